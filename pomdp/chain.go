@@ -1,0 +1,176 @@
+package pomdp
+
+import (
+	"context"
+	"fmt"
+	"math"
+)
+
+const (
+	chainTolerance = 1e-14   // on the total change of a distribution in one sweep
+	chainSweeps    = 100_000 // mining games need a few hundred
+	chainDamping   = 0.9     // below 1, so that a periodic chain converges too
+)
+
+// chain is a Markov chain without its self-loops. Solving for the moves alone
+// takes equally long however rarely they happen.
+type chain struct {
+	out, in [][]Transition
+	leave   []float64 // the chance of moving on from each state
+}
+
+// newChain reads the chain of a model that has one action.
+func newChain(m *Model) *chain {
+	n := m.States()
+	c := &chain{out: make([][]Transition, n), in: make([][]Transition, n), leave: make([]float64, n)}
+	arrivals := make([]int, n)
+	for s := range n {
+		c.out[s] = m.Choices[s][0].Next
+		for _, t := range c.out[s] {
+			arrivals[t.State]++
+		}
+	}
+	var store arena[Transition]
+	for s, count := range arrivals {
+		c.in[s] = store.keep(store.open(count)[:count])[:0]
+	}
+	for s := range int32(n) {
+		for _, t := range c.out[s] {
+			if t.State != s {
+				c.leave[s] += t.Prob
+				c.in[t.State] = append(c.in[t.State], Transition{s, t.Prob})
+			}
+		}
+	}
+	return c
+}
+
+// longRun returns each state's long-run share of the steps.
+func (c *chain) longRun(ctx context.Context, start Belief) ([]float64, error) {
+	classes := c.closedClasses()
+	weights, err := c.absorption(ctx, start, classes)
+	if err != nil {
+		return nil, err
+	}
+	shares := make([]float64, len(c.out))
+	for i, class := range classes {
+		if err := c.stationary(ctx, class, shares); err != nil {
+			return nil, err
+		}
+		for _, s := range class {
+			shares[s] *= weights[i]
+		}
+	}
+	return shares, nil
+}
+
+// closedClasses returns the sets of states that play never leaves.
+func (c *chain) closedClasses() [][]int32 {
+	// Search backwards from each state that no earlier search has met. Nothing
+	// that the last such root leads to was met earlier, or the root would have
+	// been; so all of that leads back to the root, which makes it a closed class.
+	// The same holds for the last root that leads to no class found so far.
+	var roots []int32
+	met := make([]bool, len(c.out))
+	for s := range int32(len(c.out)) {
+		if !met[s] {
+			roots = append(roots, s)
+			reach(c.in, s, met)
+		}
+	}
+	var classes [][]int32
+	leadsToClass, inClass := make([]bool, len(c.out)), make([]bool, len(c.out))
+	for i := len(roots) - 1; i >= 0; i-- {
+		if root := roots[i]; !leadsToClass[root] {
+			classes = append(classes, reach(c.out, root, inClass))
+			reach(c.in, root, leadsToClass)
+		}
+	}
+	return classes
+}
+
+// reach marks and lists the unmarked states that edges lead to from a root, nearest first.
+func reach(edges [][]Transition, root int32, marked []bool) []int32 {
+	marked[root] = true
+	found := []int32{root}
+	for i := 0; i < len(found); i++ {
+		for _, t := range edges[found[i]] {
+			if !marked[t.State] {
+				marked[t.State] = true
+				found = append(found, t.State)
+			}
+		}
+	}
+	return found
+}
+
+// absorption returns the chance of ending up in each closed class.
+func (c *chain) absorption(ctx context.Context, start Belief, classes [][]int32) ([]float64, error) {
+	if len(classes) == 1 {
+		return []float64{1}, nil
+	}
+	mass, closed := make([]float64, len(c.out)), make([]bool, len(c.out))
+	for _, t := range start {
+		mass[t.State] = t.Prob
+	}
+	for _, class := range classes {
+		for _, s := range class {
+			closed[s] = true
+		}
+	}
+	err := converge(ctx, func() (moved float64) {
+		for s, out := range c.out {
+			if !closed[s] {
+				moved += mass[s]
+				visits := mass[s] / c.leave[s]
+				for _, t := range out {
+					mass[t.State] += visits * t.Prob
+				}
+				mass[s] = 0
+			}
+		}
+		return moved
+	})
+	weights := make([]float64, len(classes))
+	for i, class := range classes {
+		for _, s := range class {
+			weights[i] += mass[s]
+		}
+	}
+	return weights, err
+}
+
+// stationary solves the balance equations of a closed class by Gauss–Seidel
+// sweeps. The shares of all states that lead into the class must be 0.
+func (c *chain) stationary(ctx context.Context, class []int32, shares []float64) error {
+	shares[class[0]] = 1
+	if len(class) == 1 {
+		return nil
+	}
+	return converge(ctx, func() (change float64) {
+		var total float64
+		for _, s := range class {
+			step := Belief(c.in[s]).Mean(shares)/c.leave[s] - shares[s]
+			shares[s] += chainDamping * step
+			change += math.Abs(step)
+			total += shares[s]
+		}
+		for _, s := range class {
+			shares[s] /= total
+		}
+		return change / total
+	})
+}
+
+// converge repeats a sweep until the change that it reports is negligible.
+func converge(ctx context.Context, sweep func() float64) error {
+	for range chainSweeps {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if sweep() < chainTolerance {
+			return nil
+		}
+	}
+	return fmt.Errorf("the policy's Markov chain mixes too slowly to solve in %d sweeps: score it by sampling", chainSweeps)
+}
