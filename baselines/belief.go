@@ -1,0 +1,64 @@
+package baselines
+
+import (
+	"fmt"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines/qmdp"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+type decider interface {
+	decide(lane int, b pomdp.Belief) int
+}
+
+type stateless struct{ *qmdp.Planner }
+
+func (s stateless) decide(_ int, b pomdp.Belief) int { return s.Decide(b) }
+
+// beliefPolicy acts on the exact belief of each lane.
+type beliefPolicy struct {
+	game       *mining.Game
+	newDecider func(lanes int) decider
+}
+
+func (beliefPolicy) View() env.View { return env.View{} }
+
+func (p beliefPolicy) NewAgent(lanes int, _ uint64) agents.Agent {
+	return &beliefAgent{game: p.game, decider: p.newDecider(lanes), beliefs: make([]pomdp.Belief, lanes)}
+}
+
+type beliefAgent struct {
+	game    *mining.Game
+	decider decider
+	beliefs []pomdp.Belief
+	spare   pomdp.Belief
+}
+
+func (a *beliefAgent) Act(seen *env.Steps, actions []int32) error {
+	for lane := range actions {
+		if err := a.observe(seen, lane); err != nil {
+			return fmt.Errorf("lane %d is not playing the game that the agent was made for: %w", lane, err)
+		}
+		actions[lane] = int32(a.decider.decide(lane, a.beliefs[lane]))
+	}
+	return nil
+}
+
+func (a *beliefAgent) observe(seen *env.Steps, lane int) error {
+	if seen.First[lane] || a.beliefs[lane] == nil {
+		a.beliefs[lane] = append(a.beliefs[lane][:0], a.game.Model.Start...)
+		return nil
+	}
+	observation, ok := a.game.Observations.Number(mining.ObservationOf(seen.Observation(lane)))
+	if !ok {
+		return pomdp.ErrImpossible
+	}
+	next, err := a.game.Model.Update(a.spare, a.beliefs[lane], int(seen.Played[lane]), observation)
+	if err == nil {
+		a.spare, a.beliefs[lane] = a.beliefs[lane], next
+	}
+	return err
+}

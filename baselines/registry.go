@@ -1,0 +1,96 @@
+package baselines
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines/qmdp"
+	"github.com/forkgym/forkgym/baselines/scripted"
+	"github.com/forkgym/forkgym/internal/suggest"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+// ErrUnavailable is wrapped by the error of a built-in agent that has no policy for a game.
+var ErrUnavailable = errors.New("not available")
+
+// Class says what an agent may know. Agents of different classes are not ranked together.
+type Class string
+
+// The classes.
+const (
+	Learner  Class = "learner"   // sees observations, masks and rewards, and has no model
+	Planner  Class = "planner"   // also knows the game
+	FullView Class = "full-view" // also sees Bob's hidden chain
+)
+
+// Baseline is a built-in agent.
+type Baseline struct {
+	Name    string
+	Class   Class
+	Summary string
+
+	// New works out its policy for a problem.
+	New func(context.Context, *Problem) (agents.Policy, error)
+}
+
+// All returns the built-in agents, from the simplest to the ceiling.
+func All() []Baseline {
+	return []Baseline{
+		{"random", Learner, "picks evenly among the legal actions", newRandom},
+		{"honest", Learner, "publishes every block at once", newHonest},
+		{"bsm", Learner, "basic selfish mining, as Bob plays it", newBSM},
+		{"qmdp", Planner, "weighs the full-state values by the exact belief", newQMDP},
+		{"mdp", FullView, "the optimum with Bob's chain in view: the ceiling", newMDP},
+	}
+}
+
+// Names returns the names of the built-in agents.
+func Names() []string {
+	var names []string
+	for _, b := range All() {
+		names = append(names, b.Name)
+	}
+	return names
+}
+
+// Lookup finds a built-in agent by its name, in any letter case.
+func Lookup(name string) (Baseline, error) {
+	for _, b := range All() {
+		if strings.EqualFold(name, b.Name) {
+			return b, nil
+		}
+	}
+	return Baseline{}, suggest.Unknown("agent", name, Names())
+}
+
+func newRandom(context.Context, *Problem) (agents.Policy, error) { return scripted.Random{}, nil }
+
+func newHonest(_ context.Context, p *Problem) (agents.Policy, error) {
+	return scripted.Honest(p.Config.Game), nil
+}
+
+func newBSM(_ context.Context, p *Problem) (agents.Policy, error) {
+	return scripted.BSM(p.Config.Game), nil
+}
+
+func newQMDP(ctx context.Context, p *Problem) (agents.Policy, error) {
+	game, ceiling, err := p.Solve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	planner := qmdp.New(game.Model, ceiling)
+	return beliefPolicy{game, func(int) decider { return stateless{planner} }}, nil
+}
+
+func newMDP(ctx context.Context, p *Problem) (agents.Policy, error) {
+	game, ceiling, err := p.Solve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return agents.StateRule(func(s mining.State) int {
+		state, _ := game.States.Number(s)
+		return int(ceiling.Policy[state])
+	}), nil
+}

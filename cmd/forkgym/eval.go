@@ -1,0 +1,111 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks"
+)
+
+func init() { commands = append(commands, newEval) }
+
+func newEval() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "eval --agent NAME|FILE",
+		Short: "Score one agent on one game",
+		Long: `Score one agent on one game: exactly if it is a table or a controller, and
+otherwise by sampling. Unless you name a game, a file is played on its own, and
+a built-in agent on Rivals-v0.
+
+Built-in agents:
+` + listAgents(),
+		Example: "  forkgym eval --agent bsm --task Fog\n  forkgym eval --agent qmdp --alice 25% --bob 1/3 --cap 4\n  forkgym eval --agent policy.json",
+		Args:    cobra.NoArgs,
+	}
+	name := cmd.Flags().String("agent", "", "a built-in agent's `name`, or a policy file or checkpoint")
+	_ = cmd.MarkFlagRequired("agent")
+	game, sample := addGameFlags(cmd), addSamplingFlags(cmd)
+	force := cmd.Flags().Bool("sample", false, "sample even an agent that could be solved exactly")
+	out := addOutput(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		sampling, err := sample.sampling()
+		if err != nil {
+			return err
+		}
+		agent, problem, err := findAgent(*name, game)
+		if err != nil {
+			return err
+		}
+		bar := startProgress(cmd, "scoring")
+		result, err := benchmarks.EvaluateBaseline(cmd.Context(), problem, agent, benchmarks.Settings{Sampling: sampling, Sample: *force, Progress: bar.update})
+		bar.stop()
+		if err != nil {
+			return err
+		}
+		return out.print(result, func(w io.Writer) { printResult(w, problem, result) })
+	}
+	return cmd
+}
+
+func listAgents() string {
+	var lines []string
+	for _, b := range baselines.All() {
+		lines = append(lines, fmt.Sprintf("  %-11s %s", b.Name, b.Summary))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// findAgent reads --agent as a built-in agent's name or else as a path, and picks the problem to play.
+func findAgent(name string, game *gameFlags) (baselines.Baseline, *baselines.Problem, error) {
+	agent, unknown := baselines.Lookup(name)
+	if unknown == nil {
+		problem, err := game.problem()
+		return agent, problem, err
+	}
+	if _, err := os.Stat(name); err != nil && !strings.ContainsAny(name, `./\`) {
+		return agent, nil, usage(fmt.Errorf("%w, or give a file's path", unknown))
+	}
+	saved, err := baselines.LoadFile(name)
+	if err != nil {
+		return agent, nil, err
+	}
+	agent = baselines.Baseline{Name: name, New: func(_ context.Context, p *baselines.Problem) (agents.Policy, error) {
+		return saved.Policy, saved.Fits(p)
+	}}
+	problem, err := game.problemOr(saved.Problem())
+	return agent, problem, err
+}
+
+func printResult(w io.Writer, problem *baselines.Problem, r benchmarks.Result) {
+	printProblem(w, problem)
+	fmt.Fprintf(w, "agent\t%s\n", agentLabel(r))
+	if r.Exact {
+		fmt.Fprintf(w, "revenue\t%.6f, exact (Bob %.6f, Henry %.6f)\n", r.Revenue, r.Rivals.Bob, r.Rivals.Henry)
+	} else {
+		fmt.Fprintf(w, "revenue\t%.6f, standard error %.6f, by %s\n", r.Revenue, r.Stderr, r.Method)
+		fmt.Fprintf(w, "counted\t%.6f, standard error %.6f, in %d lanes of %d slots\n", r.Sample.Count, r.Sample.CountStderr, r.Sample.Lanes, r.Sample.Slots)
+	}
+	switch {
+	case r.Ceiling == nil:
+		fmt.Fprintln(w, "score\tnone: the game is too large to find its ceiling")
+	case r.Score == nil:
+		fmt.Fprintf(w, "score\tnone: the ceiling, %.6f, is no higher than her fair share\n", *r.Ceiling)
+	default:
+		fmt.Fprintf(w, "score\t%.3f, from her fair share (0) to the ceiling %.6f (1)\n", *r.Score, *r.Ceiling)
+	}
+	if r.Coerced > 0 {
+		fmt.Fprintf(w, "coerced\t%.3g%% of the actions\n", 100*r.Coerced)
+	}
+}
+
+func printProblem(w io.Writer, problem *baselines.Problem) {
+	fmt.Fprintf(w, "task\t%s: %v\n", problem.Name(), problem.Config.Game)
+}

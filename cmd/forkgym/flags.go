@@ -1,0 +1,153 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+// share is a flag that may be typed as 0.3, 30% or 1/3.
+type share float64
+
+func (s *share) Type() string   { return "share" }
+func (s *share) String() string { return strconv.FormatFloat(float64(*s), 'g', 6, 64) }
+
+func (s *share) Set(text string) error {
+	number := func(text string) float64 {
+		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil {
+			return math.NaN()
+		}
+		return x
+	}
+	value := number(text)
+	if percent, ok := strings.CutSuffix(strings.TrimSpace(text), "%"); ok {
+		value = number(strings.TrimSpace(percent) + "e-2") // dividing would round twice
+	} else if above, below, ok := strings.Cut(text, "/"); ok {
+		value = number(above) / number(below)
+	}
+	if math.IsNaN(value) || value < 0 || value > 1 {
+		return errors.New("a share lies from 0 to 1, and is typed like 0.3, 30% or 1/3")
+	}
+	*s = share(value)
+	return nil
+}
+
+func shareVar(flags *pflag.FlagSet, value *float64, name, help string) {
+	flags.Var((*share)(value), name, help)
+}
+
+// tieFlags adds the flags that say how ties are broken.
+func tieFlags(flags *pflag.FlagSet, game *mining.Params) {
+	shareVar(flags, &game.Gamma1, "gamma1", "share of uninvolved power that picks Alice's branch in a tie with Henry")
+	shareVar(flags, &game.Gamma2, "gamma2", "the same for Bob's branch")
+	shareVar(flags, &game.Theta1, "theta1", "share of Henry's power that picks Alice's branch in a three-way tie")
+	shareVar(flags, &game.Theta2, "theta2", "the same for Bob's branch")
+}
+
+// gameFlags choose a task or a custom game.
+type gameFlags struct {
+	tasks  []string
+	game   mining.Params
+	custom *pflag.FlagSet
+}
+
+func addGameFlags(cmd *cobra.Command) *gameFlags {
+	g := &gameFlags{game: mining.Default(), custom: pflag.NewFlagSet("game", pflag.ContinueOnError)}
+	cmd.Flags().SortFlags, g.custom.SortFlags = false, false
+	cmd.Flags().StringSliceVar(&g.tasks, "task", nil, "a task's `name`, such as Rivals-v0, in place of the game's parameters")
+	shareVar(g.custom, &g.game.Alice, "alice", "Alice's hash power")
+	shareVar(g.custom, &g.game.Bob, "bob", "Bob's hash power")
+	tieFlags(g.custom, &g.game)
+	g.custom.IntVar(&g.game.Cap, "cap", g.game.Cap, "most unpublished blocks that an attacker may hold")
+	g.custom.IntVar(&g.game.Horizon, "horizon", 0, "public length at which Alice must stop trailing (default cap + 1)")
+	shareVar(g.custom, &g.game.P, "p", "chance that a slot holds a block")
+	cmd.Flags().AddFlagSet(g.custom)
+	return g
+}
+
+// problems returns what the flags name, which may be nothing.
+func (g *gameFlags) problems() ([]*baselines.Problem, error) {
+	var parameter string
+	g.custom.VisitAll(func(f *pflag.Flag) {
+		if f.Changed {
+			parameter = f.Name
+		}
+	})
+	switch {
+	case parameter != "" && len(g.tasks) > 0:
+		return nil, usage(fmt.Errorf("a task fixes its game, so --task does not go with --%s: give one or the other", parameter))
+	case parameter != "":
+		return []*baselines.Problem{baselines.CustomProblem(g.game)}, usage(g.game.Validate())
+	}
+	var problems []*baselines.Problem
+	for _, name := range g.tasks {
+		task, err := env.Lookup(name)
+		if err != nil {
+			return nil, usage(err)
+		}
+		problems = append(problems, baselines.NewProblem(task))
+	}
+	return problems, nil
+}
+
+// problemOr returns the one problem that the flags name, or the fallback if they name none.
+func (g *gameFlags) problemOr(fallback *baselines.Problem) (*baselines.Problem, error) {
+	switch problems, err := g.problems(); {
+	case err != nil:
+		return nil, err
+	case len(problems) > 1:
+		return nil, usage(errors.New("this command takes one task: run it once for each"))
+	case len(problems) == 1:
+		return problems[0], nil
+	}
+	return fallback, nil
+}
+
+// problem returns the one problem that the flags name, or the task of the default game.
+func (g *gameFlags) problem() (*baselines.Problem, error) {
+	task, _ := env.TaskOf(mining.Default())
+	return g.problemOr(baselines.NewProblem(task))
+}
+
+func seedFlag(cmd *cobra.Command) *uint64 {
+	return cmd.Flags().Uint64("seed", 0, "seed of all random draws")
+}
+
+// samplingFlags say how much to play where a result must be sampled.
+type samplingFlags struct {
+	cmd          *cobra.Command
+	full         bool
+	lanes, slots int
+	seed         *uint64
+}
+
+func addSamplingFlags(cmd *cobra.Command) *samplingFlags {
+	quick, full := benchmarks.Quick(0), benchmarks.Full(0)
+	s := &samplingFlags{cmd: cmd, seed: seedFlag(cmd)}
+	cmd.Flags().IntVar(&s.lanes, "lanes", quick.Lanes, "independent games to sample")
+	cmd.Flags().IntVar(&s.slots, "slots", quick.Slots, "slots to play in each")
+	cmd.Flags().BoolVar(&s.full, "full", false, fmt.Sprintf("sample as the leaderboard does: %d lanes of %d slots", full.Lanes, full.Slots))
+	return s
+}
+
+func (s *samplingFlags) sampling() (benchmarks.Sampling, error) {
+	sampling := benchmarks.Sampling{Lanes: s.lanes, Slots: s.slots, Seed: *s.seed}
+	if !s.full {
+		return sampling, usage(sampling.Validate())
+	}
+	if s.cmd.Flags().Changed("lanes") || s.cmd.Flags().Changed("slots") {
+		return sampling, usage(errors.New("--full fixes the sample, so it does not go with --lanes or --slots"))
+	}
+	return benchmarks.Full(*s.seed), nil
+}

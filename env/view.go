@@ -1,0 +1,111 @@
+package env
+
+import (
+	"fmt"
+
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+// MaxHistory is the most past slots that a [View] can hold.
+const MaxHistory = 64
+
+// maxSilence is where the silence count stops.
+const maxSilence = 7
+
+// frameSize is the length of one past slot: its observation and its action.
+const frameSize = mining.ObservationSize + 1
+
+// View says what follows the five integers that open every observation.
+// The parts stand in the order of the fields.
+type View struct {
+	// Full appends the state, as in [mining.State.Vector], and so shows Bob's
+	// hidden chain. Results obtained with it are marked.
+	Full bool
+
+	// Silence appends the number of slots, up to 7, in which Alice saw no block
+	// mined since she last saw the public chain grow or a tie stand. Bob's
+	// hidden blocks look like idle slots, so it tells how much he may hold.
+	Silence bool
+
+	// History appends this many past slots, newest first, each as its five
+	// integers and the action played. Slots before the episode are zeros.
+	History int
+}
+
+// Space describes observations and actions.
+type Space struct {
+	Names   []string // of the entries of an observation
+	High    []int32  // entry i runs from 0 to High[i], both included
+	Actions int      // actions run from 0 to Actions − 1
+}
+
+// Space describes the environment's observations and actions. The configuration must be valid.
+func (c Config) Space() Space {
+	names := []string{"fork", "l1", "h1", "h3", "u1"}
+	high, highState := c.Game.MaxObservation().Vector(), c.Game.MaxState().Vector()
+	space := Space{Actions: c.Game.Actions()}
+	add := func(prefix string, names []string, high ...int32) {
+		for _, name := range names {
+			space.Names = append(space.Names, prefix+name)
+		}
+		space.High = append(space.High, high...)
+	}
+	add("", names, high[:]...)
+	if c.View.Full {
+		add("state.", []string{"loc", "fork", "l1", "l2", "h1", "h2", "h3", "u1", "u2", "u3", "base"}, highState[:]...)
+	}
+	if c.View.Silence {
+		add("", []string{"silence"}, maxSilence)
+	}
+	for age := 1; age <= c.View.History; age++ {
+		prefix := fmt.Sprintf("past%d.", age)
+		add(prefix, names, high[:]...)
+		add(prefix, []string{"action"}, int32(space.Actions-1))
+	}
+	return space
+}
+
+// update brings the appended parts of an observation up to date after a slot.
+func (v View) update(observation []int32, before mining.Observation, played int32, now mining.State) {
+	rest := v.showState(observation, now)
+	if v.Silence {
+		rest[0] = silenceAfter(rest[0], before, int(played), now.Observe())
+		rest = rest[1:]
+	}
+	if v.History > 0 {
+		copy(rest[frameSize:], rest)
+		*(*[mining.ObservationSize]int32)(rest) = before.Vector()
+		rest[mining.ObservationSize] = played
+	}
+}
+
+// showState writes the state if the view has it, and returns the entries after it.
+func (v View) showState(observation []int32, s mining.State) []int32 {
+	rest := observation[mining.ObservationSize:]
+	if !v.Full {
+		return rest
+	}
+	*(*[mining.StateSize]int32)(rest) = s.Vector()
+	return rest[mining.StateSize:]
+}
+
+// silenceAfter advances the silence count by one slot, from what Alice sees alone.
+func silenceAfter(count int32, before mining.Observation, played int, now mining.Observation) int32 {
+	if now.Fork != mining.Irrelevant {
+		return 0 // the public chain has just grown, or a tie stands
+	}
+	kept := 0
+	if played != mining.Adopt {
+		published := played - mining.Wait
+		kept = before.Hidden - published
+		if before.Published+published > before.Public {
+			count = 0 // her override, which comes before the slot's block
+		}
+	} else if before.Fork == mining.TieBobHenry || before.Fork == mining.TieOfThree {
+		return 0 // she followed the crowd, and her own block ended the tie
+	}
+	if now.Hidden > kept {
+		return count // her hidden block
+	}
+	return min(count+1, maxSilence)
+}
