@@ -1,0 +1,115 @@
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Sizes, in points. The legend adds to the width.
+const (
+	plotWidth = 420
+	height    = 290
+	margin    = 10
+	pngDPI    = 144
+)
+
+// SVG returns the chart as an SVG image.
+func (c Chart) SVG() ([]byte, error) {
+	return c.render(func(width vg.Length) vg.CanvasWriterTo { return vgsvg.New(width, height) })
+}
+
+// PNG returns the chart as a PNG image.
+func (c Chart) PNG() ([]byte, error) {
+	return c.render(func(width vg.Length) vg.CanvasWriterTo {
+		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}
+	})
+}
+
+func (c Chart) render(newCanvas func(width vg.Length) vg.CanvasWriterTo) ([]byte, error) {
+	if err := c.check(); err != nil {
+		return nil, fmt.Errorf("cannot draw the chart %q: %w", c.Title, err)
+	}
+	p, legend := c.plot()
+	legendWidth := legend.Rectangle(draw.Canvas{}).Size().X
+	canvas := newCanvas(plotWidth + legendWidth + 3*margin)
+	page := draw.New(canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Rectangle.Path())
+
+	p.Draw(draw.Crop(page, margin, -legendWidth-2*margin, margin, -margin))
+	legend.Draw(draw.Crop(page, plotWidth+2*margin, 0, 0, -3*margin))
+
+	var image bytes.Buffer
+	_, err := canvas.WriteTo(&image)
+	return image.Bytes(), err
+}
+
+func (c Chart) plot() (*plot.Plot, plot.Legend) {
+	p, legend := plot.New(), plot.NewLegend()
+	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = c.Title, sans(12), margin
+	legend.TextStyle.Font, legend.Top, legend.Left = sans(10), true, true
+	legend.ThumbnailWidth, legend.Padding = 28, 4
+
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 215}, color.Gray{Y: 215}
+	p.Add(grid)
+
+	nth := -1
+	for _, s := range c.Series {
+		if !s.Twin || nth < 0 {
+			nth++
+		}
+		if len(s.X) > 0 {
+			legend.Add(s.Name, s.addTo(p, lookOf(nth))...)
+		}
+	}
+	for i, level := range c.Levels {
+		line := plotter.NewFunction(func(float64) float64 { return level.Y })
+		line.LineStyle, line.Samples = levelStyle(i), 2
+		p.Add(line)
+		p.Y.Min, p.Y.Max = min(p.Y.Min, level.Y), max(p.Y.Max, level.Y)
+		legend.Add(level.Name, line)
+	}
+	c.X.apply(&p.X)
+	c.Y.apply(&p.Y)
+	return p, legend
+}
+
+// addTo draws the series, and returns what stands for it in the legend.
+func (s Series) addTo(p *plot.Plot, look look) (thumbnails []plot.Thumbnailer) {
+	points := make(plotter.XYs, len(s.X))
+	for i := range points {
+		points[i] = plotter.XY{X: s.X[i], Y: s.Y[i]}
+	}
+	if s.Error != nil {
+		bars := &plotter.YErrorBars{XYs: points, LineStyle: draw.LineStyle{Color: look.line.Color, Width: 0.75}, CapWidth: 4}
+		for _, e := range s.Error {
+			bars.YErrors = append(bars.YErrors, struct{ Low, High float64 }{e, e})
+		}
+		p.Add(bars)
+	}
+	if s.Style != Points {
+		line := &plotter.Line{XYs: points, LineStyle: look.line}
+		p.Add(line)
+		thumbnails = append(thumbnails, line)
+	}
+	if s.Style != Line {
+		markers := &plotter.Scatter{XYs: points, GlyphStyle: look.marker}
+		p.Add(markers)
+		thumbnails = append(thumbnails, markers)
+	}
+	return thumbnails
+}
+
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
