@@ -1,0 +1,207 @@
+package bridge
+
+import (
+	"context"
+	"sync"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/env"
+)
+
+// environment is a batch or a trial that a client plays.
+type environment struct {
+	bytes int64 // its share of the budget
+
+	mutex   sync.Mutex
+	batch   *env.Batch        // nil for a trial
+	trial   *benchmarks.Trial // nil for a batch
+	actions []int32
+	reply   stepReply // its Turn counts the resets and steps so far
+	room    int       // for a reply's body
+}
+
+func newEnvironment(config env.Config, lanes int) *environment {
+	return &environment{actions: make([]int32, lanes), room: replySize(lanes, config.Space())}
+}
+
+// footprint estimates an environment's memory, and refuses one whose replies could not be sent.
+func footprint(config env.Config, lanes int) (int64, error) {
+	const (
+		copies = 8       // of a reply: the batch's wider arrays, final rows, the packed arrays and the body
+		table  = 4 << 20 // that a batch of many lanes may look its moves up in
+	)
+	if err := config.Validate(); err != nil {
+		return 0, err
+	}
+	if lanes > env.MaxLanes {
+		return 0, exhausted("lanes is %d: the limit is %d", lanes, env.MaxLanes)
+	}
+	size := int64(replySize(max(lanes, 0), config.Space()))
+	if 2*size > maxReplyBytes { // final rows may double it
+		return 0, exhausted("a step of %d such lanes may take %d MiB, and the limit is %d: use fewer lanes, or less history", lanes, 2*size>>20, maxReplyBytes>>20)
+	}
+	return copies*size + min(int64(lanes)<<16, table), nil
+}
+
+func describe(id, task string, config env.Config, lanes int) makeReply {
+	return makeReply{
+		Env: id, Task: task, Game: config.Game.Explicit(), Rho: config.Rho, EpisodeLength: config.EpisodeLength,
+		Lanes: lanes, spaceReply: spaceReply(config.Space()),
+	}
+}
+
+func valueOr[T any](given *T, fallback T) T {
+	if given == nil {
+		return fallback
+	}
+	return *given
+}
+
+func makeEnvironment(ctx context.Context, request *makeRequest) (makeReply, error) {
+	problem, err := request.problem()
+	if err != nil {
+		return makeReply{}, err
+	}
+	mode, err := parseAutoreset(request.Autoreset)
+	if err != nil {
+		return makeReply{}, err
+	}
+	config, lanes := problem.Config, valueOr(request.Lanes, 1)
+	config.Rho = valueOr(request.Rho, config.Rho)
+	config.EpisodeLength = valueOr(request.EpisodeLength, config.EpisodeLength)
+	config.Strict, config.View = request.Strict, env.View(request.view)
+	bytes, err := footprint(config, lanes)
+	if err != nil {
+		return makeReply{}, err
+	}
+	id, err := ownerOf(ctx).add(bytes, func() (*environment, error) {
+		batch, err := env.NewBatch(config, lanes, mode)
+		if err != nil {
+			return nil, err
+		}
+		e := newEnvironment(config, lanes)
+		e.batch = batch
+		return e, nil
+	})
+	return describe(id, problem.Name(), config, lanes), err
+}
+
+// use calls do with one of the caller's environments, which no other call touches meanwhile.
+func use[Reply any](ctx context.Context, id string, do func(*environment) (Reply, error)) (none Reply, _ error) {
+	e, err := ownerOf(ctx).find(id)
+	if err != nil {
+		return none, err
+	}
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	return do(e)
+}
+
+var (
+	errNotReset = tooEarly("no episode has begun: reset all lanes, with seeds, first")
+	errTrial    = tooEarly("a scored trial can only be stepped, until its result is due")
+)
+
+func reset(ctx context.Context, request *resetRequest) (body, error) {
+	return use(ctx, request.Env, func(e *environment) (_ body, err error) {
+		if e.batch == nil {
+			return nil, errTrial
+		}
+		var seeds []uint64
+		if request.Seeds != nil {
+			if seeds, err = unpack[uint64]("seeds", request.Seeds, len(e.actions)); err != nil {
+				return nil, err
+			}
+		}
+		var mask []bool
+		if request.Mask != nil {
+			if mask, err = unpack[bool]("mask", request.Mask, len(e.actions)); err != nil {
+				return nil, err
+			}
+		}
+		return e.reset(seeds, mask)
+	})
+}
+
+func (e *environment) reset(seeds []uint64, mask []bool) (_ body, err error) {
+	if e.reply.Turn == 0 {
+		if seeds == nil || mask != nil {
+			return nil, errNotReset
+		}
+		e.batch.Reset(0)
+	}
+	var steps *env.Steps
+	for lane := 0; lane < len(e.actions) && err == nil; lane++ {
+		switch {
+		case mask != nil && !mask[lane]:
+		case seeds != nil:
+			steps, err = e.batch.ResetLane(lane, seeds[lane])
+		default:
+			steps, err = e.batch.RestartLane(lane)
+		}
+	}
+	if err != nil {
+		return nil, err
+	} else if steps == nil {
+		return nil, status.Error(codes.InvalidArgument, "the mask selects no lane to reset")
+	}
+	return e.show(steps)
+}
+
+func step(ctx context.Context, request *stepRequest) (body, error) {
+	return use(ctx, request.Env, func(e *environment) (body, error) {
+		switch turn := e.reply.Turn; {
+		case turn == 0:
+			return nil, errNotReset
+		case request.Turn != turn:
+			return nil, status.Errorf(codes.Aborted,
+				"this step answers turn %d, but the environment is at turn %d: a reply was lost, or a step sent twice. Reset it to go on", request.Turn, turn)
+		}
+		if err := unpackShorts(e.actions, "actions", request.Actions); err != nil {
+			return nil, err
+		}
+		steps, err := e.play()
+		if err != nil {
+			return nil, err
+		}
+		return e.show(steps)
+	})
+}
+
+func (e *environment) play() (*env.Steps, error) {
+	switch {
+	case e.batch != nil:
+		return e.batch.Step(e.actions)
+	case e.trial.Done():
+		return nil, tooEarly("the trial is over: ask for its result")
+	}
+	return e.trial.Steps(), e.trial.Step(e.actions)
+}
+
+// show encodes the next turn's reply now, while its arrays are still this call's.
+func (e *environment) show(steps *env.Steps) (body, error) {
+	e.reply.Turn++
+	e.reply.fill(steps)
+	return encode(&e.reply, e.room)
+}
+
+func render(ctx context.Context, request *renderRequest) (renderReply, error) {
+	return use(ctx, request.Env, func(e *environment) (renderReply, error) {
+		switch {
+		case e.batch == nil:
+			return renderReply{}, errTrial
+		case e.reply.Turn == 0:
+			return renderReply{}, errNotReset
+		}
+		text, err := e.batch.Render(request.Lane)
+		return renderReply{text}, err
+	})
+}
+
+func closeEnvironment(ctx context.Context, request *envRequest) (empty, error) {
+	ownerOf(ctx).remove(request.Env)
+	return empty{}, nil
+}

@@ -1,0 +1,40 @@
+"""A reinforcement-learning benchmark for selfish mining.
+
+Importing this package registers every task with Gymnasium, as ``forkgym/Rivals-v0``
+and so on, and any other game as ``forkgym/Custom-v0``. The games run in a Go
+server, which starts and stops by itself. docs/python.md is the manual.
+"""
+
+from importlib.metadata import version
+
+import gymnasium
+
+from forkgym._env import MiningEnv
+from forkgym._errors import ServerError
+from forkgym._evaluate import Policy, Result, evaluate, save_policy
+from forkgym._model import Model, model
+from forkgym._options import CUSTOM, TASKS
+from forkgym._vector import MiningVectorEnv
+
+__all__ = [
+    "TASKS",
+    "MiningEnv",
+    "MiningVectorEnv",
+    "Model",
+    "Policy",
+    "Result",
+    "ServerError",
+    "evaluate",
+    "model",
+    "save_policy",
+]
+
+__version__ = version("forkgym")
+
+for _task in (*TASKS, CUSTOM):
+    gymnasium.register(
+        f"forkgym/{_task}",
+        entry_point="forkgym:MiningEnv",
+        vector_entry_point="forkgym:MiningVectorEnv",
+        kwargs={"task": _task},
+    )

@@ -1,0 +1,80 @@
+"""The game's transition table, for those who bring their own solver."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forkgym._batch import DOUBLE, SHORT
+from forkgym._connection import Connection
+from forkgym._options import GAME, SERVER, Options
+
+_INT = np.dtype("<i4")
+_STATE_SIZE = 11
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A game with S states, O observations, A actions and T transitions. Play starts in state 0."""
+
+    rho: float
+    """The task's, or Alice's hash power in a custom game."""
+    states: NDArray[np.int64]
+    """(S, 11): what each state is, as the full view shows it."""
+    observations: NDArray[np.int64]
+    """(O, 5): what each observation is."""
+    observed: NDArray[np.int64]
+    """(S,): the observation that Alice makes in each state."""
+    legal: NDArray[np.bool_]
+    """(S, A): the action masks. Illegal actions have no transitions."""
+    own: NDArray[np.float64]
+    """(S, A): her expected blocks in the slot."""
+    others: NDArray[np.float64]
+    """(S, A): those of the other miners."""
+    state: NDArray[np.int64]
+    """(T,): where each transition starts."""
+    action: NDArray[np.int64]
+    """(T,): the action that it follows."""
+    next_state: NDArray[np.int64]
+    """(T,): where it leads."""
+    probability: NDArray[np.float64]
+    """(T,): its chance, given the state and the action."""
+
+
+def model(task: str, **options: Any) -> Model:
+    """Return the table of a task, or of ``"Custom-v0"`` with a game's parameters."""
+    parsed = Options.parse(task, options, GAME + SERVER)
+    with closing(Connection(parsed)) as connection:
+        return unpack_model(connection.call("Model", parsed.request))
+
+
+def unpack_model(reply: dict[str, Any]) -> Model:
+    def integers(name: str, dtype: np.dtype[Any]) -> NDArray[np.int64]:
+        return np.frombuffer(reply[name], dtype).astype(np.int64)
+
+    observed = integers("observed", _INT)
+    pair = integers("pair_state", _INT), integers("pair_action", SHORT)
+    outcomes = integers("outcomes", SHORT)
+
+    def by_pair(values: Any, dtype: type) -> NDArray[Any]:
+        table: NDArray[Any] = np.zeros((len(observed), reply["actions"]), dtype=dtype)
+        table[pair] = values
+        return table
+
+    return Model(
+        rho=reply["rho"],
+        states=integers("states", SHORT).reshape(-1, _STATE_SIZE),
+        observations=integers("observations", SHORT).reshape(-1, len(reply["names"])),
+        observed=observed,
+        legal=by_pair(True, np.bool_),
+        own=by_pair(np.frombuffer(reply["own"], DOUBLE), np.float64),
+        others=by_pair(np.frombuffer(reply["others"], DOUBLE), np.float64),
+        state=np.repeat(pair[0], outcomes),
+        action=np.repeat(pair[1], outcomes),
+        next_state=integers("next_state", _INT),
+        probability=np.frombuffer(reply["probability"], DOUBLE).astype(np.float64),
+    )

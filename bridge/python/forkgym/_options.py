@@ -1,0 +1,93 @@
+"""The keyword arguments that environments and functions share."""
+
+from __future__ import annotations
+
+import difflib
+import numbers
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+TASKS = ("Solo-v0", "Duel-v0", "Rivals-v0", "Fog-v0", "Underdog-v0", "Cascade-v0", "Deep-v0")
+"""The IDs of the suite."""
+
+CUSTOM = "Custom-v0"
+
+GAME = ("alice", "bob", "gamma1", "gamma2", "theta1", "theta2", "cap", "horizon", "p")
+EPISODE = ("rho", "episode_length", "strict")
+VIEW = ("full_view", "silence", "history")
+ENCODING = ("one_hot", "dict_observation")
+SERVER = ("address", "token", "tls", "timeout")
+ALL = GAME + EPISODE + VIEW + ENCODING + SERVER
+
+_SHARES = ("alice", "bob", "gamma1", "gamma2", "theta1", "theta2", "p", "rho")
+_COUNTS = ("cap", "horizon", "episode_length", "history")
+_SWITCHES = ("strict", "full_view", "silence", *ENCODING)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Keyword arguments of the right types. The server checks their ranges."""
+
+    request: dict[str, Any]  # the game, the episode and the view, as the server takes them
+    one_hot: bool = False
+    dict_observation: bool = False
+    address: str | None = None
+    token: str | None = field(default=None, repr=False)
+    tls: bool | str | os.PathLike[str] = False
+    timeout: float = 5.0
+
+    @classmethod
+    def parse(cls, task: str | None, given: Mapping[str, Any], known: Collection[str] = ALL) -> Options:
+        for name in given:
+            if name not in known:
+                near = difflib.get_close_matches(name, known, n=1)
+                mend = f"did you mean {near[0]}?" if near else f"the options are {', '.join(known)}"
+                raise TypeError(f"there is no option {name!r} here: {mend}")
+        values = {name: _convert(name, value) for name, value in given.items() if value is not None}
+        if "address" not in values and (values.get("token") or values.get("tls")):
+            raise ValueError("token and tls are for a server of your own: give its address too")
+
+        request = {name: values.pop(name) for name in EPISODE + VIEW if name in values}
+        game = {name: values.pop(name) for name in GAME if name in values}
+        if task is not None and not isinstance(task, str):
+            raise TypeError(f"task is {task!r}: it must be a name, such as 'Rivals-v0'")
+        task = task and task.removeprefix("forkgym/")
+        if task is None or task.lower() in ("custom", CUSTOM.lower()):
+            if game or task:
+                request["game"] = game
+        elif game:
+            raise ValueError(f"{task} fixes its game, so it does not take {', '.join(game)}: use {CUSTOM} for that")
+        else:
+            request["task"] = task
+        return cls(request, **values)
+
+
+def whole(name: str, value: object) -> int:
+    """Return a Python or numpy integer as an int that the protocol can carry."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} is {value!r}: it must be a whole number")
+    if abs(int(value)) >= 2**63:
+        raise ValueError(f"{name} is {value}, which is far out of range")
+    return int(value)
+
+
+def _convert(name: str, value: Any) -> Any:
+    if name in _COUNTS:
+        return whole(name, value)
+    if name in _SHARES:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise TypeError(f"{name} is {value!r}: it must be a number from 0 to 1")
+        return float(value)
+    if name in _SWITCHES:
+        if not isinstance(value, bool | np.bool_):
+            raise TypeError(f"{name} is {value!r}: it must be True or False")
+        return bool(value)
+    if name == "timeout" and not (isinstance(value, numbers.Real) and 0 < float(value) <= 86400):
+        raise ValueError(f"timeout is {value!r}: it must be a number of seconds, above 0 and at most a day")
+    if name in ("address", "token") and not isinstance(value, str):
+        raise TypeError(f"{name} must be a string, not {type(value).__name__}")
+    return value

@@ -1,0 +1,173 @@
+package bridge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+// drawSampling returns the fixed protocol with a seed that the client cannot
+// foresee. The seed is below 2^53, so that every JSON reader keeps it.
+func drawSampling(quick bool) benchmarks.Sampling {
+	seed := rand.Uint64N(1 << 53)
+	if quick {
+		return benchmarks.Quick(seed)
+	}
+	return benchmarks.Full(seed)
+}
+
+// queue waits for a turn at heavy work. Call done when it is over.
+func (s *service) queue(ctx context.Context) (done func(), err error) {
+	select {
+	case s.solves <- struct{}{}:
+		return func() { <-s.solves }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// compile is [mining.Compile] under the server's lower limit.
+func compile(ctx context.Context, game mining.Params) (*mining.Game, error) {
+	compiled, err := pomdp.Compile(ctx, game.Rules(), maxStates)
+	if errors.Is(err, pomdp.ErrTooLarge) {
+		err = fmt.Errorf("for a server to compile, the game with cap %d and horizon %d is %w; lower either", game.Cap, game.Explicit().Horizon, err)
+	}
+	return &mining.Game{Params: game, Compiled: compiled}, err
+}
+
+// solve returns the problem with its ceiling worked out, and the memory that is its own.
+func (s *service) solve(ctx context.Context, problem *baselines.Problem) (_ *baselines.Problem, bytes int64, err error) {
+	const bytesPerState = 1024
+	if shared := s.tasks[problem.Task]; shared != nil {
+		_, _, err := shared.Solve(ctx)
+		return shared, 0, err
+	}
+	done, err := s.queue(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
+	defer done()
+	game, err := compile(ctx, problem.Config.Game)
+	if err != nil {
+		return nil, 0, err
+	}
+	bytes = int64(game.States.Len()) * bytesPerState
+	_, _, err = problem.Solve(ctx)
+	return problem, bytes, err
+}
+
+func (s *service) startTrial(ctx context.Context, request *trialRequest) (makeReply, error) {
+	problem, err := request.problem()
+	if err != nil {
+		return makeReply{}, err
+	}
+	config, sampling := problem.Config, drawSampling(request.Quick)
+	config.View, config.EpisodeLength = env.View(request.view), sampling.Slots
+	bytes, err := footprint(config, sampling.Lanes)
+	if err != nil {
+		return makeReply{}, err
+	}
+	problem, solution, err := s.solve(ctx, problem)
+	if err != nil {
+		return makeReply{}, err
+	}
+	start := &stepReply{Turn: 1}
+	id, err := ownerOf(ctx).add(bytes+solution, func() (*environment, error) {
+		trial, err := benchmarks.NewTrial(ctx, problem, config.View, sampling)
+		if err != nil {
+			return nil, err
+		}
+		start.fill(trial.Steps())
+		e := newEnvironment(config, sampling.Lanes)
+		e.trial, e.reply.Turn = trial, start.Turn
+		return e, nil
+	})
+	reply := describe(id, problem.Name(), config, sampling.Lanes)
+	reply.Start = start
+	return reply, err
+}
+
+func trialResult(ctx context.Context, request *envRequest) (benchmarks.Result, error) {
+	return use(ctx, request.Env, func(e *environment) (benchmarks.Result, error) {
+		if e.trial == nil {
+			return benchmarks.Result{}, tooEarly("only a trial has a result: start one with Trial, not Make")
+		}
+		result, err := e.trial.Result()
+		if err != nil {
+			err = tooEarly("%v", err)
+		}
+		return result, err
+	})
+}
+
+type scoreRequest struct {
+	gameChoice        // may be left out for the file's own
+	File       []byte `json:"file"`
+	Name       string `json:"name"` // of the file, for errors
+	Quick      bool   `json:"quick"`
+}
+
+func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none benchmarks.Result, _ error) {
+	saved, err := baselines.Decode(request.Name, request.File)
+	if err != nil {
+		return none, err
+	}
+	problem := saved.Problem()
+	if request.gameChoice != (gameChoice{}) {
+		if problem, err = request.problem(); err != nil {
+			return none, err
+		}
+	}
+	if err := saved.Fits(problem); err != nil {
+		return none, err
+	}
+	if problem, _, err = s.solve(ctx, problem); err != nil {
+		return none, err
+	}
+	done, err := s.queue(ctx)
+	if err != nil {
+		return none, err
+	}
+	defer done()
+	return benchmarks.Evaluate(ctx, problem, saved.Policy, benchmarks.Settings{Sampling: drawSampling(request.Quick)})
+}
+
+type tableRequest struct {
+	gameChoice
+	Observations []byte `json:"observations"`
+	Actions      []byte `json:"actions"`
+	Note         string `json:"note"`
+}
+
+// writeTable returns a policy file, so that no client has to know the format.
+func writeTable(_ context.Context, request *tableRequest) (fileReply, error) {
+	problem, err := request.problem()
+	if err != nil {
+		return fileReply{}, err
+	}
+	rows := len(request.Actions) / 2
+	if rows > maxStates {
+		return fileReply{}, exhausted("the table has %d rows: the limit is %d", rows, maxStates)
+	}
+	actions, observations := make([]int32, rows), make([]int32, rows*mining.ObservationSize)
+	if err := errors.Join(unpackShorts(actions, "actions", request.Actions), unpackShorts(observations, "observations", request.Observations)); err != nil {
+		return fileReply{}, err
+	}
+	table := agents.Table{}
+	for i, action := range actions {
+		table[mining.ObservationOf(observations[i*mining.ObservationSize:])] = int(action)
+	}
+	if len(table) < rows {
+		return fileReply{}, errors.New("an observation stands twice in the table: keep one")
+	}
+	file, err := (&agents.File{Game: problem.Config.Game, Note: request.Note, Policy: table}).Encode()
+	return fileReply{file}, err
+}

@@ -1,0 +1,111 @@
+package bridge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/version"
+	"github.com/forkgym/forkgym/pomdp"
+)
+
+// service answers the calls of the protocol.
+type service struct {
+	budget budget
+	tasks  map[string]*baselines.Problem // by ID, so that each is solved once
+	solves chan struct{}                 // holds a token for each compilation under way
+}
+
+func newService() *service {
+	s := &service{tasks: map[string]*baselines.Problem{}, solves: make(chan struct{}, maxSolves)}
+	for _, task := range env.Tasks() {
+		s.tasks[task.ID] = baselines.NewProblem(task)
+	}
+	return s
+}
+
+func (s *service) describe() *grpc.ServiceDesc {
+	return &grpc.ServiceDesc{
+		ServiceName: serviceName,
+		HandlerType: (*any)(nil),
+		Methods: []grpc.MethodDesc{
+			method("Hello", hello),
+			method("Tasks", listTasks),
+			method("Make", makeEnvironment),
+			method("Reset", reset),
+			method("Step", step),
+			method("Render", render),
+			method("Close", closeEnvironment),
+			method("Trial", s.startTrial),
+			method("Result", trialResult),
+			method("Score", s.scoreFile),
+			method("Model", s.model),
+			method("Table", writeTable),
+		},
+	}
+}
+
+func method[Request, Reply any](name string, answer func(context.Context, *Request) (Reply, error)) grpc.MethodDesc {
+	handler := func(_ any, ctx context.Context, receive func(any) error, _ grpc.UnaryServerInterceptor) (_ any, err error) { //nolint:revive // gRPC fixes the order
+		defer func() {
+			if cause := recover(); cause != nil { // one call must not end every client's run
+				err = status.Errorf(codes.Internal, "%s failed through a fault in forkgym: %v", name, cause)
+			}
+		}()
+		var raw body
+		if err := receive(&raw); err != nil {
+			return nil, err
+		}
+		var request Request
+		if err := decode(raw, &request, true); err != nil {
+			return nil, withCode(fmt.Errorf("the %s request is malformed: %w", name, err))
+		}
+		reply, err := answer(ctx, &request)
+		if err != nil {
+			return nil, withCode(err)
+		}
+		return encode(reply, 0)
+	}
+	return grpc.MethodDesc{MethodName: name, Handler: handler}
+}
+
+// withCode gives an error its status code. The packages below fail on bad input only.
+func withCode(err error) error {
+	const longest = 1000 // errors may quote the request, and travel in a header
+	if _, coded := status.FromError(err); coded {
+		return err
+	}
+	code := codes.InvalidArgument
+	switch {
+	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+		code = status.FromContextError(err).Code()
+	case errors.Is(err, pomdp.ErrTooLarge):
+		code = codes.ResourceExhausted
+	}
+	return status.Errorf(code, "%.*s", longest, err.Error())
+}
+
+func tooEarly(format string, args ...any) error {
+	return status.Errorf(codes.FailedPrecondition, format, args...)
+}
+
+func hello(_ context.Context, request *helloRequest) (helloReply, error) {
+	if request.Protocol != Protocol {
+		return helloReply{}, status.Errorf(codes.Unimplemented, "the client speaks protocol %d, and this server (forkgym %s) protocol %d: upgrade the older one",
+			request.Protocol, version.Number, Protocol)
+	}
+	return helloReply{Protocol, version.Number}, nil
+}
+
+func listTasks(context.Context, *empty) (reply tasksReply, _ error) {
+	for _, t := range env.Tasks() {
+		reply.Tasks = append(reply.Tasks, taskReply{t.ID, t.Summary, t.Config.Game.Explicit(), t.Config.Rho, t.Config.EpisodeLength})
+	}
+	return reply, nil
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/forkgym/forkgym/bridge"
+)
+
+func init() { commands = append(commands, newServe) }
+
+func newServe() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Serve the environments over gRPC",
+		Long: `Serve the environments over gRPC, until Ctrl-C. The Python package starts a
+server of its own, so this is for other languages and other machines.
+
+If FORKGYM_TOKEN is set, every call must carry that token. An address other
+than loopback needs both a token and TLS, or else --insecure.`,
+		Example: "  forkgym serve\n  FORKGYM_TOKEN=$(cat token) forkgym serve --listen :50051 --tls-cert cert.pem --tls-key key.pem",
+		Args:    cobra.NoArgs,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	address := flags.String("listen", bridge.DefaultAddress, "the `address` to listen on; port 0 picks a free one")
+	cert := flags.String("tls-cert", "", "a PEM `file` with the server's certificate")
+	key := flags.String("tls-key", "", "a PEM `file` with its private key")
+	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
+	insecure := flags.Bool("insecure", false, "listen off loopback without TLS and a token")
+	tethered := flags.Bool("until-stdin-closes", false, "also stop when standard input ends, as a pipe does with the process that holds it")
+	out := addOutput(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		security := bridge.Security{Token: os.Getenv("FORKGYM_TOKEN"), Insecure: *insecure}
+		if *cert != "" {
+			pair, err := tls.LoadX509KeyPair(*cert, *key)
+			if err != nil {
+				return fmt.Errorf("cannot load the certificate %s with the key %s: %w", *cert, *key, err)
+			}
+			security.TLS = &tls.Config{Certificates: []tls.Certificate{pair}}
+		}
+		if err := security.Check(*address); err != nil {
+			return usage(err)
+		}
+		server, err := bridge.Listen(*address, security)
+		if err != nil {
+			return err
+		}
+		ctx, stop := context.WithCancel(cmd.Context())
+		defer stop()
+		if *tethered {
+			go func() {
+				_, _ = io.Copy(io.Discard, cmd.InOrStdin()) // an error ends it too
+				stop()
+			}()
+		}
+		where := map[string]any{"address": server.Address(), "protocol": bridge.Protocol}
+		if err := out.print(where, func(w io.Writer) { fmt.Fprintln(w, "listening on", server.Address()) }); err != nil {
+			return err
+		}
+		return server.Serve(ctx)
+	}
+	return cmd
+}
