@@ -17,27 +17,27 @@ type Evaluation struct {
 // Illegal actions are coerced, as in the environment.
 func Evaluate(ctx context.Context, game *mining.Game, policy Finite) (Evaluation, error) {
 	var seen [mining.ObservationSize + mining.StateSize]int32
-	decide := func(memory, state int32) (asked, played int, next int32, err error) {
+	// The lowest bit of the chain's memory notes that the action was coerced.
+	chain, err := game.Model.Evaluate(ctx, func(memory, state int32) (int, int32, error) {
 		s := game.States.Value(state)
 		*(*[mining.ObservationSize]int32)(seen[:]) = s.Observe().Vector()
 		*(*[mining.StateSize]int32)(seen[mining.ObservationSize:]) = s.Vector()
-		if asked, next, err = policy.decide(memory, seen[:]); err == nil {
-			err = checkAction(game.Params, asked)
+		asked, next, err := policy.decide(memory>>1, seen[:])
+		if err != nil {
+			return 0, 0, err
 		}
-		return asked, game.Params.Coerce(s.Observe(), asked), next, err
-	}
-	chain, err := game.Model.Evaluate(ctx, func(memory, state int32) (int, int32, error) {
-		_, played, next, err := decide(memory, state)
-		return played, next, err
+		played := game.Params.Coerce(s.Observe(), asked)
+		if played != asked {
+			return played, next<<1 | 1, checkAction(game.Params, asked)
+		}
+		return played, next << 1, nil
 	})
 	if err != nil {
 		return Evaluation{}, err
 	}
 	e := Evaluation{Shares: game.Shares(chain)}
 	for _, visit := range chain.Visits {
-		if asked, played, _, _ := decide(visit.Memory, visit.State); asked != played {
-			e.Coerced += visit.Share
-		}
+		e.Coerced += visit.Share * float64(visit.Memory&1)
 	}
 	return e, nil
 }

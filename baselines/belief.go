@@ -4,19 +4,13 @@ import (
 	"fmt"
 
 	"github.com/forkgym/forkgym/agents"
-	"github.com/forkgym/forkgym/baselines/qmdp"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-type decider interface {
-	decide(lane int, b pomdp.Belief) int
-}
-
-type stateless struct{ *qmdp.Planner }
-
-func (s stateless) decide(_ int, b pomdp.Belief) int { return s.Decide(b) }
+// decider picks the action for a lane's belief.
+type decider func(lane int, b pomdp.Belief) int
 
 // beliefPolicy acts on the exact belief of each lane.
 type beliefPolicy struct {
@@ -27,12 +21,12 @@ type beliefPolicy struct {
 func (beliefPolicy) View() env.View { return env.View{} }
 
 func (p beliefPolicy) NewAgent(lanes int, _ uint64) agents.Agent {
-	return &beliefAgent{game: p.game, decider: p.newDecider(lanes), beliefs: make([]pomdp.Belief, lanes)}
+	return &beliefAgent{game: p.game, decide: p.newDecider(lanes), beliefs: make([]pomdp.Belief, lanes)}
 }
 
 type beliefAgent struct {
 	game    *mining.Game
-	decider decider
+	decide  decider
 	beliefs []pomdp.Belief
 	spare   pomdp.Belief
 }
@@ -42,7 +36,7 @@ func (a *beliefAgent) Act(seen *env.Steps, actions []int32) error {
 		if err := a.observe(seen, lane); err != nil {
 			return fmt.Errorf("lane %d is not playing the game that the agent was made for: %w", lane, err)
 		}
-		actions[lane] = int32(a.decider.decide(lane, a.beliefs[lane]))
+		actions[lane] = int32(a.decide(lane, a.beliefs[lane]))
 	}
 	return nil
 }

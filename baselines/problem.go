@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/forkgym/forkgym/baselines/memoryless"
 	"github.com/forkgym/forkgym/baselines/vi"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp/mining"
@@ -16,6 +17,7 @@ type Problem struct {
 
 	game    lazy[*mining.Game]
 	ceiling lazy[*vi.Solution]
+	table   lazy[*memoryless.Solution]
 }
 
 // NewProblem returns the problem of a task. For a custom game, use [CustomProblem].
@@ -45,6 +47,15 @@ func (p *Problem) Solve(ctx context.Context) (*mining.Game, *vi.Solution, error)
 	}
 	ceiling, err := p.ceiling.get(ctx, func() (*vi.Solution, error) { return vi.Solve(ctx, game.Model) })
 	return game, ceiling, err
+}
+
+// bestTable returns the best policy without memory that a search finds.
+func (p *Problem) bestTable(ctx context.Context) (*memoryless.Solution, error) {
+	game, ceiling, err := p.Solve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return p.table.get(ctx, func() (*memoryless.Solution, error) { return memoryless.Solve(ctx, game.Model, ceiling) })
 }
 
 // lazy computes a result once. An attempt that was cancelled does not count.

@@ -6,10 +6,8 @@ import (
 	"strings"
 
 	"github.com/forkgym/forkgym/agents"
-	"github.com/forkgym/forkgym/baselines/qmdp"
 	"github.com/forkgym/forkgym/baselines/scripted"
 	"github.com/forkgym/forkgym/internal/suggest"
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // ErrUnavailable is wrapped by the error of a built-in agent that has no policy for a game.
@@ -41,7 +39,10 @@ func All() []Baseline {
 		{"random", Learner, "picks evenly among the legal actions", newRandom},
 		{"honest", Learner, "publishes every block at once", newHonest},
 		{"bsm", Learner, "basic selfish mining, as Bob plays it", newBSM},
+		{"memoryless", Planner, "the best table from observation to action that a search finds", newMemoryless},
 		{"qmdp", Planner, "weighs the full-state values by the exact belief", newQMDP},
+		{"aems2", Planner, "searches a tree of beliefs before each move", newAEMS2},
+		{"controller", Planner, "a finite controller over beliefs, solved offline", newController},
 		{"mdp", FullView, "the optimum with Bob's chain in view: the ceiling", newMDP},
 	}
 }
@@ -73,24 +74,4 @@ func newHonest(_ context.Context, p *Problem) (agents.Policy, error) {
 
 func newBSM(_ context.Context, p *Problem) (agents.Policy, error) {
 	return scripted.BSM(p.Config.Game), nil
-}
-
-func newQMDP(ctx context.Context, p *Problem) (agents.Policy, error) {
-	game, ceiling, err := p.Solve(ctx)
-	if err != nil {
-		return nil, err
-	}
-	planner := qmdp.New(game.Model, ceiling)
-	return beliefPolicy{game, func(int) decider { return stateless{planner} }}, nil
-}
-
-func newMDP(ctx context.Context, p *Problem) (agents.Policy, error) {
-	game, ceiling, err := p.Solve(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return agents.StateRule(func(s mining.State) int {
-		state, _ := game.States.Number(s)
-		return int(ceiling.Policy[state])
-	}), nil
 }

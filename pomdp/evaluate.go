@@ -7,12 +7,22 @@ import (
 )
 
 // maxChainStates bounds the pairs of a state and a memory that Evaluate follows.
-const maxChainStates = 8_000_000
+const maxChainStates = 5_000_000
 
 // Policy is a deterministic policy with finite memory, which starts at 0.
 // It returns its action in a state, and its memory for the next step. A policy
 // for the POMDP looks only at the state's observation; a table ignores the memory.
 type Policy func(memory, state int32) (action int, next int32, err error)
+
+// ByState returns the policy that takes actions[s] in state s.
+func ByState(actions []int32) Policy {
+	return func(_, state int32) (int, int32, error) { return int(actions[state]), 0, nil }
+}
+
+// ByObservation returns the policy that takes actions[o] at observation o.
+func (m *Model) ByObservation(actions []int32) Policy {
+	return func(_, state int32) (int, int32, error) { return int(actions[m.Observation[state]]), 0, nil }
+}
 
 // Evaluation is what a policy does in the long run.
 type Evaluation struct {
@@ -22,9 +32,10 @@ type Evaluation struct {
 
 // Visit is a situation that recurs, with its long-run share of all steps.
 type Visit struct {
-	State, Memory int32
-	Action        int
-	Share         float64
+	State  int32
+	Memory int32 // what the policy returned with the action
+	Action int
+	Share  float64
 }
 
 // Revenue returns the agent's long-run share of all that is yielded.
@@ -34,7 +45,7 @@ func (e *Evaluation) Revenue() float64 { return e.Own / (e.Own + e.Others) }
 // twelve digits. If play can settle into one of several closed sets of states,
 // each counts by the chance of ending up in it.
 func (m *Model) Evaluate(ctx context.Context, policy Policy) (*Evaluation, error) {
-	product, actions, err := m.follow(ctx, policy)
+	product, err := m.follow(ctx, policy)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +59,7 @@ func (m *Model) Evaluate(ctx context.Context, policy Policy) (*Evaluation, error
 			at, step := product.States.Value(int32(i)), &product.Model.Choices[i][0]
 			e.Own += share * step.Own
 			e.Others += share * step.Others
-			e.Visits = append(e.Visits, Visit{at.state, at.memory, actions[i], share})
+			e.Visits = append(e.Visits, Visit{at.state, at.memory, int(at.action), share})
 		}
 	}
 	if e.Own+e.Others == 0 {
@@ -57,38 +68,38 @@ func (m *Model) Evaluate(ctx context.Context, policy Policy) (*Evaluation, error
 	return &e, nil
 }
 
-type situation struct{ state, memory int32 }
+// situation is a state with the policy's answer to it. The memory that led to
+// the answer no longer matters, and leaving it out keeps the chain small.
+type situation struct{ state, memory, action int32 }
 
-// follow compiles the situations that a policy reaches into a model with a
-// single action, and lists what the policy does in each.
-func (m *Model) follow(ctx context.Context, policy Policy) (*Compiled[situation, bool], []int, error) {
-	var actions []int
+// follow compiles the situations that a policy reaches into a model with a single action.
+func (m *Model) follow(ctx context.Context, policy Policy) (*Compiled[situation, bool], error) {
 	var failure error
-	rules := Rules[situation, bool]{Actions: 1, Observe: func(situation) bool { return true }}
-	for _, t := range m.Start {
-		rules.Start = append(rules.Start, Outcome[situation]{Next: situation{t.State, 0}, Prob: t.Prob})
-	}
-	rules.Step = func(dst []Outcome[situation], at situation, _ int) []Outcome[situation] {
-		action, memory, err := policy(at.memory, at.state)
-		k := m.Choice(at.state, action)
-		if err == nil && k < 0 {
-			err = fmt.Errorf("the policy takes the illegal action %d in state %d", action, at.state)
-		}
-		if failure = err; failure != nil {
-			return nil // a dead end stops Compile
-		}
-		actions = append(actions, action)
-		c := &m.Choices[at.state][k]
+	enter := func(dst []Outcome[situation], memory int32, c *Choice) []Outcome[situation] {
 		for _, t := range c.Next {
-			dst = append(dst, Outcome[situation]{situation{t.State, memory}, t.Prob, c.Own, c.Others})
+			action, next, err := policy(memory, t.State)
+			if err == nil && m.Choice(t.State, action) < 0 {
+				err = fmt.Errorf("the policy takes the illegal action %d in state %d", action, t.State)
+			}
+			if failure = err; failure != nil {
+				return nil // a dead end stops Compile
+			}
+			dst = append(dst, Outcome[situation]{situation{t.State, next, int32(action)}, t.Prob, c.Own, c.Others})
 		}
 		return dst
 	}
-	product, err := Compile(ctx, rules, maxChainStates)
+	product, err := Compile(ctx, Rules[situation, bool]{
+		Actions: 1,
+		Start:   enter(nil, 0, &Choice{Next: m.Start}),
+		Observe: func(situation) bool { return true },
+		Step: func(dst []Outcome[situation], at situation, _ int) []Outcome[situation] {
+			return enter(dst, at.memory, &m.Choices[at.state][m.Choice(at.state, int(at.action))])
+		},
+	}, maxChainStates)
 	if failure != nil {
-		return nil, nil, failure
+		return nil, failure
 	} else if err != nil {
-		return nil, nil, fmt.Errorf("the policy's Markov chain: %w", err)
+		return nil, fmt.Errorf("the policy's Markov chain: %w", err)
 	}
-	return product, actions, nil
+	return product, nil
 }

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	gap          = 1e-9 // between the bounds
-	settled      = 1e-8 // the largest change in a sweep at which the values count as final
+	exactGap     = 1e-9
+	settled      = 10 // values count as final once a sweep moves none by this many gaps
 	sweepsPerRho = 8
 	maxSweeps    = 200_000
 	damping      = 0.95 // below 1, so that periodic models converge too
@@ -39,7 +39,13 @@ func (s *Solution) Q(c *pomdp.Choice) float64 { return c.Reward(s.Upper) + c.Exp
 // Solve returns the optimum to within 1e-9. The best revenue must not depend on
 // the state in which play begins, as holds if the start can be reached from all.
 func Solve(ctx context.Context, m *pomdp.Model) (*Solution, error) {
-	s := &Solution{Lower: math.Inf(-1), Values: make([]float64, m.States())}
+	return Resume(ctx, m, make([]float64, m.States()), 0, exactGap)
+}
+
+// Resume is [Solve] from a guess of the values, which it takes over, and of the
+// revenue. Its bounds lie a positive gap apart, and hold however poor the guess.
+func Resume(ctx context.Context, m *pomdp.Model, values []float64, revenue, gap float64) (*Solution, error) {
+	s := &Solution{Lower: math.Inf(-1), Upper: revenue, Values: values}
 	greedy := make([]int32, m.States())
 	for stale := true; s.Sweeps < maxSweeps; {
 		if err := ctx.Err(); err != nil {
@@ -48,14 +54,14 @@ func Solve(ctx context.Context, m *pomdp.Model) (*Solution, error) {
 		rise, fall, switched := sweep(m, s.Upper, s.Values, greedy)
 		s.Sweeps++
 		// If no value rose, none is below its own backup. Then no policy gains at this ρ.
-		if s.Policy != nil && rise <= 0 && fall < settled {
+		if s.Policy != nil && rise <= 0 && fall < settled*gap {
 			return s, nil
 		}
 		if stale = stale || switched; !stale || s.Sweeps%sweepsPerRho != 0 {
 			continue
 		}
 		stale = false
-		e, err := m.Evaluate(ctx, func(_, state int32) (int, int32, error) { return int(greedy[state]), 0, nil })
+		e, err := m.Evaluate(ctx, pomdp.ByState(greedy))
 		if err != nil {
 			return nil, err
 		}
