@@ -1,0 +1,126 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/forkgym/forkgym/analysis"
+	"github.com/forkgym/forkgym/env/blocktree"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+func init() { commands = append(commands, newAnalyze) }
+
+func newAnalyze() *cobra.Command {
+	cmd := group("analyze", "Work out when selfish mining pays, and how it shows",
+		"  forkgym analyze threshold --attackers 3 --cap 4\n  forkgym analyze revenue --power 0.22,0.22 --cap 4")
+	cmd.AddCommand(newAnalyzeRevenue(), newAnalyzeThreshold(), newAnalyzeDelay(), newAnalyzeEstimate())
+	return cmd
+}
+
+// shareList is a flag of shares with commas between them.
+type shareList []float64
+
+func (l *shareList) Type() string   { return "shares" }
+func (l *shareList) String() string { return strings.Trim(fmt.Sprint([]float64(*l)), "[]") }
+
+func (l *shareList) Set(text string) error {
+	for part := range strings.SplitSeq(text, ",") {
+		var s share
+		if err := s.Set(part); err != nil {
+			return err
+		}
+		*l = append(*l, float64(s))
+	}
+	return nil
+}
+
+// capFlag is a number of blocks, or "none".
+type capFlag int
+
+func (c *capFlag) Type() string   { return "int|none" }
+func (c *capFlag) String() string { return strconv.Itoa(int(*c)) }
+
+func (c *capFlag) Set(text string) error {
+	limit, err := strconv.Atoi(text)
+	if strings.EqualFold(text, "none") {
+		limit = blocktree.NoCap
+	} else if err != nil || limit < 1 {
+		return errors.New("a cap is a whole number from 1 up, or none")
+	}
+	*c = capFlag(limit)
+	return nil
+}
+
+// analysisFlags are what the analyze commands share.
+type analysisFlags struct {
+	*output
+	game     mining.Params // holds the cap and the ties, under the game's names and defaults
+	settings analysis.Settings
+	seed     *uint64
+}
+
+// addAnalysisFlags adds the cap, then the command's own flags, then those for a simulation.
+func addAnalysisFlags(cmd *cobra.Command, own func(game *mining.Params)) *analysisFlags {
+	f, flags := &analysisFlags{game: mining.Default()}, cmd.Flags()
+	cmd.Args, flags.SortFlags = cobra.NoArgs, false
+	flags.Var((*capFlag)(&f.game.Cap), "cap", "most unpublished blocks that an attacker may hold")
+	own(&f.game)
+	flags.BoolVar(&f.settings.Simulate, "simulate", false, "simulate even where there is an exact answer")
+	flags.Int64Var(&f.settings.Blocks, "blocks", analysis.DefaultBlocks, "about how many blocks a simulation mines")
+	f.seed, f.output = seedFlag(cmd), addOutput(cmd)
+	return f
+}
+
+func (f *analysisFlags) ties() blocktree.Ties {
+	return blocktree.Ties{Gamma: [2]float64{f.game.Gamma1, f.game.Gamma2}, Theta: [2]float64{f.game.Theta1, f.game.Theta2}}
+}
+
+// addNetworkFlags adds the flags of a command that is given every attacker's power.
+func addNetworkFlags(cmd *cobra.Command) (f *analysisFlags, network func() analysis.Network) {
+	var power shareList
+	f = addAnalysisFlags(cmd, func(game *mining.Params) {
+		cmd.Flags().Var(&power, "power", "each attacker's hash power, such as 0.22,0.22 (required)")
+		tieFlags(cmd.Flags(), game)
+	})
+	_ = cmd.MarkFlagRequired("power") // it exists
+	return f, func() analysis.Network { return analysis.Network{Power: power, Cap: f.game.Cap, Ties: f.ties()} }
+}
+
+// analyze checks the input, and then works under a progress bar.
+func analyze[T any](f *analysisFlags, invalid error, work func(analysis.Settings) (T, error)) (result T, err error) {
+	if err := errors.Join(invalid, f.settings.Validate()); err != nil {
+		return result, usage(err)
+	}
+	bar := startProgress(f.cmd, "analyzing")
+	defer bar.stop()
+	f.settings.Seed, f.settings.Progress = *f.seed, bar.update
+	return work(f.settings)
+}
+
+// percent writes a share, with its 95 % interval unless it is exact.
+func percent(value, stderr float64, exact bool) string {
+	if exact {
+		return fmt.Sprintf("%.3f%%", 100*value)
+	}
+	return fmt.Sprintf("%.3f%% ± %.3f", 100*value, 100*analysis.Interval*stderr)
+}
+
+func exactness(exact bool) string {
+	if exact {
+		return "exact"
+	}
+	return "simulated, 95% interval"
+}
+
+// attackerName names one of several attackers.
+func attackerName(i, attackers int) string {
+	if attackers <= 2 {
+		return [...]string{"Alice", "Bob"}[i]
+	}
+	return fmt.Sprintf("attacker %d", i+1)
+}

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/forkgym/forkgym/analysis"
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/env/blocktree"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+func newAnalyzeThreshold() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "threshold",
+		Short: "The least hash power that earns more than its share",
+		Long: `Find the least hash power that earns more than its share of the blocks.
+
+With --attackers, that many equal attackers play basic selfish mining. With --bob,
+he does, and Alice plays as --agent says. Basic selfish miners answer each other at
+once, as in the paper's analysis. Any other agent plays the time-slotted game, and
+so does bsm if you give --p or --horizon.`,
+		Example: "  forkgym analyze threshold --attackers 3 --cap 4\n  forkgym analyze threshold --bob 0.34 --cap 2 --agent mdp",
+	}
+	var contest analysis.Contest
+	var name string
+	flags := cmd.Flags()
+	f := addAnalysisFlags(cmd, func(game *mining.Params) {
+		game.Bob = 0
+		flags.IntVar(&contest.Attackers, "attackers", 1, "how many attackers have that power")
+		shareVar(flags, &game.Bob, "bob", "Bob's hash power")
+		flags.StringVar(&name, "agent", "bsm", "the `name` of Alice's agent: honest, bsm, memoryless, controller or mdp")
+		tieFlags(flags, game)
+		flags.IntVar(&game.Horizon, "horizon", 0, "in the game: public length at which Alice must stop trailing (default cap + 1)")
+		shareVar(flags, &game.P, "p", "in the game: chance that a slot holds a block")
+	})
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		agent, err := baselines.Lookup(name)
+		if err != nil {
+			return usage(err)
+		}
+		if contest.Cap, contest.Ties = f.game.Cap, f.ties(); f.game.Bob > 0 {
+			contest.Rivals = []float64{f.game.Bob}
+		}
+		invalid := contest.Validate()
+		work := func(s analysis.Settings) (analysis.Threshold, error) { return contest.Threshold(cmd.Context(), s) }
+		if agent.Name != "bsm" || slices.ContainsFunc([]string{"p", "horizon"}, flags.Changed) {
+			invalid = checkStrategic(f, contest)
+			work = func(s analysis.Settings) (analysis.Threshold, error) {
+				return analysis.StrategicThreshold(cmd.Context(), f.game, agent, s.Progress)
+			}
+		}
+		t, err := analyze(f, invalid, work)
+		if err != nil {
+			return err
+		}
+		return f.print(t, func(w io.Writer) {
+			switch {
+			case t.Power == nil:
+				fmt.Fprintf(w, "There is no threshold: no power below %.4g%% was found to earn more than its share.\n", 100*t.SearchedTo)
+			case *t.Power == 0:
+				fmt.Fprintln(w, "The threshold is 0: even the least power earns more than its share.")
+			default:
+				fmt.Fprintf(w, "The threshold is %s of the hash power (%s).\n", percent(*t.Power, t.Stderr, t.Exact), exactness(t.Exact))
+			}
+		})
+	}
+	return cmd
+}
+
+// checkStrategic refuses flags that mean nothing in the time-slotted game.
+func checkStrategic(f *analysisFlags, contest analysis.Contest) error {
+	switch {
+	case contest.Attackers != 1:
+		return errors.New("--agent, --p and --horizon are for Alice against Bob: give --bob in place of --attackers")
+	case f.settings.Simulate:
+		return errors.New("the game is solved exactly, so --simulate does not go with --agent, --p or --horizon")
+	case contest.Cap == blocktree.NoCap:
+		return errors.New("the game needs a cap: give a number, such as 3")
+	}
+	if err := contest.Validate(); err != nil {
+		return err
+	}
+	game := f.game
+	game.Alice = (1 - game.Bob) / 2 // any power that fits
+	return game.Validate()
+}
+
+func newAnalyzeEstimate() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "estimate",
+		Short: "A lone attacker's hash power, from the orphans that he causes",
+		Long: `Estimate the hash power of a lone basic selfish miner, Bob, from the share of the
+honest miners' blocks that are orphaned. It blames him for every orphan.`,
+		Example: "  forkgym analyze estimate --orphan-ratio 12.9% --cap 2",
+	}
+	var ratio float64
+	f := addAnalysisFlags(cmd, func(game *mining.Params) {
+		shareVar(cmd.Flags(), &ratio, "orphan-ratio", "share of the honest miners' blocks that are orphaned (required)")
+		shareVar(cmd.Flags(), &game.Gamma2, "gamma2", "share of honest power that picks Bob's branch in a tie")
+	})
+	_ = cmd.MarkFlagRequired("orphan-ratio") // it exists
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		e, err := analyze(f, nil, func(s analysis.Settings) (analysis.Estimate, error) {
+			return analysis.EstimateBob(cmd.Context(), ratio, f.game.Cap, f.game.Gamma2, s)
+		})
+		if errors.Is(err, analysis.ErrNoBob) {
+			return usage(err)
+		} else if err != nil {
+			return err
+		}
+		return f.print(e, func(w io.Writer) {
+			fmt.Fprintf(w, "Bob has %s of the hash power (%s).\n", percent(e.Bob, e.Stderr, e.Exact), exactness(e.Exact))
+		})
+	}
+	return cmd
+}
