@@ -13,7 +13,7 @@ const (
 // Result is how an agent fared on one problem. Shares are fractions.
 type Result struct {
 	Task  string `json:"task"`
-	Agent string `json:"agent"`
+	Agent string `json:"agent,omitempty"`
 
 	Revenue float64 `json:"revenue"` // Alice's long-run share of the blocks
 	Stderr  float64 `json:"stderr"`  // of the revenue; 0 if it is exact

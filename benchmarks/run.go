@@ -5,29 +5,107 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/internal/parallel"
 )
 
-// Run scores each agent on each problem, and returns the results problem by
-// problem. It leaves out an agent that is [baselines.ErrUnavailable] for a problem.
-func Run(ctx context.Context, problems []*baselines.Problem, field []baselines.Baseline, settings Settings) ([]Result, error) {
+// Job is one agent to score on one problem.
+type Job struct {
+	Problem *baselines.Problem
+	Agent   baselines.Baseline // a built-in agent, or yours: Name, Class and New
+
+	// These go into a result file.
+	Notes    string
+	Training *Training
+	Digest   string // as in Record: a file that has changed is scored again
+}
+
+// Run does the jobs on all cores, and returns their results in order.
+// It leaves out an agent that is [baselines.ErrUnavailable] for its problem.
+func Run(ctx context.Context, jobs []Job, settings Settings) ([]Result, error) {
+	return runEach(ctx, jobs, settings, func(ctx context.Context, job Job, settings Settings) (Result, error) {
+		return EvaluateBaseline(ctx, job.Problem, job.Agent, settings)
+	})
+}
+
+// RunToFile is [Run] under the [Protocol]. It adds each result to the result
+// file at path as soon as it has it, and skips the jobs that the file already
+// holds, so a run that was interrupted goes on where it stopped.
+// The progress function may be nil.
+func RunToFile(ctx context.Context, path string, jobs []Job, seed uint64, progress func(done, total int)) ([]Result, error) {
+	if err := checkJobs(jobs); err != nil {
+		return nil, err
+	}
+	report, err := resumeReport(path)
+	if err != nil {
+		return nil, err
+	}
+	var mutex sync.Mutex
+	return runEach(ctx, jobs, Settings{Sampling: Full(seed), Progress: progress}, func(ctx context.Context, job Job, settings Settings) (Result, error) {
+		mutex.Lock()
+		old := report.Find(job.Agent.Name, job.Problem.Task, job.Training)
+		mutex.Unlock()
+
+		record := Record{Training: job.Training, Digest: job.Digest}
+		if old != nil && old.Digest == job.Digest && (old.Exact || old.Sample.Seed == seed) {
+			record = *old
+			record.Agent = job.Agent.Name
+		} else {
+			result, err := EvaluateBaseline(ctx, job.Problem, job.Agent, settings)
+			if err != nil {
+				return Result{}, err
+			}
+			record.Result = result
+		}
+
+		mutex.Lock()
+		defer mutex.Unlock()
+		if err := report.Add(job.entry(record)); err != nil {
+			return Result{}, err
+		}
+		return record.Result, report.Save(path)
+	})
+}
+
+func (job Job) entry(records ...Record) Entry {
+	return Entry{job.Agent.Name, job.Agent.Class, job.Notes, records}
+}
+
+// checkJobs finds what would keep a result out of the file, before the work is done.
+func checkJobs(jobs []Job) error {
+	for i, job := range jobs {
+		entry := job.entry()
+		if err := entry.CheckLabel(); err != nil {
+			return err
+		}
+		if job.Problem.Task == "" {
+			return errors.New("a result file holds the suite's tasks only, and not a custom game")
+		}
+		if slices.ContainsFunc(jobs[:i], func(other Job) bool {
+			return other.Agent.Name == job.Agent.Name && other.Problem.Task == job.Problem.Task && other.Training.seed() == job.Training.seed()
+		}) {
+			return fmt.Errorf("%q has two runs on %s with the training seed %d: give each its own seed or name", job.Agent.Name, job.Problem.Task, job.Training.seed())
+		}
+	}
+	return nil
+}
+
+func runEach(ctx context.Context, jobs []Job, settings Settings, do func(context.Context, Job, Settings) (Result, error)) ([]Result, error) {
 	progress := settings.Progress
 	settings.Progress = nil
-	results := make([]Result, len(problems)*len(field))
+	results := make([]Result, len(jobs))
 	var done atomic.Int64
-	err := parallel.For(ctx, len(results), func(ctx context.Context, job int) error {
-		i := len(results) - 1 - job // the suite ends with its longest jobs, which should start first
-		problem, agent := problems[i/len(field)], field[i%len(field)]
-		result, err := EvaluateBaseline(ctx, problem, agent, settings)
+	err := parallel.For(ctx, len(jobs), func(ctx context.Context, n int) error {
+		i := len(jobs) - 1 - n // the suite ends with its longest jobs, which should start first
+		result, err := do(ctx, jobs[i], settings)
 		if err != nil && !errors.Is(err, baselines.ErrUnavailable) {
-			return fmt.Errorf("%s on %s: %w", agent.Name, problem.Name(), err)
+			return fmt.Errorf("%s on %s: %w", jobs[i].Agent.Name, jobs[i].Problem.Name(), err)
 		}
-		results[i] = result
-		if progress != nil {
-			progress(int(done.Add(1)), len(results))
+		if results[i] = result; progress != nil {
+			progress(int(done.Add(1)), len(jobs))
 		}
 		return nil
 	})

@@ -2,6 +2,7 @@ package controller
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -24,6 +25,7 @@ type Stop string
 const (
 	GapReached  Stop = "gap"
 	GridFull    Stop = "beliefs"
+	TooLarge    Stop = "size" // the next controller is too large to evaluate
 	Interrupted Stop = "interrupted"
 )
 
@@ -50,15 +52,14 @@ type Node struct {
 const firstBeliefs = 256
 
 // Solve tightens the bounds from the model's full-state solution. If the context
-// ends, it returns the best so far and no error.
+// ends once there is a controller, it returns the best so far and no error.
 func Solve(ctx context.Context, m *pomdp.Model, full *vi.Solution, settings Settings) (*Solution, error) {
 	if !(settings.Gap > 0) || settings.Beliefs < 1 {
 		return nil, fmt.Errorf("the gap is %v and the limit on beliefs %d: both must be above 0", settings.Gap, settings.Beliefs)
 	}
 	s := &search{grid: newGrid(m, full), best: Solution{Lower: math.Inf(-1), Upper: full.Upper}, settings: settings}
-	// The first controller is always finished, so that there is something to return.
-	if err := s.measure(context.WithoutCancel(ctx)); err != nil {
-		return nil, err
+	if err := s.measure(ctx); err != nil {
+		return nil, fmt.Errorf("stopped before the first controller was found: %w", err)
 	}
 	for s.best.Stop == "" {
 		switch {
@@ -69,6 +70,8 @@ func Solve(ctx context.Context, m *pomdp.Model, full *vi.Solution, settings Sett
 		default:
 			if err := s.round(ctx); ctx.Err() != nil {
 				s.best.Stop = Interrupted
+			} else if errors.Is(err, pomdp.ErrTooLarge) {
+				s.best.Stop = TooLarge
 			} else if err != nil {
 				return nil, err
 			}

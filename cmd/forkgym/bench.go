@@ -37,10 +37,14 @@ share, and 1 is what she would earn if she saw Bob's hidden chain.`,
 				problems = append(problems, baselines.NewProblem(task))
 			}
 		}
-		field := make([]baselines.Baseline, len(*names))
-		for i, name := range *names {
-			if field[i], err = baselines.Lookup(name); err != nil {
-				return usage(err)
+		var jobs []benchmarks.Job
+		for _, problem := range problems {
+			for _, name := range *names {
+				agent, err := baselines.Lookup(name)
+				if err != nil {
+					return usage(err)
+				}
+				jobs = append(jobs, benchmarks.Job{Problem: problem, Agent: agent})
 			}
 		}
 		sampling, err := sample.sampling()
@@ -48,7 +52,7 @@ share, and 1 is what she would earn if she saw Bob's hidden chain.`,
 			return err
 		}
 		bar := startProgress(cmd, "scoring")
-		results, err := benchmarks.Run(cmd.Context(), problems, field, benchmarks.Settings{Sampling: sampling, Progress: bar.update})
+		results, err := benchmarks.Run(cmd.Context(), jobs, benchmarks.Settings{Sampling: sampling, Progress: bar.update})
 		bar.stop()
 		if err != nil {
 			return err

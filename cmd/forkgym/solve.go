@@ -170,6 +170,7 @@ func (f *solveFlags) solveController(ctx context.Context, problem *baselines.Pro
 		s.Lower, s.Nodes, s.Upper, map[controller.Stop]string{
 			controller.GapReached:  "the bounds are within --gap",
 			controller.GridFull:    "at the limit of --beliefs: raise it for closer bounds",
+			controller.TooLarge:    "a larger controller could not be evaluated",
 			controller.Interrupted: "early: this is the best so far",
 		}[s.Stop])
 	if f.path == "" {

@@ -1,0 +1,176 @@
+package benchmarks
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/version"
+)
+
+// Protocol is the version of the way in which the suite is scored: exactly for
+// a finite policy, and otherwise by regret on the [Full] sample.
+const Protocol = 1
+
+// MaxReportSize is the size in bytes of the largest result file that is read.
+const MaxReportSize = 4 << 20
+
+var reportHeader = files.Header{Format: "forkgym-result", Version: 1}
+
+// Report is the content of a result file: what agents scored under the
+// [Protocol]. docs/formats.md describes it. The zero Report is empty.
+type Report struct {
+	Entries []Entry `json:"entries"`
+}
+
+// Entry is all runs of one agent.
+type Entry struct {
+	Agent   string          `json:"agent"`
+	Class   baselines.Class `json:"class"`
+	Notes   string          `json:"notes,omitempty"` // the author's
+	Records []Record        `json:"runs"`
+}
+
+// Record is the result of one trained or solved policy on one task.
+type Record struct {
+	Result
+	Forkgym  string    `json:"forkgym"` // the version that scored it
+	Training *Training `json:"training,omitempty"`
+
+	// Digest is the SHA-256 of the policy file or checkpoint that was scored, if
+	// any. Attachment is that file's name in a leaderboard's folder.
+	Digest     string `json:"sha256,omitempty"`
+	Attachment string `json:"attachment,omitempty"`
+}
+
+// Training says how a policy was learned. Steps and Seconds are 0 if unknown.
+type Training struct {
+	Seed    uint64  `json:"seed"`
+	Steps   int64   `json:"steps,omitempty"` // slots played, over all lanes
+	Seconds float64 `json:"seconds,omitempty"`
+}
+
+// seed tells apart an agent's runs on a task. No training counts as seed 0.
+func (t *Training) seed() uint64 {
+	if t == nil {
+		return 0
+	}
+	return t.Seed
+}
+
+type reportJSON struct {
+	files.Header
+	Protocol int `json:"protocol"`
+	Report
+}
+
+// Find returns an agent's record for a task and a training seed, or nil.
+func (r *Report) Find(agent, task string, training *Training) *Record {
+	for _, entry := range r.Entries {
+		for i, record := range entry.Records {
+			if entry.Agent == agent && record.Task == task && record.Training.seed() == training.seed() {
+				return &entry.Records[i]
+			}
+		}
+	}
+	return nil
+}
+
+// Add merges an entry into the report. Its records replace those with the same
+// task and training seed, and its notes, if it has any, replace the old ones.
+// After an error the report is unchanged.
+func (r *Report) Add(entry Entry) error {
+	merged := Entry{Agent: entry.Agent, Class: entry.Class}
+	at := slices.IndexFunc(r.Entries, func(e Entry) bool { return e.Agent == entry.Agent })
+	if at >= 0 {
+		if merged = r.Entries[at]; merged.Class != entry.Class {
+			return fmt.Errorf("the agent %q is of the class %s here, not %s: use another name", entry.Agent, merged.Class, entry.Class)
+		}
+	}
+	merged.Notes, merged.Records = cmp.Or(entry.Notes, merged.Notes), slices.Clone(merged.Records)
+	for _, record := range entry.Records {
+		record.Agent, record.Forkgym = "", cmp.Or(record.Forkgym, version.Number)
+		merged.Records = append(slices.DeleteFunc(merged.Records, func(old Record) bool { return compareRuns(old, record) == 0 }), record)
+	}
+	slices.SortFunc(merged.Records, compareRuns)
+	if err := merged.validate(); err != nil {
+		return err
+	}
+	if at < 0 {
+		r.Entries = append(r.Entries, merged)
+		slices.SortFunc(r.Entries, func(a, b Entry) int { return cmp.Compare(a.Agent, b.Agent) })
+	} else {
+		r.Entries[at] = merged
+	}
+	return nil
+}
+
+func compareRuns(a, b Record) int {
+	return cmp.Or(cmp.Compare(a.Task, b.Task), cmp.Compare(a.Training.seed(), b.Training.seed()))
+}
+
+// LoadReport reads a result file.
+func LoadReport(path string) (*Report, error) {
+	data, err := files.Read(path, MaxReportSize)
+	if err != nil {
+		return nil, err
+	}
+	report, err := DecodeReport(data)
+	if err != nil {
+		return nil, fmt.Errorf("result file %s: %w", path, err)
+	}
+	return report, nil
+}
+
+// resumeReport is LoadReport for a file that need not exist yet, but must be writable.
+func resumeReport(path string) (*Report, error) {
+	report, err := LoadReport(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		report, err = &Report{}, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return report, files.CheckWritable(path)
+}
+
+// DecodeReport reads the bytes of a result file, and checks that they follow the protocol.
+func DecodeReport(data []byte) (*Report, error) {
+	var doc reportJSON
+	if err := files.DecodeJSON(data, reportHeader, &doc); err != nil {
+		return nil, err
+	}
+	if doc.Protocol != Protocol {
+		return nil, fmt.Errorf("it was scored under protocol %d, and this forkgym knows protocol %d", doc.Protocol, Protocol)
+	}
+	if err := doc.validate(); err != nil {
+		return nil, err
+	}
+	return &doc.Report, nil
+}
+
+// Save writes a result file, whole or not at all.
+func (r *Report) Save(path string) error {
+	data, err := r.Encode()
+	if err != nil {
+		return err
+	}
+	return files.Write(path, data)
+}
+
+// Encode returns the bytes of a result file. It refuses what [DecodeReport] would.
+func (r *Report) Encode() ([]byte, error) {
+	if err := r.validate(); err != nil {
+		return nil, err
+	}
+	data, err := json.MarshalIndent(reportJSON{reportHeader, Protocol, *r}, "", "  ")
+	if err == nil && len(data) >= MaxReportSize {
+		return nil, fmt.Errorf("the results need %d bytes, and a result file holds at most %d: use several", len(data), MaxReportSize)
+	}
+	return append(data, '\n'), err
+}

@@ -1,0 +1,115 @@
+package benchmarks
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/suggest"
+)
+
+// Limits of a result file.
+const (
+	maxName  = 64   // characters
+	maxNotes = 2000 // characters
+	maxSeeds = 100  // runs of one agent on one task
+
+	// maxStderr is above what any agent can have in the full sample. A larger one would excuse any claim.
+	maxStderr = 0.01
+)
+
+func (r *Report) validate() error {
+	if len(r.Entries) == 0 {
+		return errors.New(`it has no "entries"`)
+	}
+	seen := map[string]bool{}
+	for _, entry := range r.Entries {
+		if seen[entry.Agent] {
+			return fmt.Errorf("the agent %q has two entries: merge their runs", entry.Agent)
+		}
+		seen[entry.Agent] = true
+		if err := entry.validate(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// CheckLabel tells before a long run whether the entry's name, class and notes could be saved.
+func (e *Entry) CheckLabel() error {
+	hidden := func(r rune) bool { return !unicode.IsPrint(r) }
+	control := func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }
+	classes := []string{string(baselines.Learner), string(baselines.Planner), string(baselines.FullView)}
+	switch {
+	case e.Agent == "" || e.Agent != strings.TrimSpace(e.Agent) || utf8.RuneCountInString(e.Agent) > maxName ||
+		!utf8.ValidString(e.Agent) || strings.ContainsFunc(e.Agent, hidden):
+		return fmt.Errorf("the agent's name is %.80q: it must be 1 to %d printable characters, with no space at either end", e.Agent, maxName)
+	case utf8.RuneCountInString(e.Notes) > maxNotes || strings.ContainsFunc(e.Notes, control):
+		return fmt.Errorf("the notes of %q must be at most %d characters, with no control characters", e.Agent, maxNotes)
+	case !slices.Contains(classes, string(e.Class)):
+		return suggest.Unknown("class", string(e.Class), classes)
+	}
+	return nil
+}
+
+func (e *Entry) validate() error {
+	if err := e.CheckLabel(); err != nil {
+		return err
+	}
+	if len(e.Records) == 0 {
+		return fmt.Errorf(`the agent %q has no "runs"`, e.Agent)
+	}
+	seeds := map[string][]uint64{}
+	for _, record := range e.Records {
+		err, seed := record.validate(e.Class), record.Training.seed()
+		if slices.Contains(seeds[record.Task], seed) {
+			err = fmt.Errorf("two runs have the training seed %d: keep one", seed)
+		} else if len(seeds[record.Task]) == maxSeeds {
+			err = fmt.Errorf("it has more than %d runs", maxSeeds)
+		}
+		if err != nil {
+			return fmt.Errorf("%q on %.64q: %w", e.Agent, record.Task, err)
+		}
+		seeds[record.Task] = append(seeds[record.Task], seed)
+	}
+	return nil
+}
+
+func (r *Record) validate(class baselines.Class) error {
+	task, err := env.Lookup(r.Task)
+	if err != nil {
+		return err
+	}
+	within := func(x, high float64) bool { return x >= 0 && x <= high }
+	switch {
+	case task.ID != r.Task:
+		return fmt.Errorf("the task must be given by its exact ID, such as %s", task.ID)
+	case !within(r.Revenue, 1) || !within(r.Coerced, 1+1e-9) || !within(r.Stderr, maxStderr):
+		return fmt.Errorf("revenue and coerced must be shares from 0 to 1, and stderr from 0 to %v", maxStderr)
+	case r.Score == nil || r.Ceiling == nil || r.Forkgym == "":
+		return errors.New(`it needs a "score", a "ceiling" and the "forkgym" version`)
+	case r.FullView && class != baselines.FullView:
+		return fmt.Errorf("it saw Bob's chain, so its class must be %s, not %s", baselines.FullView, class)
+	case r.Training != nil && (r.Training.Steps < 0 || r.Training.Seconds < 0):
+		return errors.New("its training steps and seconds cannot be negative")
+	}
+	return r.followsProtocol()
+}
+
+func (r *Record) followsProtocol() error {
+	full := Full(0)
+	switch {
+	case r.Method == Exact && r.Exact && r.Stderr == 0 && r.Sample == nil:
+		return nil
+	case r.Method != Regret || r.Exact || r.Sample == nil:
+		return errors.New(`it must be either exact, with stderr 0, or have the method "regret" and a "sample"`)
+	case r.Sample.Sampling != Full(r.Sample.Seed):
+		return fmt.Errorf("it was sampled in %d lanes of %d slots, and the protocol has %d of %d", r.Sample.Lanes, r.Sample.Slots, full.Lanes, full.Slots)
+	}
+	return nil
+}
