@@ -1,0 +1,138 @@
+package dqn
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/safepack"
+)
+
+var checkpointHeader = files.Header{Format: "forkgym-dqn", Version: 1}
+
+// Checkpoint is a run with its best network so far. It comes from a [Learner] or from a file.
+type Checkpoint struct {
+	Run
+
+	policy *policy
+	state  *state // nil once the run is done, which leaves a small file
+}
+
+// state is what training needs to go on.
+type state struct {
+	Online packed[float32] `json:"online"`
+	Target packed[float32] `json:"target"`
+	Adam   adam            `json:"adam"`
+}
+
+func freshState(weights []float32) *state { return &state{weights, weights, newAdam(len(weights))} }
+
+// document is a checkpoint's file. docs/dqn.md describes it.
+type document struct {
+	files.Header
+	Run
+	Points  packed[Point]   `json:"curve"`
+	Weights packed[float32] `json:"weights"`
+	State   *state          `json:"state,omitempty"`
+}
+
+// Policy returns the greedy policy of the kept network.
+func (c *Checkpoint) Policy() agents.Policy { return c.policy }
+
+// Load reads a checkpoint.
+func Load(path string) (*Checkpoint, error) {
+	data, err := files.Read(path, agents.MaxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	c, err := Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("checkpoint %s: %w", path, err)
+	}
+	return c, nil
+}
+
+// Save writes a checkpoint, whole or not at all. It refuses what [Load] would.
+func (c *Checkpoint) Save(path string) error {
+	doc := document{checkpointHeader, c.Run, c.Curve, c.policy.weights, c.state}
+	if _, err := doc.checkpoint(); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	var data bytes.Buffer
+	encoder := msgpack.NewEncoder(&data)
+	encoder.SetCustomStructTag("json")
+	if err := encoder.Encode(doc); err != nil {
+		return err
+	}
+	return files.Write(path, data.Bytes())
+}
+
+// Decode reads the bytes of a checkpoint.
+func Decode(data []byte) (*Checkpoint, error) {
+	decode := func(v any, strict bool) error {
+		decoder := msgpack.NewDecoder(bytes.NewReader(data))
+		decoder.SetCustomStructTag("json")
+		decoder.DisallowUnknownFields(strict)
+		return safepack.Guard(func() error { return decoder.Decode(v) })
+	}
+	// The header comes first: a newer file should ask for an upgrade, not trip over a new key.
+	var header files.Header
+	err := safepack.Check(data)
+	if err == nil {
+		err = decode(&header, false)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("it is not a whole checkpoint (%w): copy it again, or make one with forkgym train", err)
+	}
+	if err := header.Check(checkpointHeader); err != nil {
+		return nil, err
+	}
+	var doc document
+	if err := decode(&doc, true); err != nil {
+		return nil, fmt.Errorf("it is damaged: %w", err)
+	}
+	return doc.checkpoint()
+}
+
+func (d document) checkpoint() (*Checkpoint, error) {
+	d.Curve = d.Points
+	if err := d.validate(); err != nil {
+		return nil, err
+	}
+	s := newShape(d.Game, d.Settings)
+	arrays := [][]float32{d.Weights}
+	if d.State != nil {
+		arrays = append(arrays, d.State.Online, d.State.Target, d.State.Adam.Mean, d.State.Adam.Square)
+	}
+	for _, array := range arrays {
+		if len(array) != s.size() {
+			return nil, fmt.Errorf("it has %d weights, where its game (cap %d) and its settings need %d", len(array), d.Game.Cap, s.size())
+		}
+		if !finite(array) {
+			return nil, errors.New("some of its weights are NaN or infinite")
+		}
+	}
+	return &Checkpoint{d.Run, &policy{s, d.Settings.view(), d.Weights}, d.State}, nil
+}
+
+// packed is a list that a file holds as little-endian bytes.
+type packed[T any] []T
+
+func (p packed[T]) MarshalBinary() ([]byte, error) {
+	return binary.Append(nil, binary.LittleEndian, []T(p))
+}
+
+func (p *packed[T]) UnmarshalBinary(data []byte) error {
+	size := binary.Size(*new(T))
+	if len(data)%size != 0 {
+		return fmt.Errorf("a list of %d-byte entries has %d bytes", size, len(data))
+	}
+	*p = make([]T, len(data)/size)
+	_, err := binary.Decode(data, binary.LittleEndian, []T(*p))
+	return err
+}

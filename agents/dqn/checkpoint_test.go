@@ -1,0 +1,146 @@
+package dqn
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/forkgym/forkgym/env"
+)
+
+// sample is a checkpoint of version 1, which Ctrl-C left of
+//
+//	forkgym train --task Duel --layers 1 --width 8 --steps 1000000000 --seed 3 --out unfinished-v1.msgpack
+const sample = "testdata/unfinished-v1.msgpack"
+
+func roundTrip(t *testing.T, c *Checkpoint) *Checkpoint {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "dqn.msgpack")
+	if err := c.Save(path); err != nil {
+		t.Fatal(err)
+	}
+	loaded, err := Load(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return loaded
+}
+
+func readSample(t testing.TB) []byte {
+	t.Helper()
+	data, err := os.ReadFile(sample)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func TestCheckpointSurvivesItsFile(t *testing.T) {
+	for _, rounds := range []int{3, 10} {
+		l := trained(t, tiny(), env.DefaultEpisodeLength, rounds)
+		l.Record(0.3, 0.01)
+		c := l.Checkpoint()
+		if loaded := roundTrip(t, c); !reflect.DeepEqual(loaded, c) {
+			t.Errorf("after %d rounds: saved %+v, loaded %+v", rounds, c, loaded)
+		}
+		if finished := rounds == 10; finished != (c.state == nil) {
+			t.Errorf("after %d rounds: only an unfinished run should carry its training state", rounds)
+		}
+	}
+}
+
+func TestVersion1StillLoadsAndResumes(t *testing.T) {
+	c, err := Load(sample)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if task, _ := env.TaskOf(c.Game); task.ID != "Duel-v0" || c.Settings.Seed != 3 || c.Done() || c.Curve[0].Steps != 512*256 {
+		t.Fatalf("loaded %+v", c.Run)
+	}
+	l, err := Resume(c, c.Settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := l.Round(t.Context()); err != nil || l.Steps() != c.Steps+512*256 {
+		t.Errorf("a round from step %d led to step %d, and the error %v", c.Steps, l.Steps(), err)
+	}
+}
+
+func TestCutOffCheckpointIsRefused(t *testing.T) {
+	data := readSample(t)
+	for size := range len(data) {
+		_, err := Decode(data[:size])
+		expectError(t, err, "cut off")
+	}
+}
+
+func TestForeignCheckpointIsRefused(t *testing.T) {
+	for _, foreign := range []string{"PK\x03\x04 a zip file", `{"format": "forkgym-policy"}`, "\x93\x01\x02\x03", "\xdf\xff\xff\xff\xff"} {
+		_, err := Decode([]byte(foreign))
+		expectError(t, err, "not a whole checkpoint")
+	}
+
+	type object = map[string]any
+	for want, spoil := range map[string]func(object){
+		"does not say what it is":     func(o object) { delete(o, "format") },
+		`its format is "other"`:       func(o object) { o["format"] = "other" },
+		"upgrade forkgym":             func(o object) { o["version"], o["new"] = 2, true },
+		`unknown field "wieghts"`:     func(o object) { o["wieghts"] = 0 },
+		"its game (cap 5)":            func(o object) { o["game"].(object)["cap"] = 5 },
+		"alice is 7":                  func(o object) { o["game"].(object)["alice"] = 7.0 },
+		"width is 1000000":            func(o object) { o["settings"].(object)["width"] = 1000000 },
+		"make no sense":               func(o object) { o["seconds"] = math.NaN() },
+		"it has 0 weights":            func(o object) { delete(o["state"].(object), "adam") },
+		"4-byte entries has 3 bytes":  func(o object) { o["weights"] = []byte{1, 2, 3} },
+		"weights are NaN or infinite": func(o object) { copy(o["weights"].([]byte), "\xff\xff\xff\xff") },
+	} {
+		var o object
+		if err := msgpack.Unmarshal(readSample(t), &o); err != nil {
+			t.Fatal(err)
+		}
+		spoil(o)
+		data, err := msgpack.Marshal(o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, err = Decode(data)
+		expectError(t, err, want)
+	}
+}
+
+func TestBadWeightsNeverReplaceGoodOnes(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "dqn.msgpack")
+	l := trained(t, tiny(), 100, 1)
+	good := l.Checkpoint()
+	if err := good.Save(path); err != nil {
+		t.Fatal(err)
+	}
+	l.online[0] = float32(math.NaN())
+	expectError(t, l.Checkpoint().Save(path), "NaN")
+	if c, err := Load(path); err != nil || !slices.Equal(c.state.Online, good.state.Online) {
+		t.Errorf("the good checkpoint is gone: %v", err)
+	}
+}
+
+// FuzzDecode checks that whatever is accepted can be played.
+func FuzzDecode(f *testing.F) {
+	f.Add(readSample(f))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		c, err := Decode(data)
+		if err != nil {
+			return
+		}
+		batch, err := env.NewBatch(c.config(), 1, env.Disabled)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := c.Policy().NewAgent(1, 0).Act(batch.Reset(0), make([]int32, 1)); err != nil {
+			t.Fatal(err)
+		}
+	})
+}

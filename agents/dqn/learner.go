@@ -1,0 +1,184 @@
+package dqn
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/random"
+)
+
+// ErrDiverged is wrapped by the error of a round whose loss or weights are no longer finite.
+var ErrDiverged = errors.New("training diverged")
+
+// maxObservations is how many the replay buffer tells apart before it starts
+// afresh. A round's cost grows with them, and only games far above the suite's have more.
+const maxObservations = 1 << 16
+
+// Learner trains a network. The same settings give the same weights, on any
+// number of cores. It serves one goroutine.
+type Learner struct {
+	shape
+	run Run
+
+	online, target []float32
+	kept           []float32 // the target network at the curve's best point; nil before the first
+	adam           adam
+	loss           float64 // the mean over the last round
+
+	actor   *actor
+	replay  *replay
+	graph   *graph
+	forward *forward
+	rng     *rand.Rand
+
+	q, worth, gradient []float32 // room for a round's work
+}
+
+// New returns a learner with random weights. Of the configuration it uses the game, ρ and the episode length.
+func New(config env.Config, settings Settings) (*Learner, error) {
+	run := Run{Game: config.Game.Explicit(), Rho: config.Rho, EpisodeLength: config.EpisodeLength, Settings: settings}
+	if err := run.validate(); err != nil {
+		return nil, err
+	}
+	stream := random.New(random.Spread(settings.Seed, "weights"))
+	return start(run, nil, freshState(newShape(run.Game, settings).draw(rand.New(&stream))))
+}
+
+// Resume returns a learner that goes on from a checkpoint, with an empty replay
+// buffer. The settings may differ from the checkpoint's, but for the seed and
+// the network. A finished run goes on from its kept network, if given more steps.
+func Resume(c *Checkpoint, settings Settings) (*Learner, error) {
+	run, old := c.Run, c.Settings
+	run.Settings, run.Curve = settings, slices.Clone(run.Curve)
+	if err := run.validate(); err != nil {
+		return nil, err
+	}
+	if settings.Seed != old.Seed || settings.History != old.History || settings.Layers != old.Layers || settings.Width != old.Width {
+		return nil, fmt.Errorf("the run began with seed %d, history %v, layers %d and width %d: these cannot change", old.Seed, old.History, old.Layers, old.Width)
+	}
+	if c.state == nil {
+		return start(run, c.policy.weights, freshState(c.policy.weights))
+	}
+	return start(run, c.policy.weights, c.state)
+}
+
+func start(run Run, kept []float32, from *state) (*Learner, error) {
+	s := run.Settings
+	l := &Learner{shape: newShape(run.Game, s), run: run, online: slices.Clone(from.Online), target: slices.Clone(from.Target), adam: from.Adam.clone()}
+	if len(run.Curve) > 0 {
+		l.kept = kept
+	}
+	// The steps so far go into the seeds, or a resumed run would replay its first draws.
+	seed := random.Spread(s.Seed, fmt.Sprint("train", run.Steps))
+	stream := random.New(random.Spread(seed, "replay"))
+	l.rng, l.replay, l.forward, l.gradient = rand.New(&stream), newReplay(l.shape, s.Lanes), newForward(l.shape), make([]float32, l.size())
+
+	var err error
+	if l.actor, err = newActor(run, seed, l.online); err != nil {
+		return nil, err
+	}
+	if l.graph, err = newGraph(l.shape, l.online, s.Batch); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+// Steps returns how many slots have been played, over all lanes.
+func (l *Learner) Steps() int64 { return l.run.Steps }
+
+// Done reports whether all of the settings' steps have been played.
+func (l *Learner) Done() bool { return l.run.Done() }
+
+// Round plays some slots in every lane, and then learns from the replay buffer.
+// After a cancelled round the learner is still sound, but not after [ErrDiverged].
+func (l *Learner) Round(ctx context.Context) error {
+	if l.Done() {
+		return errors.New("the run has played all its steps: resume it with more")
+	}
+	began := time.Now()
+	defer func() { l.run.Seconds += time.Since(began).Seconds() }()
+
+	s := l.run.Settings
+	steps := s.Steps - l.run.Steps
+	left := float64(steps) / float64(s.Steps)
+	if len(l.replay.keys) > maxObservations {
+		l.replay = newReplay(l.shape, s.Lanes)
+	}
+
+	slots := min(int64(s.Slots), (steps-1)/int64(s.Lanes)+1)
+	played, err := l.actor.play(l.replay, int(slots), s.Explore*(1+4*left*left)/5)
+	if err != nil {
+		return err
+	}
+	l.run.Steps, l.run.Rho = l.run.Steps+int64(played), l.actor.rho
+
+	// Double Q-learning: the online network picks each action, and the target network values it.
+	l.q, l.worth = l.forward.values(l.q[:0], l.target, l.replay.keys), l.worth[:0]
+	for number, action := range l.actor.greedy {
+		l.worth = append(l.worth, l.q[number*l.actions()+int(action)])
+	}
+	l.replay.merge(l.q, l.worth, s.Discount, s.NStep)
+
+	if err := l.fit(ctx, s.LearningRate*left); err != nil {
+		return err
+	}
+	for i, weight := range l.online {
+		l.target[i] += float32(s.TargetRate) * (weight - l.target[i])
+	}
+	return nil
+}
+
+// fit makes a round's updates.
+func (l *Learner) fit(ctx context.Context, rate float64) error {
+	l.loss = 0
+	for range l.run.Settings.Updates {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		l.replay.sample(&l.graph.minibatch, l.rng)
+		loss, err := l.graph.run(l.gradient)
+		if err != nil {
+			return err
+		}
+		l.loss += float64(loss) / float64(l.run.Settings.Updates)
+		l.adam.step(l.online, l.gradient, rate)
+	}
+	if !finite([]float64{l.loss}) || !finite(l.online) || !finite(l.adam.Square) {
+		return fmt.Errorf("%w at step %d, with a loss of %.3g: lower the learning rate", ErrDiverged, l.run.Steps, l.loss)
+	}
+	return nil
+}
+
+// Policy returns the greedy policy of the target network as it is now.
+// That network averages the online one, and so holds less of its noise.
+func (l *Learner) Policy() agents.Policy {
+	return &policy{l.shape, l.run.Settings.view(), slices.Clone(l.target)}
+}
+
+// Record adds a point to the learning curve, with the revenue that the caller
+// measured for [Learner.Policy]. Checkpoints keep the policy of the best point.
+func (l *Learner) Record(revenue, stderr float64) {
+	if best, ok := l.run.Best(); !ok || revenue >= best.Revenue {
+		l.kept = slices.Clone(l.target)
+	}
+	l.run.Curve = append(l.run.Curve, Point{l.run.Steps, l.run.Seconds, l.loss, l.run.Rho, revenue, stderr})
+}
+
+// Checkpoint returns the run as it stands. If no point was recorded, its policy is the present one.
+func (l *Learner) Checkpoint() *Checkpoint {
+	c := &Checkpoint{Run: l.run, policy: &policy{l.shape, l.run.Settings.view(), l.kept}}
+	c.Curve = slices.Clone(c.Curve)
+	if l.kept == nil {
+		c.policy.weights = slices.Clone(l.target)
+	}
+	if !l.Done() {
+		c.state = &state{slices.Clone(l.online), slices.Clone(l.target), l.adam.clone()}
+	}
+	return c
+}

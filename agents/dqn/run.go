@@ -1,0 +1,69 @@
+package dqn
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+// Run says what a learner trains on, and how far it has come.
+type Run struct {
+	Game          mining.Params `json:"game"`
+	Rho           float64       `json:"rho"` // as given, or as found so far
+	EpisodeLength int           `json:"episode_length"`
+	Settings      Settings      `json:"settings"`
+
+	Steps   int64   `json:"steps"`   // slots played, over all lanes
+	Seconds float64 `json:"seconds"` // wall-clock time spent in rounds
+	Curve   []Point `json:"-"`
+}
+
+// Point is a point of a learning curve.
+type Point struct {
+	Steps   int64
+	Seconds float64
+	Loss    float64 // the mean over the round before
+	Rho     float64
+
+	Revenue, Stderr float64 // as told to [Learner.Record]
+}
+
+// Done reports whether all of the settings' steps have been played.
+func (r Run) Done() bool { return r.Steps >= r.Settings.Steps }
+
+// Best returns the curve's point of the highest revenue, and the last among equals.
+func (r Run) Best() (best Point, ok bool) {
+	for _, p := range r.Curve {
+		if !ok || p.Revenue >= best.Revenue {
+			best, ok = p, true
+		}
+	}
+	return best, ok
+}
+
+func (r Run) config() env.Config {
+	return env.Config{Game: r.Game, Rho: r.Rho, EpisodeLength: r.EpisodeLength, View: r.Settings.view()}
+}
+
+func (r Run) validate() error {
+	sound := r.Steps >= 0 && r.Seconds >= 0 && finite([]float64{r.Seconds})
+	for _, p := range r.Curve {
+		sound = sound && p.Steps >= 0 && p.Steps <= r.Steps && finite([]float64{p.Seconds, p.Loss, p.Rho, p.Revenue, p.Stderr})
+	}
+	if !sound {
+		return errors.New("its steps, its time or its learning curve make no sense")
+	}
+	return cmp.Or(r.config().Validate(), r.Settings.Validate())
+}
+
+func finite[T float32 | float64](values []T) bool {
+	for _, x := range values {
+		if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,89 @@
+package dqn
+
+import (
+	"fmt"
+
+	"github.com/forkgym/forkgym/env"
+)
+
+// Settings say how to train. Start from [Defaults].
+type Settings struct {
+	Seed  uint64 `json:"seed"`
+	Steps int64  `json:"steps"` // slots to play, over all lanes
+
+	// History adds the silence count of [env.View] to the network's input.
+	History bool `json:"history"`
+	Layers  int  `json:"layers"` // hidden layers
+	Width   int  `json:"width"`  // units in each
+
+	// FindRho replaces the environment's ρ by the learner's own measured revenue,
+	// so that it maximises that ratio in a game whose best revenue is unknown.
+	FindRho bool `json:"find_rho"`
+
+	Lanes   int `json:"lanes"`   // games played side by side
+	Slots   int `json:"slots"`   // that each lane plays in a round
+	Replay  int `json:"replay"`  // rounds that the replay buffer holds
+	Updates int `json:"updates"` // gradient steps in a round
+	Batch   int `json:"batch"`   // observations in each
+
+	NStep        int     `json:"n_step"` // rewards in a target, before it bootstraps
+	Discount     float64 `json:"discount"`
+	LearningRate float64 `json:"learning_rate"` // at the start; it falls evenly to 0
+	TargetRate   float64 `json:"target_rate"`   // how far the target network follows the online one after a round
+	Explore      float64 `json:"explore"`       // the chance of a random legal action at the start; it falls to a fifth
+}
+
+// Defaults returns the settings of the built-in agent. They are the same for every game.
+func Defaults() Settings {
+	return Settings{
+		Steps: 100_000_000, History: true, Layers: 2, Width: 64,
+		Lanes: 512, Slots: 256, Replay: 16, Updates: 32, Batch: 128,
+		NStep: 8, Discount: 0.999, LearningRate: 0.003, TargetRate: 0.5, Explore: 0.1,
+	}
+}
+
+// The most steps in a round, which Ctrl-C waits for, and in the replay buffer.
+const (
+	maxRound  = 1 << 22
+	maxReplay = 1 << 24 // a float32 counts no further
+)
+
+// Validate returns an error that names the first setting out of range.
+func (s Settings) Validate() error {
+	for _, c := range []struct {
+		name               string
+		value, least, most int64
+	}{
+		{"steps", s.Steps, 1, 1e15},
+		{"layers", int64(s.Layers), 1, 4},
+		{"width", int64(s.Width), 2, 512},
+		{"lanes", int64(s.Lanes), 2, env.MaxLanes},
+		{"slots", int64(s.Slots), 1, maxRound},
+		{"replay", int64(s.Replay), 1, maxReplay},
+		{"updates", int64(s.Updates), 1, 1 << 20},
+		{"batch", int64(s.Batch), 2, 1 << 14},
+		{"n-step", int64(s.NStep), 1, int64(s.Slots)},
+	} {
+		if c.value < c.least || c.value > c.most {
+			return fmt.Errorf("%s is %d: it must be from %d to %d", c.name, c.value, c.least, c.most)
+		}
+	}
+	round := int64(s.Lanes) * int64(s.Slots)
+	switch {
+	case round > maxRound:
+		return fmt.Errorf("lanes × slots is %d: a round holds at most %d steps", round, maxRound)
+	case round*int64(s.Replay) > maxReplay:
+		return fmt.Errorf("lanes × slots × replay is %d: the replay buffer holds at most %d steps", round*int64(s.Replay), maxReplay)
+	case !(s.Discount >= 0 && s.Discount <= 1):
+		return fmt.Errorf("the discount is %v: it must be from 0 to 1", s.Discount)
+	case !(s.LearningRate > 0):
+		return fmt.Errorf("the learning rate is %v: it must be above 0", s.LearningRate)
+	case !(s.TargetRate > 0 && s.TargetRate <= 1):
+		return fmt.Errorf("the target rate is %v: it must be above 0, and at most 1", s.TargetRate)
+	case !(s.Explore >= 0 && s.Explore <= 1):
+		return fmt.Errorf("explore is %v: it must be a chance from 0 to 1", s.Explore)
+	}
+	return nil
+}
+
+func (s Settings) view() env.View { return env.View{Silence: s.History} }
