@@ -1,9 +1,14 @@
 package baselines
 
 import (
+	"encoding/json"
 	"fmt"
+	"strings"
+
+	"github.com/vmihailenco/msgpack/v5/msgpcode"
 
 	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp/mining"
@@ -14,9 +19,21 @@ type Saved struct {
 	Name   string // the file's
 	Game   mining.Params
 	Policy agents.Policy
+
+	Training *Training // for a checkpoint
 }
 
-// LoadFile reads a policy file.
+// Training says what a checkpoint's run took.
+type Training struct {
+	Seed    uint64  `json:"seed"`
+	Steps   int64   `json:"steps"`   // slots played, over all lanes
+	Seconds float64 `json:"seconds"` // wall-clock time, without that of scoring
+}
+
+// TrainingOf returns what a checkpoint's run took.
+func TrainingOf(c *dqn.Checkpoint) Training { return Training{c.Settings.Seed, c.Steps, c.Seconds} }
+
+// LoadFile reads a policy file or a DQN checkpoint.
 func LoadFile(path string) (*Saved, error) {
 	data, err := files.Read(path, agents.MaxFileSize)
 	if err != nil {
@@ -27,11 +44,25 @@ func LoadFile(path string) (*Saved, error) {
 
 // Decode is [LoadFile] for a file that has been read. The name goes into errors.
 func Decode(name string, data []byte) (*Saved, error) {
+	if isCheckpoint(name, data) {
+		c, err := dqn.Decode(data)
+		if err != nil {
+			return nil, fmt.Errorf("checkpoint %s: %w", name, err)
+		}
+		return &Saved{name, c.Game, c.Policy(), new(TrainingOf(c))}, nil
+	}
 	file, err := agents.Decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("policy file %s: %w", name, err)
 	}
-	return &Saved{name, file.Game, file.Policy}, nil
+	return &Saved{Name: name, Game: file.Game, Policy: file.Policy}, nil
+}
+
+// isCheckpoint looks for the start of a msgpack map, with which no JSON text begins.
+// The name counts too, so that a file that is neither gets the error that helps.
+func isCheckpoint(name string, data []byte) bool {
+	return strings.HasSuffix(name, ".msgpack") && !json.Valid(data) ||
+		len(data) > 0 && (msgpcode.IsFixedMap(data[0]) || data[0] == msgpcode.Map16 || data[0] == msgpcode.Map32)
 }
 
 // Problem returns the problem that the policy was made for.
