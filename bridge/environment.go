@@ -106,21 +106,23 @@ var (
 )
 
 func reset(ctx context.Context, request *resetRequest) (body, error) {
-	return use(ctx, request.Env, func(e *environment) (_ body, err error) {
+	return use(ctx, request.Env, func(e *environment) (body, error) {
 		if e.batch == nil {
 			return nil, errTrial
 		}
-		var seeds []uint64
+		var (
+			u     unpacker
+			seeds []uint64
+			mask  []bool
+		)
 		if request.Seeds != nil {
-			if seeds, err = unpack[uint64]("seeds", request.Seeds, len(e.actions)); err != nil {
-				return nil, err
-			}
+			seeds = unpack[uint64](&u, "seeds", request.Seeds, len(e.actions))
 		}
-		var mask []bool
 		if request.Mask != nil {
-			if mask, err = unpack[bool]("mask", request.Mask, len(e.actions)); err != nil {
-				return nil, err
-			}
+			mask = unpack[bool](&u, "mask", request.Mask, len(e.actions))
+		}
+		if u.err != nil {
+			return nil, u.err
 		}
 		return e.reset(seeds, mask)
 	})
@@ -160,8 +162,9 @@ func step(ctx context.Context, request *stepRequest) (body, error) {
 			return nil, status.Errorf(codes.Aborted,
 				"this step answers turn %d, but the environment is at turn %d: a reply was lost, or a step sent twice. Reset it to go on", request.Turn, turn)
 		}
-		if err := unpackShorts(e.actions, "actions", request.Actions); err != nil {
-			return nil, err
+		var u unpacker
+		if u.shorts(e.actions, "actions", request.Actions, len(e.actions)); u.err != nil {
+			return nil, u.err
 		}
 		steps, err := e.play()
 		if err != nil {

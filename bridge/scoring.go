@@ -157,13 +157,15 @@ func writeTable(_ context.Context, request *tableRequest) (fileReply, error) {
 	if rows > maxStates {
 		return fileReply{}, exhausted("the table has %d rows: the limit is %d", rows, maxStates)
 	}
-	actions, observations := make([]int32, rows), make([]int32, rows*mining.ObservationSize)
-	if err := errors.Join(unpackShorts(actions, "actions", request.Actions), unpackShorts(observations, "observations", request.Observations)); err != nil {
-		return fileReply{}, err
+	var u unpacker
+	actions := u.shorts(nil, "actions", request.Actions, rows)
+	observations := u.shorts(nil, "observations", request.Observations, rows*mining.ObservationSize)
+	if u.err != nil {
+		return fileReply{}, u.err
 	}
 	table := agents.Table{}
 	for i, action := range actions {
-		table[mining.ObservationOf(observations[i*mining.ObservationSize:])] = int(action)
+		table[mining.ObservationOf(row(observations, i, mining.ObservationSize))] = int(action)
 	}
 	if len(table) < rows {
 		return fileReply{}, errors.New("an observation stands twice in the table: keep one")

@@ -1,0 +1,60 @@
+"""MaskablePPO from sb3-contrib, with the silence count for its memory.
+
+python sb3_maskable_ppo.py --task Fog-v0 --out result.json
+"""
+
+import argparse
+import time
+
+import torch
+from sb3_contrib import MaskablePPO
+
+import forkgym
+from forkgym.sb3 import MiningVecEnv
+
+LANES = 256
+VIEW = {"silence": True, "one_hot": True}  # the same in training and in scoring
+
+
+def train(task: str, steps: int, seed: int) -> MaskablePPO:
+    envs = MiningVecEnv(task, LANES, **VIEW)
+    model = MaskablePPO(
+        "MlpPolicy",
+        envs,
+        gamma=0.998,  # lower ones punish holding blocks back
+        gae_lambda=0.8,
+        n_steps=64,
+        batch_size=2048,
+        n_epochs=3,
+        learning_rate=lambda left: 3e-3 * left,
+        ent_coef=0.01,
+        seed=seed * LANES,  # lane i plays seed + i, and two runs should share no lane
+        device="cpu",
+    )
+    model.learn(steps)
+    envs.close()
+    return model
+
+
+def as_policy(model: MaskablePPO) -> forkgym.Policy:
+    return lambda observations, info: model.predict(observations, action_masks=info["action_mask"], deterministic=True)[0]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--task", default="Fog-v0", choices=forkgym.TASKS)
+    parser.add_argument("--steps", type=int, default=3_000_000)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--out", help="a result file to write, for the leaderboard")
+    args = parser.parse_args()
+    torch.set_num_threads(1)  # more only slow so small a network down
+
+    start = time.perf_counter()
+    model = train(args.task, args.steps, args.seed)
+    seconds = time.perf_counter() - start
+    result = forkgym.evaluate(as_policy(model), args.task, **VIEW)
+    print(f"{result}, after {seconds:.0f} s of training")
+
+
+if __name__ == "__main__":
+    main()

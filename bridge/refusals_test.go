@@ -1,0 +1,146 @@
+package bridge
+
+import (
+	"context"
+	"math"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/forkgym/forkgym/env"
+)
+
+func TestRefusals(t *testing.T) {
+	ctx, server := t.Context(), serve(t, Security{})
+	client := dial(t, server)
+	strict := rivals
+	strict.Strict = true
+	fresh, begun := must(client.Make(ctx, rivals, 2, env.Disabled)), must(client.Make(ctx, strict, 2, env.Disabled))
+	must(begun.Reset(ctx, 0))
+	var trial makeReply
+	expectCode(t, client.call(ctx, "Trial", message{"task": "Duel", "quick": true}, &trial), codes.OK, "")
+	stepOf := func(actions ...int32) message {
+		return message{"env": begun.made.Env, "turn": 1, "actions": packShorts(nil, actions)}
+	}
+
+	const bad, early, large = codes.InvalidArgument, codes.FailedPrecondition, codes.ResourceExhausted
+	for _, c := range []struct {
+		method  string
+		request any
+		code    codes.Code
+		cause   string
+	}{
+		{"Hello", message{"protocol": Protocol + 1}, codes.Unimplemented, "upgrade"},
+		{"Dance", message{}, codes.Unimplemented, "Dance"},
+		{"Make", message{}, bad, `give a "task"`},
+		{"Make", message{"task": "Rivls"}, bad, "did you mean Rivals?"},
+		{"Make", message{"task": strings.Repeat("x", 1<<20)}, bad, "task"},
+		{"Make", message{"task": "Duel", "game": message{}}, bad, "one or the other"},
+		{"Make", message{"task": "Duel", "lnaes": 2}, bad, "lnaes"},
+		{"Make", message{"game": message{"alise": 0.3}}, bad, "alise"},
+		{"Make", message{"game": message{"alice": 0.8}}, bad, "no power for honest miners"},
+		{"Make", message{"game": message{"alice": math.NaN()}}, bad, "alice is NaN"},
+		{"Make", message{"game": message{"cap": 2.5}}, bad, "malformed"},
+		{"Make", message{"task": "Duel", "lanes": 0}, bad, "lanes is 0"},
+		{"Make", message{"task": "Duel", "lanes": -1 << 62}, bad, "lanes is -"},
+		{"Make", message{"task": "Duel", "history": 1 << 40}, bad, "history is"},
+		{"Make", message{"task": "Duel", "autoreset": "never"}, bad, "same_step"},
+		{"Make", message{"task": "Duel", "lanes": env.MaxLanes + 1}, large, "the limit is 1048576"},
+		{"Make", message{"task": "Duel", "lanes": env.MaxLanes, "history": 64}, large, "fewer lanes"},
+		{"Make", body("\x81\xa4task\xdb\x40\x00\x00\x00"), bad, "cut off"},
+		{"Make", body(strings.Repeat("\x91", 1<<20)), bad, "nested"},
+		{"Make", body{}, bad, "cut off"},
+		{"Step", message{"actions": make([]byte, maxRequestBytes)}, large, "larger than max"},
+		{"Step", message{"env": fresh.made.Env}, early, "reset all lanes"},
+		{"Step", stepOf(1), bad, "must hold 2 values"},
+		{"Step", stepOf(1, -1), bad, "lane 1: action -1 is outside"},
+		{"Step", stepOf(1, 2), bad, "lane 1: action 2 is illegal"},
+		{"Step", stepOf(1, 1), codes.OK, ""}, // none of those moved the game
+		{"Reset", message{"env": fresh.made.Env}, early, "with seeds"},
+		{"Reset", message{"env": begun.made.Env, "seeds": []byte{1}}, bad, "seeds"},
+		{"Reset", message{"env": begun.made.Env, "mask": []byte{0, 0}}, bad, "no lane"},
+		{"Render", message{"env": begun.made.Env, "lane": 2}, bad, "no lane 2"},
+		{"Result", message{"env": begun.made.Env}, early, "only a trial"},
+		{"Reset", message{"env": trial.Env}, early, "can only be stepped"},
+		{"Render", message{"env": trial.Env}, early, "can only be stepped"},
+		{"Result", message{"env": trial.Env}, early, "finish it first"},
+		{"Trial", message{"task": "Duel", "seed": 1}, bad, "seed"},
+		{"Model", message{"game": message{"cap": 200}}, large, "500000 states"},
+		{"Trial", message{"game": message{"cap": 9}}, large, "500000 states"},
+		{"Score", message{"file": []byte("{"), "name": "p.json"}, bad, "p.json"},
+		{"Table", message{"task": "Duel", "observations": make([]byte, 20), "actions": make([]byte, 4)}, bad, "twice"},
+		{"Table", message{"task": "Duel", "observations": make([]byte, 10), "actions": []byte{9, 0}}, bad, "action 9"},
+	} {
+		t.Run(c.method, func(t *testing.T) { expectCode(t, client.call(ctx, c.method, c.request, new(any)), c.code, c.cause) })
+	}
+	if environments, _ := server.usage(); environments != 3 {
+		t.Errorf("the server holds %d environments, where 3 were made", environments)
+	}
+}
+
+func TestLimitsOnEnvironments(t *testing.T) {
+	ctx, server := t.Context(), serve(t, Security{})
+	greedy, modest := dial(t, server), dial(t, server)
+	var last *Batch
+	for range maxEnvironmentsEach {
+		last = must(greedy.Make(ctx, rivals, 1, env.Disabled))
+	}
+	_, err := greedy.Make(ctx, rivals, 1, env.Disabled)
+	expectCode(t, err, codes.ResourceExhausted, "limit of 1024")
+	must(modest.Make(ctx, rivals, 1, env.Disabled))
+	expectCode(t, last.Close(ctx), codes.OK, "")
+	must(greedy.Make(ctx, rivals, 1, env.Disabled))
+
+	_, bytes := server.usage()
+	budget := &server.service.budget
+	expectCode(t, budget.take(maxMemory-bytes-1<<20), codes.OK, "")
+	_, err = modest.Make(ctx, rivals, 1024, env.Disabled)
+	expectCode(t, err, codes.ResourceExhausted, "MiB")
+	for budget.take(0) == nil {
+	}
+	_, err = modest.Make(ctx, rivals, 1, env.Disabled)
+	expectCode(t, err, codes.ResourceExhausted, "limit of 16384")
+}
+
+// FuzzCalls sends any bytes to any method, on a connection whose environment "e" has begun.
+func FuzzCalls(f *testing.F) {
+	methods := newService().describe().Methods
+	seeds := map[string]message{
+		"Hello":  {"protocol": 1},
+		"Make":   {"game": message{"alice": 0.25, "cap": 2}, "lanes": 3, "history": 2, "rho": 0.5, "autoreset": "same_step"},
+		"Reset":  {"env": "e", "seeds": make([]byte, 16), "mask": []byte{1, 0}},
+		"Step":   {"env": "e", "turn": 1, "actions": []byte{1, 0, 2, 0}},
+		"Render": {"env": "e", "lane": 1},
+		"Trial":  {"task": "Duel", "quick": true, "silence": true},
+		"Score":  {"file": []byte(`{"format":"forkgym-policy","version":1,"task":"Duel","table":[{"observation":[0,0,0,0,0],"action":1}]}`)},
+		"Model":  {"game": message{"cap": 1}},
+		"Table":  {"task": "Duel", "observations": make([]byte, 10), "actions": []byte{1, 0}, "note": "x"},
+	}
+	for i, m := range methods {
+		f.Add(uint8(i), []byte(must(encode(seeds[m.MethodName], 0))))
+		f.Add(uint8(i), []byte("\x81\xa7actions\xc6\x40\x00\x00\x00"))
+	}
+	f.Fuzz(func(t *testing.T, method uint8, data []byte) {
+		e := newEnvironment(rivals, 2)
+		e.batch = must(env.NewBatch(rivals, 2, env.NextStep))
+		must(e.reset([]uint64{1, 2}, nil))
+		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond) // cuts a large game's compilation short
+		defer cancel()
+		ctx = context.WithValue(ctx, ownerKey{}, &owner{budget: new(budget), environments: map[string]*environment{"e": e}})
+
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := methods[int(method)%len(methods)].Handler(nil, ctx, func(v any) error { *v.(*body) = data; return nil }, nil)
+		runtime.ReadMemStats(&after)
+		if code := status.Code(err); code == codes.Internal || code == codes.Unknown {
+			t.Error(err)
+		}
+		if used := after.TotalAlloc - before.TotalAlloc; err != nil && strings.Contains(err.Error(), "malformed") && used > uint64(1<<20+512*len(data)) {
+			t.Errorf("a malformed request of %d bytes took %d", len(data), used)
+		}
+	})
+}
