@@ -18,7 +18,7 @@ const (
 	maxEnvironments     = 16384
 	maxMemory           = 4 << 30 // of all environments, as estimated
 
-	maxStates = 500_000 // of a game that is compiled: a cap of 8 with two attackers fits
+	maxStates = 200_000 // of a game that is compiled: a cap of 7 with two attackers fits
 	maxSolves = 2       // compilations and exact evaluations at once; more wait
 )
 

@@ -59,7 +59,9 @@ def main() -> None:
     start = time.perf_counter()
     policy = train(args.task, args.steps, args.seed)
     seconds = time.perf_counter() - start
-    forkgym.save_policy(policy, args.task, args.policy, note=f"q_learning.py --task {args.task} --steps {args.steps} --seed {args.seed}")
+    forkgym.save_policy(
+        policy, args.task, args.policy, note=f"q_learning.py --task {args.task} --steps {args.steps} --seed {args.seed}"
+    )
     result = forkgym.evaluate(args.policy)
     print(f"{result}, after {seconds:.0f} s of training")
 

@@ -56,7 +56,9 @@ def train(task: str, steps: int, seed: int, workers: int) -> RLModule:
             gym_env_vectorize_mode="vector_entry_point",  # one call a step for all of a worker's lanes
         )
         .rl_module(
-            rl_module_spec=RLModuleSpec(ActionMaskingTorchRLModule, model_config={"fcnet_hiddens": [64, 64], "vf_share_layers": False})
+            rl_module_spec=RLModuleSpec(
+                ActionMaskingTorchRLModule, model_config={"fcnet_hiddens": [64, 64], "vf_share_layers": False}
+            )
         )
         .training(
             gamma=0.998,  # lower ones punish holding blocks back

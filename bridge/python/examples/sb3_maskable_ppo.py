@@ -37,7 +37,9 @@ def train(task: str, steps: int, seed: int) -> MaskablePPO:
 
 
 def as_policy(model: MaskablePPO) -> forkgym.Policy:
-    return lambda observations, info: model.predict(observations, action_masks=info["action_mask"], deterministic=True)[0]
+    return lambda observations, info: model.predict(observations, action_masks=info["action_mask"], deterministic=True)[
+        0
+    ]
 
 
 def main() -> None:
