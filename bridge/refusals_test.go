@@ -72,6 +72,9 @@ func TestRefusals(t *testing.T) {
 		{"Model", message{"game": message{"cap": 8}}, large, "200000 states"},
 		{"Trial", message{"game": message{"cap": 9}}, large, "200000 states"},
 		{"Score", message{"file": []byte("{"), "name": "p.json"}, bad, "p.json"},
+		{"Record", message{"agent": "a", "class": "wizard", "run": message{"task": "Duel"}}, bad, "wizard"},
+		{"Record", message{"agent": "a", "class": "learner", "run": message{"task": "Duel", "method": "count"}}, bad, "score"},
+		{"Record", message{"file": make([]byte, 5<<20), "name": "r.json"}, large, "r.json"},
 		{"Table", message{"task": "Duel", "observations": make([]byte, 20), "actions": make([]byte, 4)}, bad, "twice"},
 		{"Table", message{"task": "Duel", "observations": make([]byte, 10), "actions": []byte{9, 0}}, bad, "action 9"},
 	} {
@@ -117,6 +120,7 @@ func FuzzCalls(f *testing.F) {
 		"Render": {"env": "e", "lane": 1},
 		"Trial":  {"task": "Duel", "quick": true, "silence": true},
 		"Score":  {"file": []byte(`{"format":"forkgym-policy","version":1,"task":"Duel","table":[{"observation":[0,0,0,0,0],"action":1}]}`)},
+		"Record": {"agent": "a", "class": "learner", "run": message{"task": "Duel", "training": message{"seed": 1}}},
 		"Model":  {"game": message{"cap": 1}},
 		"Table":  {"task": "Duel", "observations": make([]byte, 10), "actions": []byte{1, 0}, "note": "x"},
 	}

@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -115,7 +116,13 @@ type scoreRequest struct {
 	Quick      bool   `json:"quick"`
 }
 
-func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none benchmarks.Result, _ error) {
+type scoreReply struct {
+	benchmarks.Result
+	Digest   string              `json:"sha256"`
+	Training *baselines.Training `json:"training,omitempty"` // of a checkpoint
+}
+
+func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none scoreReply, _ error) {
 	saved, err := baselines.Decode(request.Name, request.File)
 	if err != nil {
 		return none, err
@@ -137,7 +144,8 @@ func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none be
 		return none, err
 	}
 	defer done()
-	return benchmarks.Evaluate(ctx, problem, saved.Policy, benchmarks.Settings{Sampling: drawSampling(request.Quick)})
+	result, err := benchmarks.Evaluate(ctx, problem, saved.Policy, benchmarks.Settings{Sampling: drawSampling(request.Quick)})
+	return scoreReply{result, fmt.Sprintf("%x", sha256.Sum256(request.File)), saved.Training}, err
 }
 
 type tableRequest struct {

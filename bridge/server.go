@@ -51,6 +51,7 @@ func Listen(address string, security Security) (*Server, error) {
 		grpc.MaxConcurrentStreams(maxCalls),
 		grpc.StaticStreamWindowSize(window),
 		grpc.StaticConnWindowSize(window),
+		grpc.WriteBufferSize(256 << 10),                      // a reply for some thousand lanes leaves in one system call
 		grpc.NumStreamWorkers(uint32(runtime.GOMAXPROCS(0))), // a new goroutine would grow its stack on every call
 
 		// Clients ping to tell a frozen server from a busy one. The server never

@@ -50,9 +50,9 @@ def train(task: str, steps: int, seed: int) -> forkgym.Policy:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--task", default="Solo-v0", choices=forkgym.TASKS)
-    parser.add_argument("--steps", type=int, default=16_000_000)
+    parser.add_argument("--steps", type=int, default=16_384_000)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--policy", default="q-learning.json", help="the policy file to write")
+    parser.add_argument("--policy", default="q-table.json", help="the policy file to write")
     parser.add_argument("--out", help="a result file to write, for the leaderboard")
     args = parser.parse_args()
 
@@ -62,7 +62,15 @@ def main() -> None:
     forkgym.save_policy(
         policy, args.task, args.policy, note=f"q_learning.py --task {args.task} --steps {args.steps} --seed {args.seed}"
     )
-    result = forkgym.evaluate(args.policy)
+    result = forkgym.evaluate(
+        args.policy,
+        out=args.out,
+        name="q-learning",
+        notes="Tabular, without memory: the example q_learning.py.",
+        training_seed=args.seed,
+        training_steps=args.steps,
+        training_seconds=seconds,
+    )
     print(f"{result}, after {seconds:.0f} s of training")
 
 

@@ -91,7 +91,7 @@ def as_policy(module: RLModule) -> forkgym.Policy:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--task", default="Fog-v0", choices=forkgym.TASKS)
-    parser.add_argument("--steps", type=int, default=50 * BATCH)
+    parser.add_argument("--steps", type=int, default=40 * BATCH)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--out", help="a result file to write, for the leaderboard")
@@ -103,7 +103,17 @@ def main() -> None:
     module = train(args.task, args.steps, args.seed, args.workers)
     seconds = time.perf_counter() - start
     ray.shutdown()
-    result = forkgym.evaluate(as_policy(module), args.task, **VIEW)
+    result = forkgym.evaluate(
+        as_policy(module),
+        args.task,
+        out=args.out,
+        name="rllib-ppo",
+        notes="With masks and the silence count: the example rllib_ppo.py.",
+        training_seed=args.seed,
+        training_steps=args.steps,
+        training_seconds=seconds,
+        **VIEW,
+    )
     print(f"{result}, after {seconds:.0f} s of training")
 
 

@@ -60,7 +60,17 @@ def main() -> None:
     start = time.perf_counter()
     model = train(args.task, args.steps, args.seed)
     seconds = time.perf_counter() - start
-    result = forkgym.evaluate(as_policy(model), args.task, **VIEW)
+    result = forkgym.evaluate(
+        as_policy(model),
+        args.task,
+        out=args.out,
+        name="sb3-recurrent-ppo",
+        notes="An LSTM on the five integers: the example sb3_recurrent_ppo.py.",
+        training_seed=args.seed,
+        training_steps=model.num_timesteps,
+        training_seconds=seconds,
+        **VIEW,
+    )
     print(f"{result}, after {seconds:.0f} s of training")
 
 

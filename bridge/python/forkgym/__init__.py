@@ -11,9 +11,10 @@ import gymnasium
 
 from forkgym._env import MiningEnv
 from forkgym._errors import ServerError
-from forkgym._evaluate import Policy, Result, evaluate, save_policy
+from forkgym._evaluate import Policy, evaluate, save_policy
 from forkgym._model import Model, model
 from forkgym._options import CUSTOM, TASKS
+from forkgym._results import Result
 from forkgym._vector import MiningVectorEnv
 
 __all__ = [

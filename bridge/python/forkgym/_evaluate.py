@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, overload
 
@@ -13,11 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forkgym import _files
-from forkgym._batch import SHORT, Batch, pack_actions
+from forkgym._batch import SHORT, Batch, check_seed, pack_actions
 from forkgym._connection import Connection
 from forkgym._encoding import Encoding
 from forkgym._model import unpack_model
-from forkgym._options import ENCODING, GAME, SERVER, VIEW, Options
+from forkgym._options import ENCODING, GAME, SERVER, VIEW, Options, whole
+from forkgym._results import Result, ResultFile
 
 Policy = Callable[[Any, dict[str, Any]], ArrayLike]
 """``policy(observations, info)`` returns an action for each row of observations.
@@ -29,52 +30,85 @@ and for ``first``. A policy with memory forgets a lane's past where ``first`` is
 File = str | os.PathLike[str]
 
 
-@dataclass(frozen=True)
-class Result:
-    """How a policy fared on one task, with the keys of ``forkgym eval --json``."""
-
-    task: str
-    revenue: float
-    """Alice's long-run share of the blocks."""
-    stderr: float
-    """Of the revenue; 0 if it is exact."""
-    score: float | None
-    """0 at her fair share and 1 at the ceiling; None if the ceiling is no higher."""
-    ceiling: float | None
-    exact: bool
-    method: str
-    coerced: float
-    """The share of actions that were illegal."""
-    full_view: bool
-    sample: dict[str, Any] | None = None
-    """For a sampled result: lanes, slots, seed, and the plain count with its count_stderr."""
-    rivals: dict[str, float] | None = None
-    """For an exact result: the shares of bob and henry."""
-
-    def __str__(self) -> str:
-        error = "exact" if self.exact else f"standard error {self.stderr:.6f}"
-        score = "no score" if self.score is None else f"score {self.score:.3f}"
-        return f"{self.task}: revenue {self.revenue:.6f} ({error}), {score}"
-
-
 @overload
 def evaluate(policy: Policy | File, task: str | None = None, **options: Any) -> Result: ...
 @overload
-def evaluate(policy: Policy | File, task: Sequence[str], **options: Any) -> list[Result]: ...
+def evaluate(policy: Policy | File, task: list[str] | tuple[str, ...], **options: Any) -> list[Result]: ...
 def evaluate(
-    policy: Policy | File, task: str | Sequence[str] | None = None, *, quick: bool = False, **options: Any
+    policy: Policy | File,
+    task: str | list[str] | tuple[str, ...] | None = None,
+    *,
+    quick: bool = False,
+    out: File | None = None,
+    name: str | None = None,
+    notes: str = "",
+    agent_class: str | None = None,
+    training_seed: int | None = None,
+    training_steps: int | None = None,
+    training_seconds: float | None = None,
+    resume: bool = False,
+    **options: Any,
 ) -> Result | list[Result]:
-    """Score a policy on a task, or on each of several."""
+    """Have the server score a policy on a task, or on each of several.
+
+    A function plays one episode of 4,096 slots in 1,024 lanes, with a seed that
+    the server draws and reveals afterwards. A policy file is solved exactly.
+
+    Args:
+        policy: a :data:`Policy`, or the path of a policy file or DQN checkpoint.
+        task: a name, or several for a list of results. A file names its own.
+        quick: play 64 lanes of 2,048 slots, to watch a training run. Not for ``out``.
+        out: a result file for the leaderboard. Each result is added as soon as it is
+            known, in place of any with the same name, task and training seed.
+        name: the agent's, in that file. The default is the file's own name.
+        notes: what readers of the leaderboard should know.
+        agent_class: "learner", or "planner" if it knows the game. With ``full_view`` it is "full-view".
+        training_seed: tells apart the agent's runs on a task.
+        training_steps: the slots that training played, over all lanes.
+        training_seconds: the time that it took.
+        resume: go on after an interruption, and skip the tasks that ``out`` already has.
+            It is off by default, since nothing shows whether a function is still the same policy.
+        options: the game's parameters, the view, the encoding and the server, as for an environment.
+    """
     one = task is None or isinstance(task, str)
     tasks = [task] if task is None or isinstance(task, str) else list(task)
+    known = GAME + SERVER + (VIEW + ENCODING if callable(policy) else ())
+    games = [Options.parse(each, options, known) for each in tasks]
+    training = _training(training_seed, training_steps, training_seconds)
+
+    file = None
+    if out is not None:
+        if quick:
+            raise ValueError("a result file holds the full protocol only: leave out quick or out")
+        usual_class = "full-view" if options.get("full_view") else "learner"
+        label = {"agent": Path(out).stem if name is None else name, "class": agent_class or usual_class, "notes": notes}
+        file = ResultFile(Path(out), label, training)
+    elif resume:
+        raise ValueError("resume needs the result file of the interrupted run: give out too")
+
+    # Trouble with the file or a task's name shows now, and not after the work.
+    held = [file.look_up(game) if file and (game.request or callable(policy)) else None for game in games]
     results = []
-    for name in tasks:
-        if callable(policy):
-            reply = _play(policy, Options.parse(name, options, GAME + VIEW + ENCODING + SERVER), quick)
-        else:
-            reply = _score_file(Path(policy), Options.parse(name, options, GAME + SERVER), quick)
-        results.append(Result(**{f.name: reply[f.name] for f in fields(Result) if f.name in reply}))
+    for game, run in zip(games, held, strict=True):
+        if run is None or not resume or not callable(policy):
+            run = _play(policy, game, quick) if callable(policy) else _score_file(Path(policy), game, quick)
+            if file:
+                file.add(game, run)
+        results.append(Result._read(run))
     return results[0] if one else results
+
+
+def _training(seed: int | None, steps: int | None, seconds: float | None) -> dict[str, Any]:
+    training: dict[str, Any] = {}
+    if seed is not None:
+        training["seed"] = check_seed(seed)
+    if steps is not None:
+        training["steps"] = whole("training_steps", steps)
+    if seconds is not None:
+        if not math.isfinite(seconds):
+            raise ValueError(f"training_seconds is {seconds}: it must be a number of seconds")
+        training["seconds"] = round(float(seconds), 3)
+    return training
 
 
 def _play(policy: Policy, options: Options, quick: bool) -> dict[str, Any]:

@@ -1,0 +1,69 @@
+"""Results, and the file that carries them to the leaderboard."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from forkgym import _files
+from forkgym._connection import Connection
+from forkgym._options import Options
+
+
+@dataclass(frozen=True)
+class Result:
+    """How a policy fared on one task, with the keys of ``forkgym eval --json``."""
+
+    task: str
+    revenue: float
+    """Alice's long-run share of the blocks."""
+    stderr: float
+    """Of the revenue; 0 if it is exact."""
+    score: float | None
+    """0 at her fair share and 1 at the ceiling; None if the ceiling is no higher."""
+    ceiling: float | None
+    exact: bool
+    method: str
+    coerced: float
+    """The share of actions that were illegal."""
+    full_view: bool
+    sample: dict[str, Any] | None = None
+    """For a sampled result: lanes, slots, seed, and the plain count with its count_stderr."""
+    rivals: dict[str, float] | None = None
+    """For an exact result: the shares of bob and henry."""
+
+    @classmethod
+    def _read(cls, run: dict[str, Any]) -> Result:
+        return cls(**{field.name: run[field.name] for field in fields(cls) if field.name in run})
+
+    def __str__(self) -> str:
+        error = "exact" if self.exact else f"standard error {self.stderr:.6f}"
+        score = "no score" if self.score is None else f"score {self.score:.3f}"
+        return f"{self.task}: revenue {self.revenue:.6f} ({error}), {score}"
+
+
+@dataclass(frozen=True)
+class ResultFile:
+    """One agent's entry in a result file. The server alone knows the format."""
+
+    path: Path
+    label: dict[str, str]  # agent, class and notes
+    training: dict[str, Any]
+
+    def look_up(self, options: Options) -> dict[str, Any] | None:
+        """Return the run that the file holds for a task. Raise now if a new one could not be saved."""
+        _files.check_writable(self.path)
+        run = {"task": options.request.get("task", ""), "full_view": options.request.get("full_view", False)}
+        return self._record(options, run).get("held")
+
+    def add(self, options: Options, run: dict[str, Any]) -> None:
+        _files.write(self.path, self._record(options, run)["file"])
+
+    def _record(self, options: Options, run: dict[str, Any]) -> dict[str, Any]:
+        if training := {**run.get("training", {}), **self.training}:
+            run = {**run, "training": training}
+        with closing(Connection(options)) as connection:
+            file = _files.read(self.path) if self.path.exists() else None
+            return connection.call("Record", {"file": file, "name": str(self.path), **self.label, "run": run})
