@@ -21,7 +21,8 @@ import (
 
 // Unless a test names another source, its exact figures are those of the paper,
 // arXiv 2112.10454, or follow from its formulas. The simulated ones come from an
-// independent simulation of its rules.
+// independent simulation of its rules, and the strategic thresholds for cap 3 from
+// an independent solution of the game.
 
 // must returns the value of a call that has to succeed.
 func must[T any](value T, err error) T {

@@ -14,7 +14,7 @@ import (
 // Threshold is the least power at which Alice's revenue exceeds her power.
 // She need not profit at every higher one.
 type Threshold struct {
-	Power  *float64 `json:"threshold"` // nil if there is none
+	Power  *float64 `json:"threshold"` // nil if there is none, or its gain is too small for a simulation to see
 	Stderr float64  `json:"stderr"`
 	Exact  bool     `json:"exact"`
 
@@ -90,7 +90,7 @@ func (s *search) threshold(ctx context.Context) (Threshold, error) {
 	power, found, err := s.run(ctx)
 	t := Threshold{Stderr: power.stderr, Exact: s.exact, SearchedTo: s.to}
 	if found {
-		if power.value < scanEdge*s.to {
+		if s.exact && power.value < s.edge() {
 			power.value = 0 // the gain is there, but down here it is too small to tell from rounding
 		}
 		t.Power = &power.value

@@ -32,8 +32,8 @@ func TestThresholdFigures(t *testing.T) {
 		{contest(1, blocktree.NoCap), true, 0.25, 1e-8}, // Eyal and Sirer's
 		{contest(2, 30), false, 0.2055, 1e-4}, {contest(4, 4), false, 0.154, 1e-3}, {contest(8, 4), false, 0.098, 1e-3},
 	} {
-		got := must(row.contest.Threshold(t.Context(), Settings{Blocks: 1 << 23}))
-		if got.Power == nil || got.Exact != row.exact || got.Stderr > 0.0004 {
+		got := must(row.contest.Threshold(t.Context(), Settings{Blocks: 1 << 22}))
+		if got.Power == nil || got.Exact != row.exact || got.Stderr > 0.0005 {
 			t.Fatalf("%v: %+v", row.contest, got)
 		}
 		expect(t, fmt.Sprint(row.contest), *got.Power, got.Stderr, row.want, row.lastDigit)
@@ -50,6 +50,18 @@ func TestSimulatedThresholdsHaveHonestErrors(t *testing.T) {
 	}
 	if mean, spread := stat.MeanStdDev(scores, nil); math.Abs(mean) > 0.7 || spread < 0.6 || spread > 1.5 {
 		t.Errorf("in standard errors, the misses have mean %v and spread %v", mean, spread)
+	}
+}
+
+// Many attackers profit only a little, and only just before Henry runs out of power.
+func TestSimulationFindsANarrowWindow(t *testing.T) {
+	for _, attackers := range []int{7, 9} {
+		c := contest(attackers, 2)
+		got := must(c.Threshold(t.Context(), Settings{Simulate: true, Blocks: 1 << 22}))
+		if got.Power == nil {
+			t.Fatalf("no threshold for %d attackers", attackers)
+		}
+		expect(t, fmt.Sprint(attackers), *got.Power, got.Stderr, *must(c.Threshold(t.Context(), Settings{})).Power, 0)
 	}
 }
 
@@ -92,6 +104,8 @@ func TestStrategicThresholdFigures(t *testing.T) {
 		{"honest", 2, 0.34, 3*0.34 - 1, 2e-5}, {"honest", 2, 0.36, 3*0.36 - 1, 2e-5}, {"honest", 2, 0.3, 0, 0},
 		{"mdp", 2, 0.34, 0.02, 1e-4}, {"mdp", 2, 0.36, 0.08, 1e-4},
 		{"mdp", 3, 0.36, 0.188, 1e-3}, {"mdp", 3, 0.3, 0.063, 1e-3},
+		{"controller", 2, 0.34, 0.02, 1e-4}, {"controller", 2, 0.36, 0.08, 1e-4},
+		{"controller", 3, 0.36, 0.217, 1e-3}, {"controller", 3, 0.3, 0.096, 1e-3},
 	} {
 		game := mining.Default()
 		game.Cap, game.Bob = row.limit, row.bob

@@ -61,8 +61,10 @@ so does bsm if you give --p or --horizon.`,
 		}
 		return f.print(t, func(w io.Writer) {
 			switch {
+			case t.Power == nil && t.Exact:
+				fmt.Fprintf(w, "There is no threshold: no power below %.4g%% earns more than its share.\n", 100*t.SearchedTo)
 			case t.Power == nil:
-				fmt.Fprintf(w, "There is no threshold: no power below %.4g%% was found to earn more than its share.\n", 100*t.SearchedTo)
+				fmt.Fprintf(w, "The simulation found no threshold below %.4g%%. A very small gain would need more --blocks to show.\n", 100*t.SearchedTo)
 			case *t.Power == 0:
 				fmt.Fprintln(w, "The threshold is 0: even the least power earns more than its share.")
 			default:

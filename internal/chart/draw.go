@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -90,7 +91,7 @@ func (s Series) addTo(p *plot.Plot, look look) (thumbnails []plot.Thumbnailer) {
 	for i := range points {
 		points[i] = plotter.XY{X: s.X[i], Y: s.Y[i]}
 	}
-	if s.Error != nil {
+	if slices.ContainsFunc(s.Error, func(e float64) bool { return e != 0 }) {
 		bars := &plotter.YErrorBars{XYs: points, LineStyle: draw.LineStyle{Color: look.line.Color, Width: 0.75}, CapWidth: 4}
 		for _, e := range s.Error {
 			bars.YErrors = append(bars.YErrors, struct{ Low, High float64 }{e, e})

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"image/color"
+	"math"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -20,9 +21,37 @@ var colours = []color.Color{
 
 var dashes = [][]vg.Length{nil, {6, 3}, {2, 2}, {8, 2, 2, 2}, {11, 4}, {4, 2, 1, 2, 1, 2}}
 
-var markers = []draw.GlyphDrawer{
-	draw.CircleGlyph{}, draw.SquareGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{},
-	draw.BoxGlyph{}, draw.RingGlyph{}, draw.PlusGlyph{}, draw.TriangleGlyph{},
+// Filled and hollow markers alternate, so that two series on the same spot both show.
+var markers = []marker{
+	{corners: 20, filled: true}, {corners: 4, turn: 45}, {corners: 3, turn: 90, filled: true}, {corners: 4, filled: true},
+	{corners: 3, turn: 270}, {corners: 20}, {corners: 4, turn: 45, filled: true}, {corners: 3, turn: 90},
+}
+
+// marker is a regular polygon. The library's own outlines are too thin to show a colour.
+type marker struct {
+	corners int
+	turn    float64 // of the first corner, in degrees
+	filled  bool
+}
+
+func (m marker) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, centre vg.Point) {
+	radius := style.Radius * (0.7 + 1.3/vg.Length(m.corners)) // so that all look equally large
+	var outline vg.Path
+	for i := range m.corners {
+		y, x := math.Sincos(2 * math.Pi * (m.turn/360 + float64(i)/float64(m.corners)))
+		if corner := centre.Add(vg.Point{X: radius * vg.Length(x), Y: radius * vg.Length(y)}); i == 0 {
+			outline.Move(corner)
+		} else {
+			outline.Line(corner)
+		}
+	}
+	outline.Close()
+	if m.filled {
+		c.Fill(outline)
+		return
+	}
+	c.SetLineStyle(draw.LineStyle{Color: style.Color, Width: 1.2})
+	c.Stroke(outline)
 }
 
 // look sets a series apart, even in grey.
@@ -35,7 +64,7 @@ func lookOf(nth int) look {
 	colour := colours[nth%len(colours)]
 	return look{
 		draw.LineStyle{Color: colour, Width: 1.5, Dashes: dashes[nth%len(dashes)]},
-		draw.GlyphStyle{Color: colour, Radius: 2.75, Shape: markers[nth%len(markers)]},
+		draw.GlyphStyle{Color: colour, Radius: 3.5, Shape: markers[nth%len(markers)]},
 	}
 }
 
