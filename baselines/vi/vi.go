@@ -17,7 +17,7 @@ import (
 
 const (
 	exactGap     = 1e-9
-	settled      = 10 // values count as final once a sweep moves none by this many gaps
+	settled      = 10 // values count as final once a sweep moves them all alike, to within this many gaps
 	sweepsPerRho = 8
 	maxSweeps    = 200_000
 	damping      = 0.95 // below 1, so that periodic models converge too
@@ -51,10 +51,10 @@ func Resume(ctx context.Context, m *pomdp.Model, values []float64, revenue, gap 
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		rise, fall, switched := sweep(m, s.Upper, s.Values, greedy)
+		rise, least, switched := sweep(m, s.Upper, s.Values, greedy)
 		s.Sweeps++
 		// If no value rose, none is below its own backup. Then no policy gains at this ρ.
-		if s.Policy != nil && rise <= 0 && fall < settled*gap {
+		if s.Policy != nil && rise <= 0 && rise-least < settled*gap-rise/1000 {
 			return s, nil
 		}
 		if stale = stale || switched; !stale || s.Sweeps%sweepsPerRho != 0 {
@@ -74,12 +74,12 @@ func Resume(ctx context.Context, m *pomdp.Model, values []float64, revenue, gap 
 }
 
 // sweep backs up every state in place, and notes its best action in greedy.
-// It returns the largest rise and fall of a value, and whether an action changed.
+// It returns the largest and the least rise of a value, and whether an action changed.
 //
 // It goes from the last state to the first, against the flow of play, and solves
 // each self-loop outright: idle steps then cost no sweeps.
-func sweep(m *pomdp.Model, rho float64, values []float64, greedy []int32) (rise, fall float64, switched bool) {
-	rise = math.Inf(-1)
+func sweep(m *pomdp.Model, rho float64, values []float64, greedy []int32) (rise, least float64, switched bool) {
+	rise, least = math.Inf(-1), math.Inf(1)
 	for s := len(values) - 1; s >= 0; s-- {
 		best, action, value := math.Inf(-1), 0, values[s]
 		choices := m.Choices[s]
@@ -102,11 +102,11 @@ func sweep(m *pomdp.Model, rho float64, values []float64, greedy []int32) (rise,
 		values[s] += damping * best
 		switched = switched || greedy[s] != int32(action)
 		greedy[s] = int32(action)
-		rise, fall = max(rise, best), max(fall, -best)
+		rise, least = max(rise, best), min(least, best)
 	}
 	origin := values[0]
 	for s := range values {
 		values[s] -= origin
 	}
-	return rise, fall, switched
+	return rise, least, switched
 }

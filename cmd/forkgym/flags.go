@@ -87,6 +87,8 @@ func (g *gameFlags) problems() ([]*baselines.Problem, error) {
 	switch {
 	case parameter != "" && len(g.tasks) > 0:
 		return nil, usage(fmt.Errorf("a task fixes its game, so --task does not go with --%s: give one or the other", parameter))
+	case g.custom.Changed("horizon") && g.game.Horizon == 0:
+		return nil, usage(errors.New("horizon is 0: it must be at least 2; leave it out for cap + 1"))
 	case parameter != "":
 		return []*baselines.Problem{baselines.CustomProblem(g.game)}, usage(g.game.Validate())
 	}

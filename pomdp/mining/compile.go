@@ -24,13 +24,25 @@ func Compile(ctx context.Context, p Params) (*Game, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
-	compiled, err := pomdp.Compile(ctx, p.Rules(), MaxStates)
+	compiled, err := p.compile(ctx)
 	if errors.Is(err, pomdp.ErrTooLarge) {
-		return nil, fmt.Errorf("the game with cap %d and horizon %d is %w; lower either to solve it", p.Cap, p.horizon(), err)
+		return nil, fmt.Errorf("the game with cap %d and horizon %d is %w; lower them to solve it", p.Cap, p.horizon(), err)
 	} else if err != nil {
 		return nil, err
 	}
 	return &Game{p, compiled}, nil
+}
+
+func (p Params) compile(ctx context.Context) (*pomdp.Compiled[State, Observation], error) {
+	// Reaching MaxStates takes seconds, which these games can be spared.
+	longest, who := 10, "with"
+	if p.Bob == 0 {
+		longest, who = 100, "without"
+	}
+	if min(p.Cap, p.horizon()) > longest {
+		return nil, fmt.Errorf("%w: the limit is %d states, and %s Bob a cap or a horizon of %d", pomdp.ErrTooLarge, MaxStates, who, longest)
+	}
+	return pomdp.Compile(ctx, p.Rules(), MaxStates)
 }
 
 // Rules presents the game to [pomdp.Compile]. They serve one goroutine.
@@ -41,7 +53,7 @@ func (p Params) Rules() pomdp.Rules[State, Observation] {
 		Start:   []pomdp.Outcome[State]{{Next: Start(), Prob: 1}},
 		Observe: State.Observe,
 		Step: func(dst []pomdp.Outcome[State], s State, action int) []pomdp.Outcome[State] {
-			if !p.Legal(s.Observe(), action) {
+			if action > Publish(int(s.Alice.Hidden)) || !p.Legal(s.Observe(), action) {
 				return dst
 			}
 			for _, o := range p.Outcomes(outcomes[:0], s, action) {

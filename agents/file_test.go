@@ -1,0 +1,119 @@
+package agents_test
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+const samples = "testdata/*-v1.json"
+
+// Files of version 1 must open in every later release. Each one's note says how it was made.
+func TestStoredPoliciesKeepTheirRevenue(t *testing.T) {
+	for name, want := range map[string]float64{"table-v1.json": 0.370460, "controller-v1.json": 0.373909} {
+		file := testkit.Must(agents.Load(filepath.Join("testdata", name)))
+		game := testkit.Must(mining.Compile(t.Context(), file.Game))
+		testkit.Near(t, name, testkit.Must(agents.Evaluate(t.Context(), game, file.Policy)).Shares.Alice, want, 1e-6)
+
+		path := filepath.Join(t.TempDir(), name)
+		testkit.Do(file.Save(path))
+		if again := testkit.Must(agents.Load(path)); !reflect.DeepEqual(again, file) {
+			t.Errorf("%s changed by being saved", name)
+		}
+	}
+}
+
+func TestFilesAsPeopleSaveThem(t *testing.T) {
+	plain := testkit.Must(os.ReadFile("testdata/table-v1.json"))
+	utf16 := func(order unicode.Endianness, mark unicode.BOMPolicy) []byte {
+		return testkit.Must(unicode.UTF16(order, mark).NewEncoder().Bytes(plain))
+	}
+	for name, data := range map[string][]byte{
+		"byte-order mark":    append([]byte("\ufeff"), plain...),
+		"CRLF":               bytes.ReplaceAll(plain, []byte("\n"), []byte("\r\n")),
+		"UTF-16 LE":          utf16(unicode.LittleEndian, unicode.UseBOM),
+		"UTF-16 BE":          utf16(unicode.BigEndian, unicode.UseBOM),
+		"UTF-16 LE, no mark": utf16(unicode.LittleEndian, unicode.IgnoreBOM),
+		"UTF-16 BE, no mark": utf16(unicode.BigEndian, unicode.IgnoreBOM),
+	} {
+		if got, err := agents.Decode(data); err != nil || !reflect.DeepEqual(got, testkit.Must(agents.Decode(plain))) {
+			t.Errorf("%s reads differently: %v", name, err)
+		}
+	}
+}
+
+func TestBadFilesAreExplained(t *testing.T) {
+	const head, row = `{"format": "forkgym-policy", "version": 1, `, `{"observation": [0,0,0,0,0], "action": 1`
+	const duel = head + `"task": "Duel-v0", `
+	for text, phrase := range map[string]string{
+		``:                              "it is empty",
+		"{\"note\": \"caf\xe9\"}":       "save it as UTF-8",
+		`[1]`:                           "an object is needed",
+		`{}`:                            `"format": "forkgym-policy"`,
+		`{"format": "x", "version": 1}`: `its format is "x"`,
+		`{"format": "forkgym-policy", "version": 2, "new": 1}`:           "upgrade forkgym",
+		duel + `"table": [` + row:                                        "cut off",
+		duel + "\n" + `"table": [,]}`:                                    "line 2",
+		duel + `"tabel": []}`:                                            `"tabel" is unknown`,
+		duel + `"Task": "Fog"}`:                                          "stands twice",
+		duel + `"table": []}`:                                            `either a "table" or a "controller"`,
+		head + `"table": [` + row + `}]}`:                                `either a "task" or a "game"`,
+		head + `"game": {"alice": 0.9}}`:                                 "no power for honest miners",
+		head + `"game": {"alise": 0.2}}`:                                 `"alise" is unknown`,
+		duel + `"table": [` + row + `.5}]}`:                              "a whole number",
+		duel + `"table": [` + row + `0}]}`:                               "with cap 2, use 0 to 3",
+		duel + `"table": [` + row + `},` + row + `}]}`:                   "entry 1 repeats",
+		duel + `"table": [` + row + `, "next": [0]}]}`:                   `belongs in a "controller"`,
+		duel + `"controller": [` + row + `, "next": [1]}]}`:              "nodes run from 0 to 0",
+		duel + `"controller": [` + row + `, "next": [0, 0]}]}`:           "two successors",
+		duel + `"table": [{"observation": [0,0,0,0,0]}]}`:                `no "action"`,
+		duel + `"table": [{"observation": [0,0,0,null,0]}]}`:             "five integers",
+		duel + `"table": [{"observation": [256,0,0,0,0], "action": 0}]}`: "outside this game's space",
+	} {
+		_, err := agents.Decode([]byte(text))
+		testkit.Fails(t, err, phrase)
+	}
+}
+
+func TestFileLimits(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "huge.json")
+	_, err := agents.Load(path)
+	testkit.Fails(t, err, "cannot read "+path)
+	testkit.Do(os.WriteFile(path, nil, 0o600))
+	testkit.Do(os.Truncate(path, agents.MaxFileSize+1))
+	_, err = agents.Load(path)
+	testkit.Fails(t, err, "the limit is")
+	testkit.Fails(t, (&agents.File{Game: mining.Default(), Policy: agents.Rule(nil)}).Save(path), "a Table or a Controller")
+}
+
+func TestANoteStaysText(t *testing.T) {
+	file := &agents.File{Game: mining.Default().Explicit(), Note: `{"observation" <b>` + strings.Repeat("\n", 2), Policy: agents.Table{{}: 0}}
+	if again := testkit.Must(agents.Decode(testkit.Must(file.Encode()))); again.Note != file.Note {
+		t.Errorf("the note became %q", again.Note)
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, path := range testkit.Must(filepath.Glob(samples)) {
+		f.Add(testkit.Must(os.ReadFile(path)))
+	}
+	f.Add([]byte(`{"format":"forkgym-policy","version":1,"task":"duel","controller":[{"observation":[0,0,0,0,0],"action":1,"next":[0]}]}`))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		file, err := agents.Decode(data)
+		if err != nil {
+			return
+		}
+		if again := testkit.Must(agents.Decode(testkit.Must(file.Encode()))); !reflect.DeepEqual(again.Policy, file.Policy) {
+			t.Error("the policy changed by being written and read")
+		}
+	})
+}

@@ -1,0 +1,127 @@
+package benchmarks_test
+
+import (
+	"math"
+	"reflect"
+	"runtime"
+	"testing"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/baselines/scripted"
+	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+func problemOf(task string) *baselines.Problem {
+	return baselines.NewProblem(testkit.Must(env.Lookup(task)))
+}
+
+func agentOf(name string) baselines.Baseline { return testkit.Must(baselines.Lookup(name)) }
+
+func TestSampledAgreesWithExact(t *testing.T) {
+	for _, task := range []string{"Solo", "Fog", "Cascade"} {
+		problem := problemOf(task)
+		for _, name := range []string{"honest", "bsm", "memoryless", "controller", "mdp"} {
+			policy := testkit.Must(agentOf(name).New(t.Context(), problem))
+			exact := testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{}))
+			sampled := testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{Sample: true, Sampling: benchmarks.Sampling{Lanes: 256, Slots: 4096}}))
+			testkit.Near(t, task+" "+name+" by regret", sampled.Revenue, exact.Revenue, 4*sampled.Stderr+1e-7)
+			testkit.Near(t, task+" "+name+" by count", sampled.Sample.Count, exact.Revenue, 4*sampled.Sample.CountStderr)
+			if !exact.Exact || sampled.Exact || sampled.FullView != (name == "mdp") || sampled.Stderr > sampled.Sample.CountStderr/2 {
+				t.Errorf("%s %s: exact %+v, sampled %+v", task, name, exact, sampled)
+			}
+		}
+	}
+}
+
+// Of 400 intervals 380 should cover, give or take 4.4. The test allows three times that.
+func TestIntervalsCover(t *testing.T) {
+	problem := problemOf("Duel")
+	policy := scripted.BSM(problem.Config.Game)
+	exact := testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{})).Revenue
+	var byRegret, byCount float64
+	for seed := range uint64(400) {
+		r := testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{Sample: true, Sampling: benchmarks.Sampling{Lanes: 128, Slots: 512, Seed: seed}}))
+		if math.Abs(r.Revenue-exact) <= 1.96*r.Stderr {
+			byRegret++
+		}
+		if math.Abs(r.Sample.Count-exact) <= 1.96*r.Sample.CountStderr {
+			byCount++
+		}
+	}
+	t.Log(byRegret, byCount)
+	testkit.Near(t, "covered by regret", byRegret, 380, 13)
+	testkit.Near(t, "covered by count", byCount, 380, 13)
+}
+
+func TestTheNumberOfCoresDoesNotMatter(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	on := func(cores int, seed uint64) []benchmarks.Result {
+		runtime.GOMAXPROCS(cores)
+		var jobs []benchmarks.Job
+		for _, name := range []string{"random", "aems2", "controller"} {
+			jobs = append(jobs, benchmarks.Job{Problem: problemOf("Rivals"), Agent: agentOf(name)})
+		}
+		return testkit.Must(benchmarks.Run(t.Context(), jobs, benchmarks.Settings{Sampling: benchmarks.Sampling{Lanes: 200, Slots: 200, Seed: seed}}))
+	}
+	if one := on(1, 5); !reflect.DeepEqual(one, on(7, 5)) || reflect.DeepEqual(one, on(1, 6)) {
+		t.Error("the results depend on the cores, or not on the seed")
+	}
+}
+
+func TestATrialGivesWhatEvaluateDoes(t *testing.T) {
+	problem, sampling := problemOf("Rivals"), benchmarks.Sampling{Lanes: 150, Slots: 300, Seed: 9}
+	policy := agents.Rule(func(o mining.Observation) int { return mining.Publish(o.Public % 3) })
+	trial := testkit.Must(benchmarks.NewTrial(t.Context(), problem, policy.View(), sampling))
+	_, err := trial.Result()
+	testkit.Fails(t, err, "finish it first")
+	testkit.Fails(t, trial.Step(nil), "0 actions for 150 lanes")
+
+	agent, actions := policy.NewAgent(sampling.Lanes, 0), make([]int32, sampling.Lanes)
+	for !trial.Done() {
+		testkit.Do(agent.Act(trial.Steps(), actions))
+		testkit.Do(trial.Step(actions))
+	}
+	testkit.Fails(t, trial.Step(actions), "the trial is over")
+	got, want := testkit.Must(trial.Result()), testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{Sample: true, Sampling: sampling}))
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("the trial gives %+v, want %+v", got, want)
+	}
+	testkit.Near(t, "the coerced share", got.Coerced, testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{})).Coerced, 0.02)
+}
+
+// With one attacker and a cap that she never meets, Eyal and Sirer's formula holds.
+func TestAGameTooLargeToSolveIsCounted(t *testing.T) {
+	const a, gamma = 0.3, 0.5
+	p := mining.Default()
+	p.Bob, p.Cap = 0, mining.MaxCap
+	problem, settings := baselines.CustomProblem(p), benchmarks.Settings{Sampling: benchmarks.Full(0)}
+	r := testkit.Must(benchmarks.EvaluateBaseline(t.Context(), problem, agentOf("bsm"), settings))
+	testkit.Near(t, "the revenue", r.Revenue, (a*(1-a)*(1-a)*(4*a+gamma*(1-2*a))-a*a*a)/(1-a*(1+(2-a)*a)), 4*r.Stderr)
+	if r.Method != benchmarks.Count || r.Score != nil || r.Ceiling != nil {
+		t.Errorf("the result is %+v", r)
+	}
+	_, err := benchmarks.EvaluateBaseline(t.Context(), problem, agentOf("qmdp"), settings)
+	testkit.Fails(t, err, "too large")
+}
+
+func TestThereIsNoScoreWhereNothingPays(t *testing.T) {
+	p := mining.Default()
+	p.Alice, p.Bob = 0.1, 0
+	r := testkit.Must(benchmarks.EvaluateBaseline(t.Context(), baselines.CustomProblem(p), agentOf("honest"), benchmarks.Settings{}))
+	if testkit.Near(t, "the ceiling", *r.Ceiling, 0.1, 1e-9); r.Score != nil {
+		t.Errorf("the score is %v", *r.Score)
+	}
+}
+
+func TestAlgorithm1FindsTheOptimumInFewerSteps(t *testing.T) {
+	settings := benchmarks.SearchSettings{Precision: benchmarks.DefaultPrecision, Budget: baselines.SearchBudget(), Sampling: benchmarks.Quick(0)}
+	e := testkit.Must(benchmarks.SearchRho(t.Context(), problemOf("Rivals"), settings))
+	testkit.Near(t, "the estimate", e.Lower, 0.329866, 4*e.Stderr)
+	if e.Upper < e.Lower || e.Upper-e.Lower > settings.Precision || e.Bisections != 15 || e.Iterations >= e.Bisections {
+		t.Errorf("it ended with %+v", e)
+	}
+}
