@@ -1,29 +1,72 @@
 # Needs Go, Python and make. Everything else is installed into this folder on first use.
 
+PYTHON ?= python3
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI ?= .tools/golangci-lint-$(GOLANGCI_VERSION)
 
-.PHONY: build test test-go lint lint-go bench bench-go
+# The learners have a virtual environment of their own, since Ray pins an older Gymnasium.
+VENV := .venv
+LEARNERS_VENV := .venv-learners
+
+.PHONY: build server test test-go test-race test-python test-learners test-packaging
+.PHONY: lint lint-go lint-python bench bench-go bench-python
 
 build:
 	CGO_ENABLED=0 go build -o forkgym ./cmd/forkgym
 
-test: test-go
+# The binary that the Python package in the virtual environments starts.
+server:
+	CGO_ENABLED=0 go build -buildvcs=false -ldflags='-s -w' -o bridge/python/forkgym/bin/ ./cmd/forkgym
+
+test: test-go test-race test-python
 
 test-go:
 	go test ./...
 
-lint: lint-go
+test-race:
+	@if command -v "$$(go env CC)" >/dev/null; then \
+		set -x; CGO_ENABLED=1 go test -race -run Concurrent ./bridge; \
+	else \
+		echo "skipping the race detector: it needs a C compiler"; \
+	fi
+
+test-python: $(VENV)/.installed server
+	$(VENV)/bin/python -m pytest -q
+
+# Stable-Baselines3, RLlib and the examples. The first run downloads PyTorch.
+test-learners: $(LEARNERS_VENV)/.installed server
+	$(LEARNERS_VENV)/bin/python -m pytest -q bridge/python/tests/learners
+
+# A wheel, an sdist and the last commit, each in a new virtual environment.
+test-packaging: $(VENV)/.installed
+	$(VENV)/bin/python -m pytest -q bridge/python/tests/packaging
+
+lint: lint-go lint-python
 
 lint-go: $(GOLANGCI)
 	@unformatted=$$(gofmt -l $$(go list -f '{{.Dir}}' ./...)); test -z "$$unformatted" || { echo "run gofmt -w on: $$unformatted"; exit 1; }
 	go vet ./...
 	$(GOLANGCI) run
 
-bench: bench-go
+lint-python: $(VENV)/.installed
+	$(VENV)/bin/python -m ruff check .
+	$(VENV)/bin/python -m ruff format --check .
+	$(VENV)/bin/python -m mypy
+
+bench: bench-go bench-python
 
 bench-go:
 	go test -p 1 -run '^$$' -bench . -timeout 30m ./...
+
+bench-python: $(VENV)/.installed server
+	$(VENV)/bin/python bridge/python/speed.py
+
+$(VENV)/.installed: EXTRAS := dev
+$(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,ray
+$(VENV)/.installed $(LEARNERS_VENV)/.installed: pyproject.toml internal/version/version.go
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'
+	touch $@
 
 .tools/golangci-lint-$(GOLANGCI_VERSION):
 	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"unsafe"
 
 	"github.com/forkgym/forkgym/env"
 )
@@ -12,16 +13,27 @@ import (
 // block counts are int16, which holds those of the largest game.
 
 // pack overwrites dst with values, as they are.
-func pack[T bool | int32 | uint64 | float64](dst []byte, values []T) []byte {
+func pack[T int32 | uint64 | float64](dst []byte, values []T) []byte {
 	dst, _ = binary.Append(dst[:0], binary.LittleEndian, values) // it fails for other types only
 	return dst
+}
+
+// packBools overwrites dst with a byte, 0 or 1, for each value. That is how Go
+// holds them, and a copy spares a branch that no processor could predict.
+func packBools(dst []byte, values []bool) []byte {
+	return append(dst[:0], unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values))...)
 }
 
 // packShorts overwrites dst with values as int16.
 func packShorts(dst []byte, values []int32) []byte {
 	dst = slices.Grow(dst[:0], 2*len(values))[:2*len(values)]
+	rest := dst
+	for ; len(values) >= 4; values, rest = values[4:], rest[8:] { // four at a time is twice as fast
+		short := func(i int) uint64 { return uint64(uint16(values[i])) << (16 * i) }
+		binary.LittleEndian.PutUint64(rest, short(0)|short(1)|short(2)|short(3))
+	}
 	for i, x := range values {
-		binary.LittleEndian.PutUint16(dst[2*i:], uint16(x))
+		binary.LittleEndian.PutUint16(rest[2*i:], uint16(x))
 	}
 	return dst
 }
@@ -60,18 +72,18 @@ func (u *unpacker) shorts(dst []int32, name string, data []byte, count int) []in
 // fill packs steps into the reply, and reuses its arrays.
 func (r *stepReply) fill(steps *env.Steps) {
 	r.Observations = packShorts(r.Observations, steps.Observations)
-	r.Masks = pack(r.Masks, steps.Masks)
+	r.Masks = packBools(r.Masks, steps.Masks)
 	r.Rewards = pack(r.Rewards, steps.Rewards)
-	r.Truncated = pack(r.Truncated, steps.Truncated)
-	r.First = pack(r.First, steps.First)
+	r.Truncated = packBools(r.Truncated, steps.Truncated)
+	r.First = packBools(r.First, steps.First)
 	r.Own = packShorts(r.Own, steps.Own)
 	r.Others = packShorts(r.Others, steps.Others)
 	r.Played = packShorts(r.Played, steps.Played)
-	r.Coerced = pack(r.Coerced, steps.Coerced)
+	r.Coerced = packBools(r.Coerced, steps.Coerced)
 
 	r.FinalObservations, r.FinalMasks = nil, nil
 	if steps.FinalObservations != nil && slices.Contains(steps.Truncated, true) {
-		r.FinalObservations, r.FinalMasks = packShorts(nil, steps.FinalObservations), pack(nil, steps.FinalMasks)
+		r.FinalObservations, r.FinalMasks = packShorts(nil, steps.FinalObservations), packBools(nil, steps.FinalMasks)
 	}
 }
 

@@ -64,7 +64,7 @@ func (c *Client) Close() error {
 }
 
 func (c *Client) call(ctx context.Context, method string, request, reply any) error {
-	sent, err := encode(request, 0)
+	sent, err := encode(request)
 	if err != nil {
 		return err
 	}
@@ -155,7 +155,7 @@ func (b *Batch) Reset(ctx context.Context, seed uint64) ([]Lane, error) {
 // Restart starts an episode in the lanes that the mask selects, or in all if
 // it is nil. They go on with their random streams.
 func (b *Batch) Restart(ctx context.Context, mask []bool) ([]Lane, error) {
-	return b.play(ctx, "Reset", resetRequest{Env: b.made.Env, Mask: pack(nil, mask)})
+	return b.play(ctx, "Reset", resetRequest{Env: b.made.Env, Mask: packBools(nil, mask)})
 }
 
 // Step plays one slot in every lane. If a step was played but its reply was

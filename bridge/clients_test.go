@@ -141,7 +141,7 @@ func TestShutdownLetsACallFinish(t *testing.T) {
 		server.service.solves <- struct{}{}
 	}
 	stream := must(client.conn.NewStream(t.Context(), new(grpc.StreamDesc), "/forkgym.Bridge/Model"))
-	expectCode(t, stream.SendMsg(must(encode(message{"task": "Duel"}, 0))), codes.OK, "")
+	expectCode(t, stream.SendMsg(must(encode(message{"task": "Duel"}))), codes.OK, "")
 	go func() { answered <- stream.RecvMsg(new(body)) }()
 	must(client.Tasks(t.Context())) // it follows on the same connection, so the server has the first
 

@@ -2,6 +2,8 @@ package bridge
 
 import (
 	"bytes"
+	"slices"
+	"sync"
 
 	"github.com/vmihailenco/msgpack/v5"
 	"google.golang.org/grpc/encoding"
@@ -25,7 +27,7 @@ func (codec) Name() string { return "msgpack" }
 
 func (c codec) Marshal(v any) (mem.BufferSlice, error) {
 	if b, ok := v.(body); ok {
-		return mem.BufferSlice{mem.SliceBuffer(b)}, nil
+		return mem.BufferSlice{mem.NewBuffer((*[]byte)(&b), &spare)}, nil
 	}
 	return c.CodecV2.Marshal(v)
 }
@@ -38,12 +40,28 @@ func (c codec) Unmarshal(data mem.BufferSlice, v any) error {
 	return c.CodecV2.Unmarshal(data, v)
 }
 
-// encode returns a message's body. Room is a guess at its size.
-func encode(message any, room int) (body, error) {
+// spare takes back each body once it is sent, so that steps leave little garbage.
+var spare bufferPool
+
+type bufferPool struct{ pool sync.Pool }
+
+func (p *bufferPool) Put(buffer *[]byte) { p.pool.Put(buffer) }
+
+func (p *bufferPool) Get(length int) *[]byte {
+	buffer, ok := p.pool.Get().(*[]byte)
+	if !ok {
+		buffer = new([]byte)
+	}
+	*buffer = slices.Grow((*buffer)[:0], length)[:length]
+	return buffer
+}
+
+// encode returns a message's body, which may be sent once.
+func encode(message any) (body, error) {
 	if b, ok := message.(body); ok {
 		return b, nil
 	}
-	buffer := bytes.NewBuffer(make([]byte, 0, room))
+	buffer := bytes.NewBuffer(*spare.Get(0))
 	encoder := msgpack.GetEncoder()
 	defer msgpack.PutEncoder(encoder)
 	encoder.Reset(buffer)

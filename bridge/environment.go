@@ -20,11 +20,6 @@ type environment struct {
 	trial   *benchmarks.Trial // nil for a batch
 	actions []int32
 	reply   stepReply // its Turn counts the resets and steps so far
-	room    int       // for a reply's body
-}
-
-func newEnvironment(config env.Config, lanes int) *environment {
-	return &environment{actions: make([]int32, lanes), room: replySize(lanes, config.Space())}
 }
 
 // footprint estimates an environment's memory, and refuses one whose replies could not be sent.
@@ -82,9 +77,7 @@ func makeEnvironment(ctx context.Context, request *makeRequest) (makeReply, erro
 		if err != nil {
 			return nil, err
 		}
-		e := newEnvironment(config, lanes)
-		e.batch = batch
-		return e, nil
+		return &environment{batch: batch, actions: make([]int32, lanes)}, nil
 	})
 	return describe(id, problem.Name(), config, lanes), err
 }
@@ -188,7 +181,7 @@ func (e *environment) play() (*env.Steps, error) {
 func (e *environment) show(steps *env.Steps) (body, error) {
 	e.reply.Turn++
 	e.reply.fill(steps)
-	return encode(&e.reply, e.room)
+	return encode(&e.reply)
 }
 
 func render(ctx context.Context, request *renderRequest) (renderReply, error) {

@@ -125,12 +125,11 @@ func FuzzCalls(f *testing.F) {
 		"Table":  {"task": "Duel", "observations": make([]byte, 10), "actions": []byte{1, 0}, "note": "x"},
 	}
 	for i, m := range methods {
-		f.Add(uint8(i), []byte(must(encode(seeds[m.MethodName], 0))))
+		f.Add(uint8(i), []byte(must(encode(seeds[m.MethodName]))))
 		f.Add(uint8(i), []byte("\x81\xa7actions\xc6\x40\x00\x00\x00"))
 	}
 	f.Fuzz(func(t *testing.T, method uint8, data []byte) {
-		e := newEnvironment(rivals, 2)
-		e.batch = must(env.NewBatch(rivals, 2, env.NextStep))
+		e := &environment{batch: must(env.NewBatch(rivals, 2, env.NextStep)), actions: make([]int32, 2)}
 		must(e.reset([]uint64{1, 2}, nil))
 		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond) // cuts a large game's compilation short
 		defer cancel()

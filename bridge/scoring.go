@@ -87,9 +87,7 @@ func (s *service) startTrial(ctx context.Context, request *trialRequest) (makeRe
 			return nil, err
 		}
 		start.fill(trial.Steps())
-		e := newEnvironment(config, sampling.Lanes)
-		e.trial, e.reply.Turn = trial, start.Turn
-		return e, nil
+		return &environment{trial: trial, actions: make([]int32, sampling.Lanes), reply: stepReply{Turn: start.Turn}}, nil
 	})
 	reply := describe(id, problem.Name(), config, sampling.Lanes)
 	reply.Start = start

@@ -71,7 +71,7 @@ func method[Request, Reply any](name string, answer func(context.Context, *Reque
 		if err != nil {
 			return nil, withCode(err)
 		}
-		return encode(reply, 0)
+		return encode(reply)
 	}
 	return grpc.MethodDesc{MethodName: name, Handler: handler}
 }

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from forkgym._connection import Connection
 from forkgym._encoding import Encoding
-from forkgym._errors import ServerError
 from forkgym._options import Options
 
 SHORT = np.dtype("<i2")
@@ -64,13 +63,12 @@ class Steps:
 class Batch:
     """Lanes on a server, with a connection of their own.
 
-    A copy made by pickling or forking has the same settings but no games. It
-    connects for itself when it is reset.
+    Once closed, pickled, forked or cut off from its server, it has its settings
+    but no games. A reset then connects anew.
     """
 
     def __init__(self, options: Options, method: str = "Make", **request: Any) -> None:
         self._options, self._method, self._request = options, method, {**options.request, **request}
-        self._closed = False
         self._connection: Connection | None = None
         self._steps: Steps | None = None
         self.description = self._open()
@@ -83,41 +81,35 @@ class Batch:
         return {**self.__dict__, "_connection": None, "_steps": None}
 
     def _open(self) -> dict[str, Any]:
+        self.close()
         connection = Connection(self._options)
         try:
             description = connection.call(self._method, self._request)
         except BaseException:
             connection.close()
             raise
-        self._connection, self._id, self._steps = connection, description["env"], None
+        self._connection, self._id = connection, description["env"]
         return description
-
-    @property
-    def begun(self) -> bool:
-        return self._steps is not None and self._connection is not None and not self._connection.inherited
 
     @property
     def steps(self) -> Steps:
         """The latest reply."""
-        if self._closed:
-            raise ServerError("the environment is closed")
-        if self._steps is None or not self.begun:
-            raise ResetNeeded("no episode has begun, in this environment or this copy of it: call reset first")
+        if self._steps is None or self._connection is None or self._connection.inherited:
+            raise ResetNeeded("no episode has begun, as the environment is new, closed or a copy: call reset first")
         return self._steps
 
     def call(self, method: str, **request: Any) -> dict[str, Any]:
-        if self._connection is None:
-            raise ServerError("the environment is closed")
+        assert self._connection is not None
         return self._connection.call(method, {"env": self._id, **request})
 
     def reset(
         self, seed: int | list[int | None] | None, rng: np.random.Generator, mask: NDArray[np.bool_] | None = None
     ) -> Steps:
         """Start episodes. A lane without a seed goes on with its stream, or at first draws one from rng."""
-        if not self._closed and (self._connection is None or self._connection.inherited):
+        if self._connection is None or self._connection.inherited or self._connection.failure:
             self._open()
         seeds, seeded = _spell_out(seed, self.lanes)
-        if not self.begun:
+        if self._steps is None:
             if mask is not None and not mask.all():
                 raise ResetNeeded("reset all lanes once before resetting some of them")
             seeds[~seeded] = rng.integers(2**64, size=np.count_nonzero(~seeded), dtype=np.uint64)
@@ -133,11 +125,11 @@ class Batch:
         return self._show(self.call("Step", turn=self.steps.turn, actions=pack_actions(actions, self.lanes)))
 
     def render(self, lane: int) -> str:
-        _ = self.steps
+        _ = self.steps  # raises before a reset
         return str(self.call("Render", lane=lane)["text"])
 
     def close(self) -> None:
-        connection, self._connection, self._closed = self._connection, None, True
+        connection, self._connection, self._steps = self._connection, None, None
         if connection:
             connection.close()
 
@@ -153,8 +145,8 @@ def pack_actions(actions: ArrayLike, count: int) -> bytes:
     if given.dtype.kind not in "iu":
         raise ValueError(f"got actions of type {given.dtype}: they must be integers of the action space")
     packed = given.astype(SHORT)
-    if (wrapped := packed != given).any():
-        raise ValueError(f"action {given[wrapped][0]} is outside the action space")
+    if np.count_nonzero(packed != given):
+        raise ValueError(f"action {given[packed != given][0]} is outside the action space")
     return packed.tobytes()
 
 

@@ -18,8 +18,8 @@ PROTOCOL = 1
 
 _FOR_EVER = 2**31 - 1
 
-# These say that no answer came. After any other code the connection is still good.
-_LOST = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED)
+# These say that the connection broke: the last, that gRPC has already made another.
+_LOST = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED, grpc.StatusCode.NOT_FOUND)
 
 
 class Connection:
@@ -31,7 +31,7 @@ class Connection:
 
     def __init__(self, options: Options) -> None:
         self._pid = os.getpid()
-        self._failure: str | None = None
+        self.failure: str | None = None
         self._calls: dict[str, Any] = {}
         self.server: PrivateServer | None = None
         if options.address is None:
@@ -55,8 +55,8 @@ class Connection:
         return self._pid != os.getpid()
 
     def call(self, method: str, request: dict[str, Any], deadline: float | None = None) -> dict[str, Any]:
-        if self._failure:
-            raise ServerError(self._failure)
+        if self.failure:
+            raise ServerError(self.failure)
         if method not in self._calls:
             self._calls[method] = self._channel.unary_unary(f"/forkgym.Bridge/{method}")
         try:
@@ -74,17 +74,16 @@ class Connection:
         if method == "Hello":
             cause = "does not answer: check the address and tls=, or start it with `forkgym serve`"
         else:
-            cause = "has died or frozen, and this environment with it: make a new one"
-        self._failure = f"the server at {self._address} {cause} ({details})"
+            cause = "has died or frozen, and the games with it: a reset starts new ones"
+        self.failure = f"the server at {self._address} {cause} ({details})"
         if self.server:
             self.server.kill()
-        raise ServerError(self._failure)
+        raise ServerError(self.failure)
 
     def close(self) -> None:
-        self._failure = "the environment is closed"
         if not self.inherited:
             self._channel.close()
-        self.server = None
+        self.server = None  # which ends with its last connection
 
 
 def _open_channel(address: str, options: Options) -> grpc.Channel:
@@ -98,6 +97,7 @@ def _open_channel(address: str, options: Options) -> grpc.Channel:
         # Go to the address itself, whatever http_proxy or a DNS record may say.
         ("grpc.enable_http_proxy", 0),
         ("grpc.service_config_disable_resolution", 1),
+        ("grpc.min_reconnect_backoff_ms", max(patience, 100)),  # in fact the time allowed for connecting
         ("grpc.keepalive_time_ms", 1000),
         ("grpc.keepalive_timeout_ms", patience),
         ("grpc.http2.ping_timeout_ms", patience),

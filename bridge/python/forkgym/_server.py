@@ -35,7 +35,8 @@ class PrivateServer:
         self.token = secrets.token_hex(16)
         self.process = subprocess.Popen(
             [binary(), "serve", "--listen", "127.0.0.1:0", "--until-stdin-closes"],
-            env={**os.environ, "FORKGYM_TOKEN": self.token},
+            # Calls come one at a time, and handing each between threads would slow it.
+            env={"GOMAXPROCS": "1", **os.environ, "FORKGYM_TOKEN": self.token},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=0,

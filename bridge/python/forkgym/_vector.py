@@ -42,6 +42,7 @@ class MiningVectorEnv(VectorEnv[Any, Any, Any]):
         self._batch = Batch(
             Options.parse(task, options), lanes=self.num_envs, autoreset=self.autoreset_mode.name.lower()
         )
+        self._all = np.ones(self.num_envs, dtype=np.bool_)
         self.closed = False
 
         self.single_observation_space = self._batch.encoding.observation_space
@@ -63,6 +64,7 @@ class MiningVectorEnv(VectorEnv[Any, Any, Any]):
                 raise ValueError(f"reset_mask must be {self.num_envs} booleans, at least one of them True")
         if isinstance(seed, int | np.integer):
             super().reset(seed=check_seed(seed))
+        self.closed = False
         steps = self._batch.reset(seed, self.np_random, mask)
         return steps.observations(), self._marked(steps.info(), mask)
 
@@ -87,7 +89,7 @@ class MiningVectorEnv(VectorEnv[Any, Any, Any]):
     def _marked(self, info: dict[str, Any], lanes: Flags | None = None) -> dict[str, Any]:
         """Keep an info for some lanes or all, and add Gymnasium's ``_key`` arrays that say which."""
         if lanes is None:
-            lanes = np.ones(self.num_envs, dtype=np.bool_)
+            lanes = self._all
         else:
             for values in info.values():
                 values[~lanes] = 0

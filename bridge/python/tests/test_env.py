@@ -146,6 +146,7 @@ def test_steps_out_of_order_are_refused(make):
         env.step(0)
     env.close()
     env.close()
-    for call in (env.reset, lambda: env.step(0)):
-        with pytest.raises(forkgym.ServerError, match="closed"):
-            call()
+    with pytest.raises(ResetNeeded, match="closed"):
+        env.step(0)
+    env.reset()  # as Stable-Baselines3's checker does
+    env.step(0)

@@ -61,7 +61,8 @@ def test_a_killed_or_frozen_server_raises(make, mishap):
             env.step(1)
     assert time.monotonic() - began < 10
     assert server.poll() is not None
-    make().reset()  # on a new server
+    env.reset()  # on a new server
+    env.step(1)
 
 
 def test_connecting_to_a_frozen_or_stopped_server_raises(make, serve):
