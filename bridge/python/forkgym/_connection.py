@@ -39,6 +39,8 @@ class Connection:
             self._address, token = self.server.address, self.server.token
         else:
             self._address, token = options.address, options.token or os.environ.get("FORKGYM_TOKEN", "")
+        if not (token.isascii() and token.isprintable()):  # gRPC's own error would quote it
+            raise ValueError("the token has a line break or another odd character: strip it")
         if token and not options.tls and not _is_loopback(self._address):
             raise ValueError(f"the token would travel to {self._address} in the clear: give tls=, or no token")
         self._metadata = (("authorization", f"Bearer {token}"),) if token else None
@@ -77,7 +79,7 @@ class Connection:
             cause = "has died or frozen, and the games with it: a reset starts new ones"
         self.failure = f"the server at {self._address} {cause} ({details})"
         if self.server:
-            self.server.kill()
+            self.server.failed = True
         raise ServerError(self.failure)
 
     def close(self) -> None:

@@ -13,7 +13,7 @@ from pathlib import Path
 from forkgym._errors import ServerError
 
 _START_SECONDS = 30
-_STOP_SECONDS = 3
+_STOP_SECONDS = 1
 
 
 def binary() -> str:
@@ -32,6 +32,7 @@ class PrivateServer:
     """
 
     def __init__(self) -> None:
+        self.failed = False  # it once left a call unanswered, so new environments get another
         self.token = secrets.token_hex(16)
         self.process = subprocess.Popen(
             [binary(), "serve", "--listen", "127.0.0.1:0", "--until-stdin-closes"],
@@ -63,12 +64,7 @@ class PrivateServer:
         return line.split()[-1]
 
     def usable(self) -> bool:
-        return self._finalizer.alive and self.process.poll() is None
-
-    def kill(self) -> None:
-        """End a server that no longer answers, so that the next environment gets a new one."""
-        self.process.kill()
-        self._finalizer()
+        return not self.failed and self._finalizer.alive and self.process.poll() is None
 
     def disown(self) -> None:
         """In a forked child, let go of the parent's server, which the pipe would keep alive."""

@@ -1,5 +1,7 @@
 import copy
 import pickle
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -150,3 +152,10 @@ def test_steps_out_of_order_are_refused(make):
         env.step(0)
     env.reset()  # as Stable-Baselines3's checker does
     env.step(0)
+
+
+def test_the_client_on_the_protocol_page_runs(serve):
+    page = (Path(__file__).parents[3] / "docs/protocol.md").read_text(encoding="utf-8")
+    client = page.split("```python")[1].split("```")[0]
+    printed = subprocess.check_output([sys.executable, "-c", client, serve()[1]], text=True)
+    assert client.endswith(f"# {printed}")

@@ -1,5 +1,6 @@
 """The known ways in which remote environments fail. Each signal goes to a process that the test started."""
 
+import gc
 import os
 import shutil
 import signal
@@ -60,9 +61,10 @@ def test_a_killed_or_frozen_server_raises(make, mishap):
         with pytest.raises(forkgym.ServerError, match="has died or frozen"):
             env.step(1)
     assert time.monotonic() - began < 10
-    assert server.poll() is not None
     env.reset()  # on a new server
     env.step(1)
+    gc.collect()  # the tracebacks above may still refer to the old one
+    assert server.poll() is not None
 
 
 def test_connecting_to_a_frozen_or_stopped_server_raises(make, serve):
@@ -252,3 +254,5 @@ def test_a_token_never_leaves_the_machine_in_the_clear(monkeypatch):
     monkeypatch.setattr(_connection, "_open_channel", lambda *_: pytest.fail("it would have connected"))
     with pytest.raises(ValueError, match="in the clear"):
         forkgym.MiningEnv(address="host.invalid:50051", token="0123456789abcdef")
+    with pytest.raises(ValueError, match="line break"):
+        forkgym.MiningEnv(address="127.0.0.1:0", token="0123456789abcdef\n")
