@@ -62,6 +62,9 @@ func Resume(c *Checkpoint, settings Settings) (*Learner, error) {
 	if settings.Seed != old.Seed || settings.History != old.History || settings.Layers != old.Layers || settings.Width != old.Width {
 		return nil, fmt.Errorf("the run began with seed %d, history %v, layers %d and width %d: these cannot change", old.Seed, old.History, old.Layers, old.Width)
 	}
+	if settings.Steps != old.Steps && run.Done() {
+		return nil, fmt.Errorf("steps is %d, and the run has played %d: it counts them all, so give more", settings.Steps, run.Steps)
+	}
 	if c.state == nil {
 		return start(run, c.policy.weights, freshState(c.policy.weights))
 	}
@@ -164,10 +167,11 @@ func (l *Learner) Policy() agents.Policy {
 // Record adds a point to the learning curve, with the revenue that the caller
 // measured for [Learner.Policy]. Checkpoints keep the policy of the best point.
 func (l *Learner) Record(revenue, stderr float64) {
-	if best, ok := l.run.Best(); !ok || revenue >= best.Revenue {
+	point := Point{l.run.Steps, l.run.Seconds, l.loss, l.run.Rho, revenue, stderr}
+	l.run.Curve = append(l.run.Curve, point)
+	if best, _ := l.run.Best(); best == point {
 		l.kept = slices.Clone(l.target)
 	}
-	l.run.Curve = append(l.run.Curve, Point{l.run.Steps, l.run.Seconds, l.loss, l.run.Rho, revenue, stderr})
 }
 
 // Checkpoint returns the run as it stands. If no point was recorded, its policy is the present one.

@@ -78,6 +78,9 @@ func TestResumeGoesOnFromTheSavedState(t *testing.T) {
 	}
 	expectError(t, resumed.Round(t.Context()), "resume it with more")
 
+	s.Steps = l.Steps()
+	_, err = Resume(l.Checkpoint(), s)
+	expectError(t, err, "give more")
 	s.Width++
 	_, err = Resume(l.Checkpoint(), s)
 	expectError(t, err, "cannot change")

@@ -31,16 +31,19 @@ type replay struct {
 	keys    []key  // by number
 	masks   []bool // a row for each number
 
-	cells   []cell    // a row for each number, as of the last merge
-	running []float64 // the running sum of each number's chance to be drawn
-	tails   []float32 // room for addErrors
+	// What the last merge found. The first three have a row for each number.
+	cells           []cell
+	targets, shares []float32 // as in a minibatch
+	running         []float64 // the running sum of each number's chance to be drawn
+
+	tails []float32 // room for addErrors
 }
 
-// cell merges the transitions of one observation and action.
+// cell gathers the transitions of one observation and action.
 type cell struct {
-	value float32 // the target network's
-	error float32 // what the targets add to it: their sum during a merge, and then their mean
-	count float32 // of the transitions during a merge, and then the cell's share of its row
+	value  float32 // the target network's
+	errors float32 // the sum of what their targets add to it
+	count  float32
 }
 
 func newReplay(s shape, lanes int) *replay {
@@ -82,22 +85,20 @@ func (r *replay) merge(q, worth []float32, discount float64, n int) {
 	// Taking off their mean error spares the network a slow drift of all values.
 	var errors, count float64
 	for _, c := range r.cells {
-		errors, count = errors+float64(c.error), count+float64(c.count)
+		errors, count = errors+float64(c.errors), count+float64(c.count)
 	}
 	drift := float32(errors / count)
 
-	r.running = r.running[:0]
+	r.targets, r.shares, r.running = r.targets[:0], r.shares[:0], r.running[:0]
 	var total float64
 	for row := range slices.Chunk(r.cells, r.actions()) {
 		var sum float32
-		for i := range row {
-			if c := &row[i]; c.count > 0 {
-				c.error, c.count = c.error/c.count-drift, say(c.count)
-				sum += c.count
-			}
+		for _, c := range row {
+			sum += say(c.count)
 		}
-		for i := range row {
-			row[i].count /= max(sum, 1)
+		for _, c := range row {
+			r.targets = append(r.targets, c.value+(c.errors/max(c.count, 1)-drift))
+			r.shares = append(r.shares, say(c.count)/max(sum, 1))
 		}
 		total += float64(sum)
 		r.running = append(r.running, total)
@@ -132,7 +133,7 @@ func (r *replay) addErrors(stretch []transition, worth []float32, discount float
 		c := &cells[t.seen*actions+t.action]
 		tail := t.reward - c.value + near*(worth[next[i].seen]+tailsNext[i])
 		tails[i] = tail
-		c.error += tail - far*tailsLate[i]
+		c.errors += tail - far*tailsLate[i]
 		c.count++
 	}
 }
@@ -146,9 +147,9 @@ func (r *replay) sample(batch *minibatch, rng *rand.Rand) {
 		number, _ := slices.BinarySearch(r.running, (float64(row)+rng.Float64())*part)
 		number = min(number, len(r.running)-1) // against rounding
 		r.encode(batch.inputs[row*r.features():], r.keys[number])
-		for action, c := range r.cells[number*actions:][:actions] {
-			batch.targets[row*actions+action] = c.value + c.error
-			batch.shares[row*actions+action] = c.count / float32(rows)
+		for action := range actions {
+			batch.targets[row*actions+action] = r.targets[number*actions+action]
+			batch.shares[row*actions+action] = r.shares[number*actions+action] / float32(rows)
 		}
 	}
 }

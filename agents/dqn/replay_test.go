@@ -63,12 +63,12 @@ func TestMergedTargetsAreMeansOfNStepReturns(t *testing.T) {
 			}
 		}
 		r.merge(q, worth, discount, n)
-		for i, c := range r.cells {
+		for i, share := range r.shares {
 			if counts[i] == 0 {
-				if c.count != 0 {
-					t.Errorf("n = %d: cell %d has no transition, and a share of %v in the loss", n, i, c.count)
+				if share != 0 {
+					t.Errorf("n = %d: cell %d has no transition, and a share of %v in the loss", n, i, share)
 				}
-			} else if got, want := float64(c.value+c.error), sums[i]/counts[i]-drift/total; math.Abs(got-want) > 1e-5 {
+			} else if got, want := float64(r.targets[i]), sums[i]/counts[i]-drift/total; math.Abs(got-want) > 1e-5 {
 				t.Errorf("n = %d: cell %d has the target %v, want %v", n, i, got, want)
 			}
 		}

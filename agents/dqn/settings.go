@@ -36,9 +36,9 @@ type Settings struct {
 // Defaults returns the settings of the built-in agent. They are the same for every game.
 func Defaults() Settings {
 	return Settings{
-		Steps: 100_000_000, History: true, Layers: 2, Width: 64,
+		Steps: 60_000_000, History: true, Layers: 2, Width: 64,
 		Lanes: 512, Slots: 256, Replay: 16, Updates: 32, Batch: 128,
-		NStep: 8, Discount: 0.999, LearningRate: 0.003, TargetRate: 0.5, Explore: 0.1,
+		NStep: 8, Discount: 0.999, LearningRate: 0.005, TargetRate: 0.5, Explore: 0.2,
 	}
 }
 
