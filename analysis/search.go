@@ -72,7 +72,7 @@ func (s *search) scan(ctx context.Context) (low, high float64, found bool, err e
 	var hope struct{ low, high, score float64 } // the best of the open signs, which gets a full sample if all else fails
 	for i := range scanSteps + 1 {
 		power := min(max(s.to*float64(i)/scanSteps, s.edge()), s.to-s.edge())
-		if power <= s.from {
+		if power <= s.from || power > s.to-10*negligible { // the latter is no power at all for Henry
 			continue
 		}
 		switch r, err := s.sign(ctx, power); {
@@ -85,9 +85,7 @@ func (s *search) scan(ctx context.Context) (low, high float64, found bool, err e
 		case r.value/r.stderr > hope.score:
 			hope.low, hope.high, hope.score = low, power, r.value/r.stderr
 		}
-		if s.exact {
-			s.settings.report(i, scanSteps)
-		}
+		s.settings.report(i, 2*scanSteps) // the second half is for a full sample
 	}
 	if hope.score == 0 {
 		return 0, 0, false, nil
@@ -155,8 +153,8 @@ func (s *search) read(ctx context.Context, power float64, fraction int64) (readi
 	settings := s.settings
 	settings.Blocks = max(settings.blocks()/fraction, minBlocks)
 	settings.Seed = random.Spread(settings.Seed, "search") + s.readings
-	if fraction > 1 {
-		settings.Progress = nil
+	if settings.Progress = nil; fraction == 1 {
+		settings.Progress = func(done, total int) { s.settings.report(total+done, 2*total) }
 	}
 	if err := ctx.Err(); err != nil {
 		return reading{}, err

@@ -67,7 +67,7 @@ func TestSimulationFindsANarrowWindow(t *testing.T) {
 
 func TestThresholdsAtTheEdges(t *testing.T) {
 	small := Settings{Blocks: minBlocks}
-	for _, c := range []Contest{contest(2, 1), contest(1, 4, 0.7), contest(1, 6, 0.7), contest(1, blocktree.NoCap, 0.45)} {
+	for _, c := range []Contest{contest(2, 1), contest(1, 4, 0.7), contest(1, 3, 1-1e-9), contest(1, 6, 0.7), contest(1, blocktree.NoCap, 0.45)} {
 		if got := must(c.Threshold(t.Context(), small)); got.Power != nil {
 			t.Errorf("%v has the threshold %v", c, *got.Power)
 		}

@@ -44,7 +44,7 @@ func (c Chart) render(newCanvas func(width vg.Length) vg.CanvasWriterTo) ([]byte
 	canvas := newCanvas(plotWidth + legendWidth + 3*margin)
 	page := draw.New(canvas)
 	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 
 	p.Draw(draw.Crop(page, margin, -legendWidth-2*margin, margin, -margin))
 	legend.Draw(draw.Crop(page, plotWidth+2*margin, 0, 0, -3*margin))
