@@ -123,7 +123,7 @@ func (n Network) simulateDelays(ctx context.Context, length int, settings Settin
 	d := Delays{Simulated: length}
 	for i, power := range n.Power {
 		first := func(errors float64) *int {
-			if at := slices.IndexFunc(periods, func(p Period) bool { return p.Overall[i]+errors*p.Stderr[i] > power+negligible }); at >= 0 {
+			if at := slices.IndexFunc(periods, func(p Period) bool { return p.Overall[i]+errors*p.OverallStderr[i] > power+negligible }); at >= 0 {
 				return new(at + 1)
 			}
 			return nil

@@ -56,10 +56,10 @@ func TestRetargetsFollowTheFormula(t *testing.T) {
 		}
 		for k, p := range must(n.Retarget(t.Context(), 4, Settings{Blocks: 1 << 19})) {
 			name := fmt.Sprint(n, " period ", k+1)
-			expect(t, name, p.Overall[0], p.Stderr[0]+r.Stderr[0], r.Absolute(0, k+1), 0)
+			expect(t, name, p.Overall[0], p.OverallStderr[0]+r.Stderr[0], r.Absolute(0, k+1), 0)
 			expect(t, name, p.Elapsed/r.elapsed(k+1), 0, 1, 0.02)
-			expect(t, name, p.Relative[0], 0, r.Shares[0], 0.01)
-			expect(t, name, p.Absolute[0], 0, r.Shares[0]/(r.elapsed(k+1)-r.elapsed(k)), 0.01)
+			expect(t, name, p.Relative[0], p.RelativeStderr[0]+r.Stderr[0], r.Shares[0], 0)
+			expect(t, name, p.Absolute[0], p.AbsoluteStderr[0]+r.Stderr[0], r.Shares[0]/(r.elapsed(k+1)-r.elapsed(k)), 0)
 		}
 	}
 }

@@ -23,12 +23,11 @@ const maxRetargetCap = 200
 // Period is one period of difficulty adjustment, in the mean over many attacks.
 // Its lists are by miner, with Henry last.
 type Period struct {
-	Relative []float64 // the share of this period's valid blocks
-	Absolute []float64 // valid blocks per ten minutes, in this period
+	Relative, RelativeStderr []float64 // the share of this period's valid blocks
+	Absolute, AbsoluteStderr []float64 // valid blocks per ten minutes, in this period
+	Overall, OverallStderr   []float64 // the same since the attack began
 
-	Overall []float64 // the same since the attack began
-	Stderr  []float64 // of Overall
-	Elapsed float64   // the fortnights from the start of the attack to the end of the period
+	Elapsed float64 // the fortnights from the start of the attack to the end of the period
 }
 
 // stretch sums some stretches of mining, lane by lane.
@@ -99,10 +98,10 @@ func (n Network) Retarget(ctx context.Context, periods int, settings Settings) (
 	result, overall := make([]Period, periods), newStretch(len(n.Power)+1)
 	for k, s := range stretches {
 		overall.extend(s)
-		p := &result[k]
-		p.Relative = s.revenue(n).Shares
-		p.Absolute, _ = s.absolute(n)
-		p.Overall, p.Stderr = overall.absolute(n)
+		p, r := &result[k], s.revenue(n)
+		p.Relative, p.RelativeStderr = r.Shares, r.Stderr
+		p.Absolute, p.AbsoluteStderr = s.absolute(n)
+		p.Overall, p.OverallStderr = overall.absolute(n)
 		p.Elapsed = floats.Sum(overall.time[:]) / float64(attacks*lanes*periodBlocks)
 	}
 	return result, nil

@@ -3,6 +3,8 @@ package reproduce
 import (
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -63,9 +65,18 @@ func (l *lab) algorithm1() section {
 	f := s.figure("algorithm-1", "The savings of Algorithm 1", chart.Axis{Label: "game, as in the table", Ticks: papers.X}, share("iterations saved"))
 	f.Series = []chart.Series{papers, ours}
 
-	mean, spread := stat.MeanStdDev(ours.Y, nil)
-	const studentT = 2.2 // for twelve games
-	s.claim(compare("Mean saving in the paper's table of twelve games", fmt.Sprintf("%.0f%%", 100*stat.Mean(papers.Y, nil)),
-		value{mean, studentT * stat.StdErr(spread, float64(len(ours.Y))), true}).noting("The count depends on the noise of the samples; see the section."))
+	same := 0
+	for i, saving := range ours.Y {
+		if math.Abs(saving-papers.Y[i]) < 0.001 { // the paper's last digit
+			same++
+		}
+	}
+	s.claim(statement("Algorithm 1 saves iterations", "always", fmt.Sprintf("%.0f%% or more", 100*slices.Min(ours.Y)), slices.Min(ours.Y) > 0))
+	s.claim(statement("Its savings in twelve games", savingRange(papers.Y), savingRange(ours.Y), same == len(ours.Y)).noting(fmt.Sprintf(
+		"%d are the same. The mean is %.0f%% in the paper, and %.0f%% here.", same, 100*stat.Mean(papers.Y, nil), 100*stat.Mean(ours.Y, nil))))
 	return s
+}
+
+func savingRange(savings []float64) string {
+	return fmt.Sprintf("%.0f%% to %.0f%%", 100*slices.Min(savings), 100*slices.Max(savings))
 }

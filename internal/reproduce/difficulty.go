@@ -84,10 +84,10 @@ func (l *lab) periodByPeriod(s *section) {
 		}
 	}
 	f := s.figure("absolute-by-period", "Period by period, at powers (0.33, 0.33)", chart.Axis{Label: "period", Ticks: []float64{1, 5, 10, 15, 20}}, share("Alice's revenue"))
-	f.curve("relative, simulated", chart.Points, xs, each(func(p analysis.Period) value { return exact(p.Relative[0]) }))
-	f.curve("absolute, simulated", chart.LineAndPoints, xs, each(func(p analysis.Period) value { return exact(p.Absolute[0]) }))
+	f.curve("relative, simulated", chart.Points, xs, each(func(p analysis.Period) value { return sampled(p.Relative[0], p.RelativeStderr[0]) }))
+	f.curve("absolute, simulated", chart.LineAndPoints, xs, each(func(p analysis.Period) value { return sampled(p.Absolute[0], p.AbsoluteStderr[0]) }))
 	f.curve("absolute so far", chart.Line, xs, func(x float64) value { return l.absolute(n, int(x)) })
-	f.check("absolute so far", xs, each(func(p analysis.Period) value { return sampled(p.Overall[0], p.Stderr[0]) }))
+	f.check("absolute so far", xs, each(func(p analysis.Period) value { return sampled(p.Overall[0], p.OverallStderr[0]) }))
 	f.Levels = []chart.Level{{Name: "honest mining", Y: power}}
 }
 

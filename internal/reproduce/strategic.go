@@ -75,7 +75,8 @@ func (l *lab) strategicThresholds() section {
 		title: "When a better policy pays",
 		text: `From here on Bob plays BSM, and Alice acts once in each time slot, which holds a block with chance p, 0.9 unless
 			stated. With the full state she sees Bob's hidden chain. The POMDP policy does not; ours is a finite controller, where the paper
-			samples AEMS2. All revenues are exact. Against a Bob who loses blocks in ties, even honest mining earns more than its share.`,
+			samples AEMS2. All revenues are exact. Against a Bob who loses blocks in ties, even honest mining earns more than its share.
+			A curve ends where the policy has no threshold.`,
 	}
 	s.claim(compare("Alice's BSM threshold, Bob 0.34, N = 2", "29.44%", l.strategicThreshold(0.34, 2, "bsm")))
 	for _, row := range []struct {
@@ -86,7 +87,7 @@ func (l *lab) strategicThresholds() section {
 		c := compare(fmt.Sprintf("Alice's POMDP threshold, Bob %v, N = %d", row.bob, row.limit), number(100*row.paper)+"%", of("controller")).
 			noting(fmt.Sprintf("Honest: %.1f%%. Full state: %.1f%%.", 100*of("honest").mean, 100*of("mdp").mean))
 		if bound := l.upperBound(newGame(row.paper, row.bob, row.limit)); c.Verdict != Agrees && bound < row.paper {
-			c = c.noting(fmt.Sprintf("At the paper's power, no POMDP policy earns over %.3f%%.", 100*bound))
+			c = c.noting(fmt.Sprintf("At the paper's power and p = 0.9, no POMDP policy earns over %.3f%%.", 100*bound))
 		}
 		s.claim(c)
 	}
