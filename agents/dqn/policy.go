@@ -20,26 +20,41 @@ func (p *policy) NewAgent(int, uint64) agents.Agent {
 	return &agent{policy: p, forward: newForward(p.shape), known: map[key]int32{}}
 }
 
-// agent asks the network once about each observation. That is enough, since the mask follows from it.
+// agent remembers its action at each observation. That is enough, since the mask follows from it.
 type agent struct {
 	policy  *policy
 	forward *forward
 	known   map[key]int32
+
+	// The lanes whose observation is new, which one forward pass serves.
+	lanes []int
+	keys  []key
+	q     []float32
 }
 
 func (a *agent) Act(seen *env.Steps, actions []int32) error {
+	if len(a.known) > maxObservations {
+		clear(a.known)
+	}
+	a.lanes, a.keys = a.lanes[:0], a.keys[:0]
 	for lane := range actions {
-		observation, mask := seen.Observation(lane), seen.Mask(lane)
-		k := keyOf(observation)
-		action, ok := a.known[k]
-		if !ok {
-			if err := a.policy.check(observation, mask); err != nil {
-				return err
-			}
-			action = best(a.forward.values(nil, a.policy.weights, []key{k}), mask)
-			a.known[k] = action
+		k := keyOf(seen.Observation(lane))
+		if action, ok := a.known[k]; ok {
+			actions[lane] = action
+			continue
 		}
-		actions[lane] = action
+		if err := a.policy.check(seen.Observation(lane), seen.Mask(lane)); err != nil {
+			return err
+		}
+		a.lanes, a.keys = append(a.lanes, lane), append(a.keys, k)
+	}
+	if len(a.lanes) == 0 {
+		return nil
+	}
+	a.q = a.forward.values(a.q[:0], a.policy.weights, a.keys)
+	for i, lane := range a.lanes {
+		actions[lane] = best(a.q[i*a.policy.actions():], seen.Mask(lane))
+		a.known[a.keys[i]] = actions[lane]
 	}
 	return nil
 }

@@ -26,7 +26,7 @@ func TestTrainEvalAndResume(t *testing.T) {
 		}
 	}
 
-	executeJSON[training.Result](t, "train", "--resume", "--steps", "262144", "--plot", "", "--out", out)
+	executeJSON[training.Result](t, "train", "--resume", "--steps", "2.62144e5", "--plot", "", "--out", out)
 	if c, err := dqn.Load(out); err != nil || c.Steps != 262144 || c.Settings.History || c.Settings.Seed != 4 {
 		t.Errorf("the resumed run left %+v and the error %v", c, err)
 	}
@@ -47,6 +47,7 @@ func TestTrainEvalAndResume(t *testing.T) {
 func TestTrainRefusesBeforeItStarts(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "dqn.msgpack")
 	expectFailure(t, exitUsage, "steps is 0", "train", "--out", out, "--steps", "0")
+	expectFailure(t, exitUsage, "a whole number", "train", "--out", out, "--steps", "1.5")
 	expectFailure(t, exitUsage, ".png or .svg", "train", "--out", out, "--plot", "curve.pdf")
 	expectFailure(t, exitUsage, "named twice", "train", "--out", out, "--log", out)
 	expectFailure(t, exitFailure, "does not exist", "train", "--out", filepath.Join(out, "dqn.msgpack"))
