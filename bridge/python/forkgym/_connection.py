@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import ipaddress
 import os
-from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-import grpc
 import msgpack
 
-from forkgym._errors import ServerError
+from forkgym._direct import DirectChannel
+from forkgym._errors import DEADLINE_EXCEEDED, INVALID_ARGUMENT, NOT_FOUND, UNAVAILABLE, ServerError, Status
 from forkgym._options import Options
 from forkgym._server import PrivateServer, private_server
 
 PROTOCOL = 1
 
-_FOR_EVER = 2**31 - 1
-
 # These say that the connection broke: the last, that gRPC has already made another.
-_LOST = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED, grpc.StatusCode.NOT_FOUND)
+_LOST = (UNAVAILABLE, DEADLINE_EXCEEDED, NOT_FOUND)
+
+
+class Channel(Protocol):
+    def call(self, path: str, request: bytes, deadline: float | None = None) -> bytes | memoryview: ...
+    def close(self) -> None: ...
 
 
 class Connection:
@@ -31,20 +32,18 @@ class Connection:
 
     def __init__(self, options: Options) -> None:
         self._pid = os.getpid()
-        self.failure: str | None = None
-        self._calls: dict[str, Any] = {}
+        self.failure: str | None = None  # why it takes no more calls
         self.server: PrivateServer | None = None
+        self._channel: Channel
         if options.address is None:
             self.server = private_server()
-            self._address, token = self.server.address, self.server.token
+            self._address = self.server.address
+            self._channel = DirectChannel(self._address, self.server.token, options.timeout)
         else:
-            self._address, token = options.address, options.token or os.environ.get("FORKGYM_TOKEN", "")
-        if not (token.isascii() and token.isprintable()):  # gRPC's own error would quote it
-            raise ValueError("the token has a line break or another odd character: strip it")
-        if token and not options.tls and not _is_loopback(self._address):
-            raise ValueError(f"the token would travel to {self._address} in the clear: give tls=, or no token")
-        self._metadata = (("authorization", f"Bearer {token}"),) if token else None
-        self._channel = _open_channel(self._address, options)
+            from forkgym._remote import RemoteChannel  # most programs never need to load grpcio
+
+            self._address = options.address
+            self._channel = RemoteChannel(self._address, options)
         try:
             self.call("Hello", {"protocol": PROTOCOL}, options.timeout)
         except BaseException:
@@ -59,64 +58,30 @@ class Connection:
     def call(self, method: str, request: dict[str, Any], deadline: float | None = None) -> dict[str, Any]:
         if self.failure:
             raise ServerError(self.failure)
-        if method not in self._calls:
-            self._calls[method] = self._channel.unary_unary(f"/forkgym.Bridge/{method}")
+        body = msgpack.packb(request)
+        # This stands if Ctrl-C ends the call, after which nobody knows what the server did.
+        self.failure = "a call was interrupted, and its reply lost: a reset starts new games"
         try:
-            reply = self._calls[method](msgpack.packb(request), timeout=deadline, metadata=self._metadata)
-        except grpc.RpcError as error:
-            code, details = error.code(), error.details()
-        else:
-            message: dict[str, Any] = msgpack.unpackb(reply)
-            return message
+            reply: dict[str, Any] = msgpack.unpackb(self._channel.call("/forkgym.Bridge/" + method, body, deadline))
+        except Status as status:
+            raise self._explain(method, status) from None
+        self.failure = None
+        return reply
 
-        if code == grpc.StatusCode.INVALID_ARGUMENT:
-            raise ValueError(details)
-        if code not in _LOST:
-            raise ServerError(details)
+    def _explain(self, method: str, status: Status) -> Exception:
+        if status.code not in _LOST:
+            self.failure = None
+            return (ValueError if status.code == INVALID_ARGUMENT else ServerError)(status.details)
         if method == "Hello":
             cause = "does not answer: check the address and tls=, or start it with `forkgym serve`"
         else:
             cause = "has died or frozen, and the games with it: a reset starts new ones"
-        self.failure = f"the server at {self._address} {cause} ({details})"
+        self.failure = f"the server at {self._address} {cause} ({status.details})"
         if self.server:
             self.server.failed = True
-        raise ServerError(self.failure)
+        return ServerError(self.failure)
 
     def close(self) -> None:
         if not self.inherited:
             self._channel.close()
         self.server = None  # which ends with its last connection
-
-
-def _open_channel(address: str, options: Options) -> grpc.Channel:
-    patience = max(1, round(1000 * options.timeout))
-    settings = [
-        ("grpc.max_receive_message_length", -1),
-        ("grpc.enable_retries", 0),  # a step must never be sent twice
-        # The connection owns the environments, so it is neither shared nor dropped when idle.
-        ("grpc.use_local_subchannel_pool", 1),
-        ("grpc.client_idle_timeout_ms", _FOR_EVER),
-        # Go to the address itself, whatever http_proxy or a DNS record may say.
-        ("grpc.enable_http_proxy", 0),
-        ("grpc.service_config_disable_resolution", 1),
-        ("grpc.min_reconnect_backoff_ms", max(patience, 100)),  # in fact the time allowed for connecting
-        ("grpc.keepalive_time_ms", 1000),
-        ("grpc.keepalive_timeout_ms", patience),
-        ("grpc.http2.ping_timeout_ms", patience),
-        ("grpc.http2.max_pings_without_data", 0),
-        # A fixed window spares each step a ping to measure the link.
-        ("grpc.http2.bdp_probe", 0),
-        ("grpc.http2.lookahead_bytes", 4 << 20),
-    ]
-    if not options.tls:
-        return grpc.insecure_channel(address, settings)
-    roots = None if options.tls is True else Path(options.tls).read_bytes()
-    return grpc.secure_channel(address, grpc.ssl_channel_credentials(roots), settings)
-
-
-def _is_loopback(address: str) -> bool:
-    host = address.rpartition(":")[0].strip("[]")
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

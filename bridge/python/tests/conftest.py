@@ -50,3 +50,9 @@ def serve(start):
         return process, process.stdout.readline().split()[-1]
 
     return serve
+
+
+@pytest.fixture(params=["private", "own"])
+def where(request, serve):
+    """Options for each kind of server, and so for each kind of channel."""
+    return {} if request.param == "private" else {"address": serve()[1]}

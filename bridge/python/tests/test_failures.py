@@ -17,7 +17,7 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 
 import forkgym
-from forkgym import _connection
+from forkgym import _batch, _connection, _remote
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and fork")
 
@@ -67,6 +67,18 @@ def test_a_killed_or_frozen_server_raises(make, mishap):
     assert server.poll() is not None
 
 
+@pytest.mark.parametrize("mishap", [subprocess.Popen.kill, freeze])
+def test_a_killed_or_frozen_server_of_your_own_raises(make, serve, mishap):
+    server, address = serve()
+    env = make(address=address, timeout=1)
+    env.reset(seed=0)
+    began = time.monotonic()
+    mishap(server)
+    with pytest.raises(forkgym.ServerError, match="has died or frozen"):
+        env.step(1)
+    assert time.monotonic() - began < 10
+
+
 def test_connecting_to_a_frozen_or_stopped_server_raises(make, serve):
     server, address = serve()
     freeze(server)
@@ -89,29 +101,40 @@ def test_a_restarted_server_does_not_pass_for_the_old_one(make, serve):
         env.step(1)
 
 
-def test_a_step_whose_reply_was_lost_is_not_played_again(make, monkeypatch):
-    def interrupt(_):
+def test_a_step_whose_reply_was_lost_is_not_played_again(make, monkeypatch, where):
+    def interrupt(*_):
         raise KeyboardInterrupt
 
-    env = make(render_mode="ansi")
+    env = make(**where)
+    for module, function in [(_connection.msgpack, "unpackb"), (_batch, "Steps")]:  # inside the call, and after it
+        env.reset(seed=0)
+        env.step(1)
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(module, function, interrupt)
+            env.step(1)
+        with pytest.raises(forkgym.ServerError, match="lost"):
+            env.step(1)
+
+
+def test_ctrl_c_ends_a_wait_for_the_server(make):
+    env = make(timeout=60)
     env.reset(seed=0)
-    env.step(1)
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(_connection.msgpack, "unpackb", interrupt)
+    server = server_of(env)
+    freeze(server)
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.1, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
         env.step(1)
-    with pytest.raises(forkgym.ServerError, match="a reply was lost"):
-        env.step(1)
-    assert env.render().startswith("slot 2,")
+    server.send_signal(signal.SIGCONT)
     env.reset()
     env.step(1)
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.parametrize("context", ["fork", "spawn"])
-def test_async_vector_env_beside_an_open_environment(make, context):
-    native = make(num_envs=2)
+def test_async_vector_env_beside_an_open_environment(make, context, where):
+    native = make(num_envs=2, **where)
     expected = native.reset(seed=3)
-    workers = make(num_envs=2, vectorization_mode="async", vector_kwargs={"context": context})
+    workers = make(num_envs=2, vectorization_mode="async", vector_kwargs={"context": context}, **where)
     assert data_equivalence(workers.reset(seed=3), expected)
     for actions in np.random.default_rng(0).integers(5, size=(30, 2)):
         assert data_equivalence(workers.step(actions), native.step(actions))
@@ -193,11 +216,15 @@ def test_a_caught_ctrl_c_keeps_the_environment(start):
     assert run.communicate(timeout=20)[0].startswith("slot 1,")
 
 
-def test_a_client_paused_in_mid_call_keeps_its_environment(start, serve):
+@pytest.mark.parametrize("private", [True, False])
+def test_a_client_paused_in_mid_call_keeps_its_environment(start, serve, private):
     server, address = serve()
     script = CLIENT + "print(flush=True); input(); print(flush=True); env.step(1); env.step(1); print(env.render())"
-    run = start(sys.executable, "-c", script.replace("timeout=1", "timeout=2"), env={**os.environ, "ADDRESS": address})
+    environment = os.environ if private else {**os.environ, "ADDRESS": address}
+    run = start(sys.executable, "-c", script.replace("timeout=1", "timeout=2"), env=environment)
     run.stdout.readline()
+    if private:
+        [server] = psutil.Process(run.pid).children()
     freeze(server)  # holds the client inside its step
     print(file=run.stdin, flush=True)
     run.stdout.readline()
@@ -251,7 +278,7 @@ def test_the_private_server_keeps_others_out(make):
 
 
 def test_a_token_never_leaves_the_machine_in_the_clear(monkeypatch):
-    monkeypatch.setattr(_connection, "_open_channel", lambda *_: pytest.fail("it would have connected"))
+    monkeypatch.setattr(_remote, "_open_channel", lambda *_: pytest.fail("it would have connected"))
     with pytest.raises(ValueError, match="in the clear"):
         forkgym.MiningEnv(address="host.invalid:50051", token="0123456789abcdef")
     with pytest.raises(ValueError, match="line break"):

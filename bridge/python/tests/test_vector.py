@@ -77,9 +77,9 @@ def test_arrays_are_the_callers(make, lanes, view):
         assert [a.dtype for a in arrays(observation)] == [a.dtype for a in arrays(space.sample())]
 
 
-def test_replies_over_four_mebibytes(make):
+def test_replies_over_four_mebibytes(make, where):
     lanes = 200_000  # of 32 bytes each
-    envs, last = make(num_envs=lanes), make()
+    envs, last = make(num_envs=lanes, **where), make()
     envs.reset(seed=0), last.reset(seed=lanes - 1)
     for _ in range(5):
         assert np.array_equal(envs.step(np.ones(lanes, dtype=int))[0][-1], last.step(1)[0])
