@@ -90,7 +90,7 @@ func TestForeignCheckpointIsRefused(t *testing.T) {
 		"does not say what it is":     func(o object) { delete(o, "format") },
 		`its format is "other"`:       func(o object) { o["format"] = "other" },
 		"upgrade forkgym":             func(o object) { o["version"], o["new"] = 2, true },
-		`unknown field "wieghts"`:     func(o object) { o["wieghts"] = 0 },
+		`unknown field "surplus"`:     func(o object) { o["surplus"] = 0 },
 		"its game (cap 5)":            func(o object) { o["game"].(object)["cap"] = 5 },
 		"alice is 7":                  func(o object) { o["game"].(object)["alice"] = 7.0 },
 		"width is 1000000":            func(o object) { o["settings"].(object)["width"] = 1000000 },
