@@ -4,11 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
 
+	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/parallel"
 )
 
@@ -21,6 +24,32 @@ type Job struct {
 	Notes    string
 	Training *Training
 	Digest   string // as in Record: a file that has changed is scored again
+}
+
+// FileJob reads a policy file or a checkpoint, and returns the job of scoring it
+// on its own game. The agent is a learner, named like the file.
+func FileJob(path string) (Job, error) {
+	data, err := files.Read(path, agents.MaxFileSize)
+	if err != nil {
+		return Job{}, err
+	}
+	return DecodeJob(path, data)
+}
+
+// DecodeJob is [FileJob] for a file that has been read.
+func DecodeJob(path string, data []byte) (Job, error) {
+	saved, err := baselines.Decode(path, data)
+	if err != nil {
+		return Job{}, err
+	}
+	job := Job{Problem: saved.Problem(), Training: (*Training)(saved.Training), Digest: files.Digest(data)}
+	job.Agent = baselines.Baseline{
+		Name: filepath.Base(path), Class: baselines.Learner,
+		New: func(_ context.Context, p *baselines.Problem) (agents.Policy, error) {
+			return saved.Policy, saved.Fits(p)
+		},
+	}
+	return job, nil
 }
 
 // Run does the jobs on all cores, and returns their results in order.

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 
@@ -16,43 +18,44 @@ func init() { commands = append(commands, newBench) }
 func newBench() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench",
-		Short: "Score the baselines on the suite",
+		Short: "Score the baselines, or your agents, on the suite",
 		Long: `Score the baselines on the suite, or on the tasks or the game that you name.
+A policy file or a checkpoint is scored on its own game.
 
 Revenue is Alice's long-run share of the blocks. A score of 0 is her fair
-share, and 1 is what she would earn if she saw Bob's hidden chain.`,
-		Example: "  forkgym bench\n  forkgym bench --task Rivals,Fog --agent bsm,qmdp --full",
-		Args:    cobra.NoArgs,
+share, and 1 is what she would earn if she saw Bob's hidden chain.
+
+With --full --out, each result is added to a result file for the leaderboard as
+soon as it is known. The same command goes on after an interruption.`,
+		Example: `  forkgym bench
+  forkgym bench --task Rivals,Fog --agent bsm,qmdp --full
+  forkgym bench --full --out result.json --name my-dqn --agent fog.msgpack,duel.msgpack`,
+		Args: cobra.NoArgs,
 	}
-	names := cmd.Flags().StringSlice("agent", baselines.Names(), "the `names` of the agents to score")
-	game, sample, out := addGameFlags(cmd), addSamplingFlags(cmd), addOutput(cmd)
+	names := cmd.Flags().StringSlice("agent", baselines.Names(), "built-in agents' `names`, policy files or checkpoints")
+	game, sample := addGameFlags(cmd), addSamplingFlags(cmd)
+	path := cmd.Flags().String("out", "", "add the results to this result `file`; needs --full")
+	label, out := addLabelFlags(cmd), addOutput(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		problems, err := game.problems()
-		if err != nil {
-			return err
-		}
-		if len(problems) == 0 {
-			for _, task := range env.Tasks() {
-				problems = append(problems, baselines.NewProblem(task))
-			}
-		}
-		var jobs []benchmarks.Job
-		for _, problem := range problems {
-			for _, name := range *names {
-				agent, err := baselines.Lookup(name)
-				if err != nil {
-					return usage(err)
-				}
-				jobs = append(jobs, benchmarks.Job{Problem: problem, Agent: agent})
-			}
-		}
 		sampling, err := sample.sampling()
 		if err != nil {
 			return err
 		}
+		if *path != "" && !sample.full {
+			return usage(errors.New("a result file follows the leaderboard's protocol, so --out needs --full"))
+		}
+		jobs, err := listJobs(*names, game, label)
+		if err != nil {
+			return err
+		}
+		var results []benchmarks.Result
 		bar := startProgress(cmd, "scoring")
-		results, err := benchmarks.Run(cmd.Context(), jobs, benchmarks.Settings{Sampling: sampling, Progress: bar.update})
+		if *path == "" {
+			results, err = benchmarks.Run(cmd.Context(), jobs, benchmarks.Settings{Sampling: sampling, Progress: bar.update})
+		} else {
+			results, err = benchmarks.RunToFile(cmd.Context(), *path, jobs, sampling.Seed, bar.update)
+		}
 		bar.stop()
 		if err != nil {
 			return err
@@ -60,6 +63,55 @@ share, and 1 is what she would earn if she saw Bob's hidden chain.`,
 		return out.print(results, func(w io.Writer) { printResults(w, results) })
 	}
 	return cmd
+}
+
+// addLabelFlags returns a function that labels a job as the flags say.
+func addLabelFlags(cmd *cobra.Command) func(*benchmarks.Job) {
+	name := cmd.Flags().String("name", "", "the agent's name (default the file's)")
+	class := cmd.Flags().String("class", "", "learner, planner or full-view (default learner, for a file)")
+	notes := cmd.Flags().String("notes", "", "your notes on the agent")
+	seed := cmd.Flags().Uint64("training-seed", 0, "seed that a policy file was trained with; a checkpoint knows its own")
+	return func(job *benchmarks.Job) {
+		job.Agent.Name, job.Agent.Class, job.Notes = cmp.Or(*name, job.Agent.Name), cmp.Or(baselines.Class(*class), job.Agent.Class), *notes
+		if job.Training == nil && cmd.Flags().Changed("training-seed") {
+			job.Training = &benchmarks.Training{Seed: *seed}
+		}
+	}
+}
+
+// listJobs pairs the agents with the problems that the flags name. If they name
+// none, a built-in agent plays the suite, and a file its own game.
+func listJobs(names []string, game *gameFlags, label func(*benchmarks.Job)) ([]benchmarks.Job, error) {
+	problems, err := game.problems()
+	if err != nil {
+		return nil, err
+	}
+	named := len(problems) > 0
+	if !named {
+		for _, task := range env.Tasks() {
+			problems = append(problems, baselines.NewProblem(task))
+		}
+	}
+	var field, own []benchmarks.Job
+	for _, name := range names {
+		job, err := findAgent(name)
+		if err != nil {
+			return nil, err
+		}
+		if label(&job); job.Problem != nil && !named {
+			own = append(own, job)
+		} else {
+			field = append(field, job)
+		}
+	}
+	var jobs []benchmarks.Job
+	for _, problem := range problems {
+		for _, job := range field {
+			job.Problem = problem
+			jobs = append(jobs, job)
+		}
+	}
+	return append(jobs, own...), nil
 }
 
 func printResults(w io.Writer, results []benchmarks.Result) {

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 )
@@ -40,12 +39,16 @@ Built-in agents:
 		if err != nil {
 			return err
 		}
-		agent, problem, err := findAgent(*name, game)
+		job, err := findAgent(*name)
+		if err != nil {
+			return err
+		}
+		problem, err := game.problemOr(cmp.Or(job.Problem, defaultProblem()))
 		if err != nil {
 			return err
 		}
 		bar := startProgress(cmd, "scoring")
-		result, err := benchmarks.EvaluateBaseline(cmd.Context(), problem, agent, benchmarks.Settings{Sampling: sampling, Sample: *force, Progress: bar.update})
+		result, err := benchmarks.EvaluateBaseline(cmd.Context(), problem, job.Agent, benchmarks.Settings{Sampling: sampling, Sample: *force, Progress: bar.update})
 		bar.stop()
 		if err != nil {
 			return err
@@ -63,25 +66,17 @@ func listAgents() string {
 	return strings.Join(lines, "\n")
 }
 
-// findAgent reads --agent as a built-in agent's name or else as a path, and picks the problem to play.
-func findAgent(name string, game *gameFlags) (baselines.Baseline, *baselines.Problem, error) {
+// findAgent reads --agent as a built-in agent's name or else as a path.
+// Only a file's job has a problem: its own.
+func findAgent(name string) (benchmarks.Job, error) {
 	agent, unknown := baselines.Lookup(name)
 	if unknown == nil {
-		problem, err := game.problem()
-		return agent, problem, err
+		return benchmarks.Job{Agent: agent}, nil
 	}
 	if _, err := os.Stat(name); err != nil && !strings.ContainsAny(name, `./\`) {
-		return agent, nil, usage(fmt.Errorf("%w, or give a file's path", unknown))
+		return benchmarks.Job{}, usage(fmt.Errorf("%w, or give a file's path", unknown))
 	}
-	saved, err := baselines.LoadFile(name)
-	if err != nil {
-		return agent, nil, err
-	}
-	agent = baselines.Baseline{Name: name, New: func(_ context.Context, p *baselines.Problem) (agents.Policy, error) {
-		return saved.Policy, saved.Fits(p)
-	}}
-	problem, err := game.problemOr(saved.Problem())
-	return agent, problem, err
+	return benchmarks.FileJob(name)
 }
 
 func printResult(w io.Writer, problem *baselines.Problem, r benchmarks.Result) {

@@ -118,8 +118,12 @@ func (g *gameFlags) problemOr(fallback *baselines.Problem) (*baselines.Problem, 
 
 // problem returns the one problem that the flags name, or the task of the default game.
 func (g *gameFlags) problem() (*baselines.Problem, error) {
+	return g.problemOr(defaultProblem())
+}
+
+func defaultProblem() *baselines.Problem {
 	task, _ := env.TaskOf(mining.Default())
-	return g.problemOr(baselines.NewProblem(task))
+	return baselines.NewProblem(task)
 }
 
 func seedFlag(cmd *cobra.Command) *uint64 {

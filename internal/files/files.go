@@ -3,7 +3,9 @@ package files
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -13,8 +15,15 @@ import (
 )
 
 // Read returns the bytes of a regular file, or an error if it is larger than limit.
-func Read(path string, limit int64) ([]byte, error) {
-	info, err := os.Stat(path)
+func Read(path string, limit int64) ([]byte, error) { return read(os.Stat, os.ReadFile, path, limit) }
+
+// ReadIn is [Read] for a path that may not lead out of a folder, not even by a link.
+func ReadIn(root *os.Root, path string, limit int64) ([]byte, error) {
+	return read(root.Stat, root.ReadFile, path, limit)
+}
+
+func read(stat func(string) (fs.FileInfo, error), readFile func(string) ([]byte, error), path string, limit int64) ([]byte, error) {
+	info, err := stat(path)
 	switch {
 	case err != nil:
 		return nil, describe("read", path, err)
@@ -23,7 +32,7 @@ func Read(path string, limit int64) ([]byte, error) {
 	case info.Size() > limit:
 		return nil, fmt.Errorf("cannot read %s: it has %d bytes, and the limit is %d", path, info.Size(), limit)
 	}
-	data, err := os.ReadFile(path)
+	data, err := readFile(path)
 	return data, describe("read", path, err)
 }
 
@@ -37,19 +46,28 @@ func Write(path string, data []byte) error {
 
 // WriteWith replaces the file at path with what write produces, or leaves it as it was.
 func WriteWith(path string, write func(io.Writer) error) error {
-	draft, err := createDraft(path)
+	draft, err := writeDraft(path, write)
 	if err != nil {
 		return err
 	}
-	buffer := bufio.NewWriter(draft)
-	err = errors.Join(write(buffer), buffer.Flush(), draft.Sync(), draft.Close())
-	if err == nil {
-		err = os.Rename(draft.Name(), path)
+	if err := os.Rename(draft, path); err != nil {
+		return describe("write", path, errors.Join(err, os.Remove(draft)))
 	}
+	return nil
+}
+
+// writeDraft writes what is to replace the file at path, and returns the draft's own path.
+func writeDraft(path string, write func(io.Writer) error) (string, error) {
+	draft, err := createDraft(path)
 	if err != nil {
-		_ = os.Remove(draft.Name()) // the first error is the one to report
+		return "", err
 	}
-	return describe("write", path, err)
+	buffer := bufio.NewWriter(draft)
+	if err := cmp.Or(write(buffer), buffer.Flush(), draft.Sync(), draft.Close()); err != nil {
+		_ = os.Remove(draft.Name()) // the first error is the one to report
+		return "", describe("write", path, err)
+	}
+	return draft.Name(), nil
 }
 
 // CheckWritable tells before a long run whether its result could be saved at path.
@@ -84,3 +102,6 @@ func describe(verb, path string, err error) error {
 	}
 	return fmt.Errorf("cannot %s %s: %w", verb, path, err)
 }
+
+// Digest returns the SHA-256 of a file's bytes, in hexadecimal.
+func Digest(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }

@@ -1,0 +1,108 @@
+package leaderboard
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/internal/files"
+)
+
+const (
+	entriesDir  = "entries"
+	policiesDir = "policies"
+)
+
+// board is a folder whose entries have been read, and whose claims are possible.
+type board struct {
+	dir     string
+	entries []entry
+
+	// pending holds the attachments that are about to be added, by name.
+	pending map[string][]byte
+}
+
+type entry struct {
+	benchmarks.Entry
+	file string // its path in the folder
+}
+
+// open reads a board. A folder without entries is an empty one.
+func open(dir string) (*board, error) {
+	root, err := os.OpenRoot(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("there is no leaderboard at %s: %w", dir, fs.ErrNotExist)
+	} else if err != nil {
+		return nil, err
+	}
+	defer root.Close() //nolint:errcheck // it is only read
+	listing, err := fs.ReadDir(root.FS(), entriesDir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("leaderboard %s: %w", dir, err)
+	}
+	b := &board{dir: dir}
+	for _, item := range listing {
+		if strings.HasPrefix(item.Name(), ".") {
+			continue // left by an editor or a file manager
+		}
+		file := path.Join(entriesDir, item.Name())
+		if err := b.read(root, file); err != nil {
+			return nil, fmt.Errorf("leaderboard %s: %s: %w", dir, file, err)
+		}
+	}
+	return b, nil
+}
+
+func (b *board) read(root *os.Root, file string) error {
+	data, err := files.ReadIn(root, file, benchmarks.MaxReportSize)
+	if err != nil {
+		return err
+	}
+	report, err := benchmarks.DecodeReport(data)
+	if err != nil {
+		return err
+	}
+	if len(report.Entries) != 1 {
+		return fmt.Errorf("it holds %d agents: give it to `forkgym leaderboard add`, which makes a file for each", len(report.Entries))
+	}
+	e := entry{report.Entries[0], file}
+	if twin := b.find(e.Agent); twin != nil {
+		return fmt.Errorf("the agent %q is already in %s: keep one, or rename it", e.Agent, twin.file)
+	}
+	b.entries = append(b.entries, e)
+	return e.checkClaims()
+}
+
+// find looks for an agent in any letter case, since such names would pass for each other.
+func (b *board) find(agent string) *entry {
+	if at := slices.IndexFunc(b.entries, func(e entry) bool { return strings.EqualFold(e.Agent, agent) }); at >= 0 {
+		return &b.entries[at]
+	}
+	return nil
+}
+
+// file returns the bytes of a file in the folder, or of one that is about to be.
+func (b *board) file(name string) ([]byte, error) {
+	if data, ok := b.pending[name]; ok {
+		return data, nil
+	}
+	root, err := os.OpenRoot(b.dir)
+	if err != nil {
+		return nil, err
+	}
+	defer root.Close() //nolint:errcheck // it is only read
+	return files.ReadIn(root, name, agents.MaxFileSize)
+}
+
+// recomputable reports whether Verify can work a run out again.
+func (e *entry) recomputable(r benchmarks.Record) bool {
+	_, err := baselines.Lookup(e.Agent)
+	return r.Attachment != "" || err == nil
+}

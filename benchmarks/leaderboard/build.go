@@ -1,0 +1,157 @@
+package leaderboard
+
+import (
+	"bytes"
+	"cmp"
+	_ "embed"
+	"fmt"
+	html "html/template"
+	"math"
+	"strings"
+	text "text/template"
+	"unicode"
+
+	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/internal/files"
+)
+
+// The files that Build writes in the board's folder.
+const (
+	TableFile = "README.md"
+	PageFile  = "index.html"
+)
+
+var (
+	//go:embed table.md.tmpl
+	tableTemplate string
+	//go:embed page.html.tmpl
+	pageTemplate string
+)
+
+// signature marks a file as ours to replace.
+const signature = "Written by `forkgym leaderboard build`"
+
+// Build writes a board's Markdown table and its page. It checks the entries'
+// claims and attachments, and leaves recomputing them to [Add] and [Verify].
+func Build(dir string) error {
+	b, err := open(dir)
+	if err != nil {
+		return err
+	}
+	pages, err := b.render()
+	if err != nil {
+		return err
+	}
+	return files.WriteAll(dir, pages)
+}
+
+// CheckBuilt returns an error if [Build] would change a file.
+func CheckBuilt(dir string) error {
+	b, err := open(dir)
+	if err != nil {
+		return err
+	}
+	pages, err := b.render()
+	if err != nil {
+		return err
+	}
+	for _, name := range []string{TableFile, PageFile} {
+		if old, err := b.file(name); err != nil || !bytes.Equal(bytes.ReplaceAll(old, []byte("\r\n"), []byte("\n")), pages[name]) {
+			return fmt.Errorf("%s in %s is stale: run `forkgym leaderboard build`", name, dir)
+		}
+	}
+	return nil
+}
+
+// render returns the table and the page by their file names.
+func (b *board) render() (map[string][]byte, error) {
+	if len(b.entries) == 0 {
+		return nil, fmt.Errorf("the leaderboard %s has no entries: add a result file first", b.dir)
+	}
+	for _, name := range []string{TableFile, PageFile} {
+		if old, err := b.file(name); err == nil && !bytes.Contains(old, []byte(signature)) {
+			return nil, fmt.Errorf("%s has a %s of its own, which the leaderboard would replace: use another folder", b.dir, name)
+		}
+	}
+	helpers := map[string]any{
+		"signature": func() string { return signature },
+		"protocol":  func() int { return benchmarks.Protocol },
+		"scoreOf":   landmarks.score,
+		"short":     func(id string) string { name, _, _ := strings.Cut(id, "-"); return name },
+		"markdown":  markdown,
+		"fixed":     fixed,
+		"place":     place,
+	}
+	var table, page bytes.Buffer
+	s := b.standings()
+	err := cmp.Or(
+		b.checkAttachments(),
+		text.Must(text.New(TableFile).Funcs(helpers).Parse(tableTemplate)).Execute(&table, s),
+		html.Must(html.New(PageFile).Funcs(helpers).Parse(pageTemplate)).Execute(&page, s),
+	)
+	return map[string][]byte{TableFile: table.Bytes(), PageFile: page.Bytes()}, err
+}
+
+// markdown puts text on one line, and escapes all that a renderer could take for markup.
+func markdown(s string) string {
+	var out strings.Builder
+	for _, r := range strings.Join(strings.Fields(s), " ") {
+		if r < unicode.MaxASCII && (unicode.IsPunct(r) || unicode.IsSymbol(r)) && !strings.ContainsRune("-,'", r) {
+			out.WriteByte('\\')
+		}
+		out.WriteRune(r)
+	}
+	return out.String()
+}
+
+// fixed formats a number with some decimals, and never as −0.
+func fixed(decimals int, x float64) string {
+	if math.Abs(x) < math.Pow10(-decimals)/2 {
+		x = 0
+	}
+	return fmt.Sprintf("%.*f", decimals, x)
+}
+
+// The scores that a chart spans. Lower ones are drawn at its edge.
+const chartLow, chartHigh = -0.2, 1.04
+
+// place returns where a score lies on a chart, in percent of its width.
+func place(score float64) string {
+	return fixed(2, 100*(min(max(score, chartLow), chartHigh)-chartLow)/(chartHigh-chartLow))
+}
+
+// OffChart reports whether the score lies to the left of the chart.
+func (i interval) OffChart() bool { return i.Mean < chartLow }
+
+// Range is the interval in words.
+func (i interval) Range() string {
+	if i.High-i.Low < 1e-12 {
+		return "exact"
+	}
+	return fixed(3, i.Low) + " to " + fixed(3, i.High)
+}
+
+// Training is the longest training among the seeds, in words.
+func (r row) Training() string {
+	var parts []string
+	if r.Steps >= 1e6 {
+		parts = append(parts, fmt.Sprintf("%.1f M steps", r.Steps/1e6))
+	} else if r.Steps > 0 {
+		parts = append(parts, fmt.Sprintf("%.0f steps", r.Steps))
+	}
+	if r.Seconds > 0 {
+		parts = append(parts, fmt.Sprintf("%.0f s", math.Ceil(r.Seconds)))
+	}
+	return cmp.Or(strings.Join(parts, ", "), "–")
+}
+
+// Counted is the plain count of blocks, if there was a sample.
+func (r row) Counted() string {
+	if r.Count == nil {
+		return "–"
+	}
+	return fixed(4, *r.Count)
+}
+
+// CoercedShare is the share of illegal actions, in percent.
+func (r row) CoercedShare() string { return fixed(1, 100*r.Coerced) + "%" }

@@ -1,0 +1,59 @@
+package leaderboard
+
+import (
+	"fmt"
+	"math"
+	"path"
+
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks"
+)
+
+const (
+	// rounding is how far two computations of one figure may differ.
+	rounding = 1e-7
+
+	// errorsAllowed is how many standard errors a sampled revenue may lie above a
+	// proven bound. An optimal agent goes past that in one run of 30,000.
+	errorsAllowed = 4
+)
+
+// checkClaims finds what is wrong with an entry without playing anything.
+func (e *entry) checkClaims() error {
+	if builtIn, err := baselines.Lookup(e.Agent); err == nil && builtIn.Class != e.Class {
+		return fmt.Errorf("%q is a built-in agent of the class %s: use another name", e.Agent, builtIn.Class)
+	}
+	for _, r := range e.Records {
+		if err := checkClaim(r, e.Class); err != nil {
+			return fmt.Errorf("%s: %w", e.describe(r), err)
+		}
+	}
+	return nil
+}
+
+func checkClaim(r benchmarks.Record, class baselines.Class) error {
+	marks := landmarksOf(r.Task)
+	bound := min(marks.Upper+errorsAllowed*r.Stderr, marks.Ceiling) // no regret is negative
+	if class == baselines.FullView {
+		bound = marks.Ceiling
+	}
+	switch score := marks.score(r.Revenue); {
+	case math.Abs(*r.Ceiling-marks.Ceiling) > rounding:
+		return fmt.Errorf("its ceiling is %v, but the task's is %v: was it scored on another game?", *r.Ceiling, marks.Ceiling) //nolint:staticcheck // it is a question
+	case math.Abs(*r.Score-score) > rounding:
+		return fmt.Errorf("its score is %v, but its revenue gives %v", *r.Score, score)
+	case r.Revenue > bound+rounding:
+		return fmt.Errorf("its revenue, %.6f, is above the task's proven bound by more than its error: no %s agent can show over %.6f", r.Revenue, class, bound)
+	case r.Attachment != "" && (path.Dir(r.Attachment) != policiesDir || path.Clean(r.Attachment) != r.Attachment):
+		return fmt.Errorf("its attachment %.80q is not a file in the folder %s", r.Attachment, policiesDir)
+	}
+	return nil
+}
+
+// describe names a run in a message.
+func (e *entry) describe(r benchmarks.Record) string {
+	if r.Training != nil {
+		return fmt.Sprintf("%q on %s, training seed %d", e.Agent, r.Task, r.Training.Seed)
+	}
+	return fmt.Sprintf("%q on %s", e.Agent, r.Task)
+}
