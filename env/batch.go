@@ -3,6 +3,8 @@ package env
 import (
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/forkgym/forkgym/internal/random"
 	"github.com/forkgym/forkgym/pomdp/mining"
@@ -36,12 +38,15 @@ type Batch struct {
 	before []mining.Observation // by lane, if the view appends anything
 	steps  Steps
 	seeded bool
+
+	clock uint64 // counts the steps
+	due   uint64 // no episode ends before this
 }
 
 type lane struct {
-	random random.Stream
-	left   int    // slots until the episode is truncated
-	state  uint16 // its number in the table, if there is one
+	random  random.Stream
+	end     uint64 // the clock at which its episode is truncated
+	outcome        // of its last slot, if there is a table
 }
 
 // NewBatch returns a batch that waits for [Batch.Reset].
@@ -57,7 +62,7 @@ func NewBatch(config Config, lanes int, mode Autoreset) (*Batch, error) {
 	}
 	b := &Batch{config: config, mode: mode, lanes: make([]lane, lanes), steps: newSteps(lanes, config.Space(), mode)}
 	if lanes >= tableLanes {
-		b.table = newTable(config.Game)
+		b.table = newTable(config.Game, config.Rho)
 	}
 	if b.table == nil {
 		b.states = make([]mining.State, lanes)
@@ -117,7 +122,7 @@ func (b *Batch) Step(actions []int32) (*Steps, error) {
 	if b.before != nil {
 		b.updateViews()
 	}
-	b.countSlots()
+	b.tick()
 	return &b.steps, nil
 }
 
@@ -146,11 +151,11 @@ func (b *Batch) check(actions []int32) error {
 	if len(actions) != len(b.lanes) {
 		return fmt.Errorf("got %d actions for %d lanes: give one for each", len(actions), len(b.lanes))
 	}
-	lanes, size, strict := b.lanes, uint32(b.steps.actions), b.config.Strict
+	size := uint32(b.steps.actions)
+	if b.clock < b.due && !b.config.Strict && !slices.ContainsFunc(actions, func(a int32) bool { return uint32(a) >= size }) {
+		return nil
+	}
 	for i, action := range actions {
-		if uint32(action) < size && lanes[i].left > 0 && !strict {
-			continue
-		}
 		if err := b.checkAction(i, int(action)); err != nil {
 			return fmt.Errorf("lane %d: %w", i, err)
 		}
@@ -159,7 +164,7 @@ func (b *Batch) check(actions []int32) error {
 }
 
 func (b *Batch) checkAction(lane, action int) error {
-	switch over := b.lanes[lane].left == 0; {
+	switch over := !b.playing(lane); {
 	case over && b.mode == NextStep:
 		return nil
 	case over:
@@ -173,10 +178,13 @@ func (b *Batch) checkAction(lane, action int) error {
 	return nil
 }
 
+func (b *Batch) playing(lane int) bool { return b.clock < b.lanes[lane].end }
+
 // begin puts a lane at the start of an episode.
 func (b *Batch) begin(i int) {
 	start := mining.Start()
-	b.lanes[i].left, b.lanes[i].state = b.config.EpisodeLength, 0
+	b.lanes[i].end, b.lanes[i].state = b.clock+uint64(b.config.EpisodeLength), 0
+	b.due = min(b.due, b.lanes[i].end)
 	if b.table == nil {
 		b.states[i] = start
 	}
@@ -191,7 +199,7 @@ func (b *Batch) begin(i int) {
 func (b *Batch) playRules(actions []int32) {
 	game := &b.config.Game
 	for i, asked := range actions {
-		if l, state := &b.lanes[i], &b.states[i]; l.left > 0 {
+		if l, state := &b.lanes[i], &b.states[i]; b.playing(i) {
 			played := game.Coerce(state.Observe(), int(asked))
 			outcome := game.Play(*state, played, l.random.Float64())
 			*state = outcome.Next
@@ -203,7 +211,7 @@ func (b *Batch) playRules(actions []int32) {
 
 func (b *Batch) updateViews() {
 	for i := range b.lanes {
-		if b.lanes[i].left > 0 {
+		if b.playing(i) {
 			state := b.State(i)
 			b.config.View.update(b.steps.Observation(i), b.before[i], b.steps.Played[i], state)
 			b.before[i] = state.Observe()
@@ -211,24 +219,26 @@ func (b *Batch) updateViews() {
 	}
 }
 
-// countSlots ends the episodes that are due, and begins those that the mode asks for.
-func (b *Batch) countSlots() {
+// tick ends the episodes that are due, and begins those that the mode asks for.
+func (b *Batch) tick() {
 	clear(b.steps.First)
 	clear(b.steps.Truncated)
-	lanes := b.lanes
-	for i := range lanes {
-		lanes[i].left--
-		switch left := lanes[i].left; {
-		case left > 0:
-		case left < 0: // it ended on the last step, and sat this one out
+	if b.clock++; b.clock < b.due {
+		return
+	}
+	b.due = math.MaxUint64
+	for i := range b.lanes {
+		switch end := b.lanes[i].end; {
+		case end < b.clock: // it ended on the last step, and sat this one out
 			b.begin(i)
 			b.steps.blank(i)
-		default:
+		case end == b.clock:
 			b.steps.Truncated[i] = true
 			if b.mode == SameStep {
 				b.steps.keepFinal(i)
 				b.begin(i)
 			}
 		}
+		b.due = min(b.due, b.lanes[i].end)
 	}
 }

@@ -27,7 +27,7 @@ func (b *Batch) Render(lane int) (string, error) {
 	}
 	s := b.State(lane)
 	var text strings.Builder
-	fmt.Fprintf(&text, "slot %d, fork %v: %s\n", b.config.EpisodeLength-b.lanes[lane].left, s.Fork, forkStories[s.Fork])
+	fmt.Fprintf(&text, "slot %d, fork %v: %s\n", uint64(b.config.EpisodeLength)-(b.lanes[lane].end-b.clock), s.Fork, forkStories[s.Fork])
 	draw := func(name, blocks string) { fmt.Fprintf(&text, "%-6s o%s\n", name, blocks) }
 	if b.config.View.Full {
 		draw("Alice", drawBranch("A", s.Alice))

@@ -23,41 +23,39 @@ func script(actions int) [][lanes]int32 {
 	return rows
 }
 
-// bareLoop returns the least that a step can be: draw, find the outcome, and
+// bareLoop returns the least that a step can be: draw, find the outcome without a branch, and
 // write the next state and the reward. It has no checks, observations, masks or episodes.
 func bareLoop(b *testing.B, config env.Config) func(actions []int32) {
-	type outcome struct {
-		sum, reward float64
-		next        int32
+	type move struct {
+		bounds  [mining.MaxOutcomes - 1]uint32
+		next    [mining.MaxOutcomes]uint16
+		rewards [mining.MaxOutcomes]float32
 	}
 	game, size := testkit.Must(mining.Compile(b.Context(), config.Game)), int32(config.Game.Actions())
-	var table [][mining.MaxOutcomes]outcome
+	var table []move
 	for s := range int32(game.States.Len()) {
 		state := game.States.Value(s)
 		for action := range int(size) {
-			var row [mining.MaxOutcomes]outcome
-			var sum float64
-			outcomes := config.Game.Outcomes(nil, state, config.Game.Coerce(state.Observe(), action))
-			for i, o := range outcomes {
-				sum += o.Prob
+			m, sum := move{bounds: [...]uint32{1 << 31, 1 << 31, 1 << 31, 1 << 31, 1 << 31}}, 0.0
+			for i, o := range config.Game.Outcomes(nil, state, config.Game.Coerce(state.Observe(), action)) {
+				if i > 0 {
+					m.bounds[i-1] = uint32(sum * (1 << 31))
+				}
 				next, _ := game.States.Number(o.Next)
-				row[i] = outcome{sum, (1-config.Rho)*float64(o.Own) - config.Rho*float64(o.Others), next}
+				m.next[i], m.rewards[i], sum = uint16(next), float32(o.Own)-float32(config.Rho)*float32(o.Own+o.Others), sum+o.Prob
 			}
-			row[len(outcomes)-1].sum = 2
-			table = append(table, row)
+			table = append(table, m)
 		}
 	}
-	states, rewards, streams := make([]int32, lanes), make([]float64, lanes), make([]random.Stream, lanes)
+	states, rewards, streams := make([]int32, lanes), make([]float32, lanes), make([]random.Stream, lanes)
 	for i := range streams {
 		streams[i] = random.New(uint64(i))
 	}
 	return func(actions []int32) {
 		for i, action := range actions {
-			row, draw, k := &table[states[i]*size+action], streams[i].Float64(), 0
-			for row[k].sum <= draw {
-				k++
-			}
-			states[i], rewards[i] = row[k].next, row[k].reward
+			m, draw := &table[states[i]*size+action], uint32(streams[i].Uint64()>>33)
+			k := 5 - (draw-m.bounds[0])>>31 - (draw-m.bounds[1])>>31 - (draw-m.bounds[2])>>31 - (draw-m.bounds[3])>>31 - (draw-m.bounds[4])>>31
+			states[i], rewards[i] = int32(m.next[k]), m.rewards[k]
 		}
 	}
 }

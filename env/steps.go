@@ -48,7 +48,7 @@ type Steps struct {
 func newSteps(lanes int, space Space, mode Autoreset) Steps {
 	s := Steps{
 		Observations: make([]int32, lanes*len(space.High)),
-		Masks:        make([]bool, lanes*space.Actions),
+		Masks:        newMasks(lanes, space.Actions),
 		Rewards:      make([]float64, lanes),
 		Terminated:   make([]bool, lanes),
 		Truncated:    make([]bool, lanes),
@@ -112,6 +112,12 @@ func (s *Steps) keepFinal(lane int) {
 	copy(row(s.FinalObservations, lane, s.width), s.Observation(lane))
 	copy(row(s.FinalMasks, lane, s.actions), s.Mask(lane))
 }
+
+// maskWord is how many entries of a mask are copied at once.
+const maskWord = 8
+
+// newMasks leaves room for a word that reaches past the last row.
+func newMasks(rows, actions int) []bool { return make([]bool, rows*actions, rows*actions+maskWord) }
 
 func fillMask(mask []bool, game *mining.Params, o mining.Observation) {
 	clear(mask)
