@@ -1,0 +1,63 @@
+"""What the README and the docs tell users to type must work, and what they quote must be current."""
+
+import json
+import re
+import shlex
+import subprocess
+
+import pytest
+from manual import ROOT, blocks
+
+import forkgym
+from forkgym._server import binary
+
+# `make test` is what runs this, and `make test-packaging` tries the installations.
+ELSEWHERE = {"make test", "go install ./cmd/forkgym", "pip install ."}
+
+
+def run(line):
+    words = shlex.split(line.replace("go run ./cmd/forkgym", "forkgym"), comments=True)
+    if words and " ".join(words) not in ELSEWHERE:
+        assert words[0] == "forkgym"
+        subprocess.run([binary(), *words[1:]], check=True, timeout=600)
+
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in ["tasks", "baselines", "leaderboard"])])
+def test_commands_and_snippets_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, text in blocks(page, "sh", "python"):
+        if language == "python":
+            exec(text, names)
+        else:
+            for line in text.splitlines():
+                run(line)
+
+
+def test_the_sample_policies_mine_honestly(tmp_path):
+    for _, text in blocks("docs/formats.md", "json"):
+        (tmp_path / "policy.json").write_text(text)
+        assert forkgym.evaluate(tmp_path / "policy.json").revenue == pytest.approx(json.loads(text)["game"]["alice"])
+
+
+def test_the_headline_table_is_the_boards():
+    board = (ROOT / "benchmarks/board/README.md").read_text(encoding="utf-8")
+    overall = board.split("## Overall")[1].split("\n## ")[0]
+    assert overall[overall.index("| rank") :] in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_table_of_what_is_possible_is_current():
+    page = (ROOT / "docs/baselines.md").read_text(encoding="utf-8")
+    for task, marks in json.loads((ROOT / "benchmarks/leaderboard/landmarks.json").read_text()).items():
+        revenues = " | ".join(f"{marks[key]:.6f}" for key in ["memoryless", "lower", "upper", "ceiling"])
+        assert f"| {task.split('-')[0]} | {revenues} | {abs(marks['lower'] - marks['memoryless']):.4f} |" in page
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
