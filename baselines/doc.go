@@ -2,5 +2,5 @@
 // subpackages, which see only a [pomdp.Model], to the mining game.
 //
 // A [Problem] is a game with its solution, worked out once for all who need it.
-// [Lookup] finds a built-in agent, and [LoadFile] reads one that a user saved.
+// [Lookup] finds a built-in agent, and [Decode] reads one that a user saved.
 package baselines

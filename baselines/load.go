@@ -10,7 +10,6 @@ import (
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -23,26 +22,17 @@ type Saved struct {
 	Training *Training // for a checkpoint
 }
 
-// Training says what a checkpoint's run took.
+// Training says how a policy was learned. Steps and Seconds are 0 if unknown.
 type Training struct {
 	Seed    uint64  `json:"seed"`
-	Steps   int64   `json:"steps"`   // slots played, over all lanes
-	Seconds float64 `json:"seconds"` // wall-clock time, without that of scoring
+	Steps   int64   `json:"steps,omitempty"`   // slots played, over all lanes
+	Seconds float64 `json:"seconds,omitempty"` // wall-clock time, without that of scoring
 }
 
 // TrainingOf returns what a checkpoint's run took.
 func TrainingOf(c *dqn.Checkpoint) Training { return Training{c.Settings.Seed, c.Steps, c.Seconds} }
 
-// LoadFile reads a policy file or a DQN checkpoint.
-func LoadFile(path string) (*Saved, error) {
-	data, err := files.Read(path, agents.MaxFileSize)
-	if err != nil {
-		return nil, err
-	}
-	return Decode(path, data)
-}
-
-// Decode is [LoadFile] for a file that has been read. The name goes into errors.
+// Decode reads the bytes of a policy file or a DQN checkpoint. The name goes into errors.
 func Decode(name string, data []byte) (*Saved, error) {
 	if isCheckpoint(name, data) {
 		c, err := dqn.Decode(data)

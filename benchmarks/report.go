@@ -39,8 +39,8 @@ type Entry struct {
 // Record is the result of one trained or solved policy on one task.
 type Record struct {
 	Result
-	Forkgym  string    `json:"forkgym"` // the version that scored it
-	Training *Training `json:"training,omitempty"`
+	Forkgym  string              `json:"forkgym"` // the version that scored it
+	Training *baselines.Training `json:"training,omitempty"`
 
 	// Digest is the SHA-256 of the policy file or checkpoint that was scored, if
 	// any. Attachment is that file's name in a leaderboard's folder.
@@ -48,15 +48,8 @@ type Record struct {
 	Attachment string `json:"attachment,omitempty"`
 }
 
-// Training says how a policy was learned. Steps and Seconds are 0 if unknown.
-type Training struct {
-	Seed    uint64  `json:"seed"`
-	Steps   int64   `json:"steps,omitempty"` // slots played, over all lanes
-	Seconds float64 `json:"seconds,omitempty"`
-}
-
-// seed tells apart an agent's runs on a task. No training counts as seed 0.
-func (t *Training) seed() uint64 {
+// seedOf tells apart an agent's runs on a task. No training counts as seed 0.
+func seedOf(t *baselines.Training) uint64 {
 	if t == nil {
 		return 0
 	}
@@ -70,10 +63,10 @@ type reportJSON struct {
 }
 
 // Find returns an agent's record for a task and a training seed, or nil.
-func (r *Report) Find(agent, task string, training *Training) *Record {
+func (r *Report) Find(agent, task string, training *baselines.Training) *Record {
 	for _, entry := range r.Entries {
 		for i, record := range entry.Records {
-			if entry.Agent == agent && record.Task == task && record.Training.seed() == training.seed() {
+			if entry.Agent == agent && record.Task == task && seedOf(record.Training) == seedOf(training) {
 				return &entry.Records[i]
 			}
 		}
@@ -111,7 +104,7 @@ func (r *Report) Add(entry Entry) error {
 }
 
 func compareRuns(a, b Record) int {
-	return cmp.Or(cmp.Compare(a.Task, b.Task), cmp.Compare(a.Training.seed(), b.Training.seed()))
+	return cmp.Or(cmp.Compare(a.Task, b.Task), cmp.Compare(seedOf(a.Training), seedOf(b.Training)))
 }
 
 // LoadReport reads a result file.

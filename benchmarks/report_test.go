@@ -23,7 +23,7 @@ const sampleReport = "testdata/result-v1.json"
 func TestAStoredReportOpensWhole(t *testing.T) {
 	report := testkit.Must(benchmarks.LoadReport(sampleReport))
 	for _, name := range []string{"bsm", "qmdp"} {
-		stored := report.Find(name, "Duel-v0", &benchmarks.Training{Seed: 3})
+		stored := report.Find(name, "Duel-v0", &baselines.Training{Seed: 3})
 		now := testkit.Must(benchmarks.EvaluateBaseline(t.Context(), problemOf("Duel"), agentOf(name), benchmarks.Settings{Sampling: benchmarks.Full(0)}))
 		testkit.Near(t, name, stored.Revenue, now.Revenue, 1e-9)
 	}

@@ -66,7 +66,7 @@ func (e *Entry) validate() error {
 	}
 	seeds := map[string][]uint64{}
 	for _, record := range e.Records {
-		err, seed := record.validate(e.Class), record.Training.seed()
+		err, seed := record.validate(e.Class), seedOf(record.Training)
 		if slices.Contains(seeds[record.Task], seed) {
 			err = fmt.Errorf("two runs have the training seed %d: keep one", seed)
 		} else if len(seeds[record.Task]) == maxSeeds {

@@ -22,7 +22,7 @@ type Job struct {
 
 	// These go into a result file.
 	Notes    string
-	Training *Training
+	Training *baselines.Training
 	Digest   string // as in Record: a file that has changed is scored again
 }
 
@@ -42,7 +42,7 @@ func DecodeJob(path string, data []byte) (Job, error) {
 	if err != nil {
 		return Job{}, err
 	}
-	job := Job{Problem: saved.Problem(), Training: (*Training)(saved.Training), Digest: files.Digest(data)}
+	job := Job{Problem: saved.Problem(), Training: saved.Training, Digest: files.Digest(data)}
 	job.Agent = baselines.Baseline{
 		Name: filepath.Base(path), Class: baselines.Learner,
 		New: func(_ context.Context, p *baselines.Problem) (agents.Policy, error) {
@@ -114,9 +114,9 @@ func checkJobs(jobs []Job) error {
 			return errors.New("a result file holds the suite's tasks only, and not a custom game")
 		}
 		if slices.ContainsFunc(jobs[:i], func(other Job) bool {
-			return other.Agent.Name == job.Agent.Name && other.Problem.Task == job.Problem.Task && other.Training.seed() == job.Training.seed()
+			return other.Agent.Name == job.Agent.Name && other.Problem.Task == job.Problem.Task && seedOf(other.Training) == seedOf(job.Training)
 		}) {
-			return fmt.Errorf("%q has two runs on %s with the training seed %d: give each its own seed or name", job.Agent.Name, job.Problem.Task, job.Training.seed())
+			return fmt.Errorf("%q has two runs on %s with the training seed %d: give each its own seed or name", job.Agent.Name, job.Problem.Task, seedOf(job.Training))
 		}
 	}
 	return nil

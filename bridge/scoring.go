@@ -2,7 +2,6 @@ package bridge
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -11,6 +10,7 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -143,7 +143,7 @@ func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none sc
 	}
 	defer done()
 	result, err := benchmarks.Evaluate(ctx, problem, saved.Policy, benchmarks.Settings{Sampling: drawSampling(request.Quick)})
-	return scoreReply{result, fmt.Sprintf("%x", sha256.Sum256(request.File)), saved.Training}, err
+	return scoreReply{result, files.Digest(request.File), saved.Training}, err
 }
 
 type tableRequest struct {

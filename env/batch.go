@@ -190,7 +190,10 @@ func (b *Batch) begin(i int) {
 	}
 	if b.before != nil {
 		b.before[i] = start.Observe()
-		clear(b.config.View.showState(b.steps.Observation(i), start))
+		clear(b.config.View.memory(b.steps.Observation(i)))
+	}
+	if b.config.View.Full {
+		b.steps.showState(i, start)
 	}
 	b.steps.show(i, &b.config.Game, start.Observe())
 	b.steps.First[i] = true
@@ -210,11 +213,16 @@ func (b *Batch) playRules(actions []int32) {
 }
 
 func (b *Batch) updateViews() {
+	view := b.config.View
 	for i := range b.lanes {
 		if b.playing(i) {
-			state := b.State(i)
-			b.config.View.update(b.steps.Observation(i), b.before[i], b.steps.Played[i], state)
-			b.before[i] = state.Observe()
+			observation := b.steps.Observation(i)
+			now := mining.ObservationOf(observation)
+			view.remember(view.memory(observation), &b.before[i], &now, b.steps.Played[i])
+			b.before[i] = now
+			if view.Full {
+				b.steps.showState(i, b.State(i))
+			}
 		}
 	}
 }

@@ -95,6 +95,10 @@ func (s *Steps) show(lane int, game *mining.Params, o mining.Observation) {
 	fillMask(s.Mask(lane), game, o)
 }
 
+func (s *Steps) showState(lane int, state mining.State) {
+	*(*[mining.StateSize]int32)(s.Observation(lane)[mining.ObservationSize:]) = state.Vector()
+}
+
 // record writes what a lane's slot brought.
 func (s *Steps) record(lane int, rho float64, asked, played, own, others int32) {
 	s.Played[lane], s.Coerced[lane] = played, played != asked

@@ -65,32 +65,29 @@ func (c Config) Space() Space {
 	return space
 }
 
-// update brings the appended parts of an observation up to date after a slot.
-func (v View) update(observation []int32, before mining.Observation, played int32, now mining.State) {
-	rest := v.showState(observation, now)
-	if v.Silence {
-		rest[0] = silenceAfter(rest[0], before, int(played), now.Observe())
-		rest = rest[1:]
+// memory returns the part of an observation that holds the silence count and the history.
+func (v View) memory(observation []int32) []int32 {
+	if v.Full {
+		return observation[mining.ObservationSize+mining.StateSize:]
 	}
-	if v.History > 0 {
-		copy(rest[frameSize:], rest)
-		*(*[mining.ObservationSize]int32)(rest) = before.Vector()
-		rest[mining.ObservationSize] = played
-	}
+	return observation[mining.ObservationSize:]
 }
 
-// showState writes the state if the view has it, and returns the entries after it.
-func (v View) showState(observation []int32, s mining.State) []int32 {
-	rest := observation[mining.ObservationSize:]
-	if !v.Full {
-		return rest
+// remember brings the silence count and the history up to date after a slot.
+func (v View) remember(memory []int32, before, now *mining.Observation, played int32) {
+	if v.Silence {
+		memory[0] = silenceAfter(memory[0], before, int(played), now)
+		memory = memory[1:]
 	}
-	*(*[mining.StateSize]int32)(rest) = s.Vector()
-	return rest[mining.StateSize:]
+	if v.History > 0 {
+		copy(memory[frameSize:], memory)
+		*(*[mining.ObservationSize]int32)(memory) = before.Vector()
+		memory[mining.ObservationSize] = played
+	}
 }
 
 // silenceAfter advances the silence count by one slot, from what Alice sees alone.
-func silenceAfter(count int32, before mining.Observation, played int, now mining.Observation) int32 {
+func silenceAfter(count int32, before *mining.Observation, played int, now *mining.Observation) int32 {
 	if now.Fork != mining.Irrelevant {
 		return 0 // the public chain has just grown, or a tie stands
 	}

@@ -56,7 +56,7 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	// Equal sizes in the second tempt Gorgonia to merge nodes.
 	for _, size := range []struct{ layers, width, rows int }{{2, 17, 9}, {3, 5, 5}, {1, 2, 2}} {
-		s := newShape(mining.Default(), Settings{History: true, Layers: size.layers, Width: size.width})
+		s := newShape(mining.Default(), Settings{Silence: true, Layers: size.layers, Width: size.width})
 		weights := s.draw(rng)
 		g, err := newGraph(s, weights, size.rows)
 		if err != nil {

@@ -59,8 +59,8 @@ func Resume(c *Checkpoint, settings Settings) (*Learner, error) {
 	if err := run.validate(); err != nil {
 		return nil, err
 	}
-	if settings.Seed != old.Seed || settings.History != old.History || settings.Layers != old.Layers || settings.Width != old.Width {
-		return nil, fmt.Errorf("the run began with seed %d, history %v, layers %d and width %d: these cannot change", old.Seed, old.History, old.Layers, old.Width)
+	if settings.Seed != old.Seed || settings.Silence != old.Silence || settings.Layers != old.Layers || settings.Width != old.Width {
+		return nil, fmt.Errorf("the run began with seed %d, silence %v, layers %d and width %d: these cannot change", old.Seed, old.Silence, old.Layers, old.Width)
 	}
 	if settings.Steps != old.Steps && run.Done() {
 		return nil, fmt.Errorf("steps is %d, and the run has played %d: it counts them all, so give more", settings.Steps, run.Steps)

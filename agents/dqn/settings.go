@@ -11,8 +11,8 @@ type Settings struct {
 	Seed  uint64 `json:"seed"`
 	Steps int64  `json:"steps"` // slots to play, over all lanes
 
-	// History adds the silence count of [env.View] to the network's input.
-	History bool `json:"history"`
+	// Silence adds the count of [env.View] to the network's input. It is all the history that the network has.
+	Silence bool `json:"silence"`
 	Layers  int  `json:"layers"` // hidden layers
 	Width   int  `json:"width"`  // units in each
 
@@ -36,7 +36,7 @@ type Settings struct {
 // Defaults returns the settings of the built-in agent. They are the same for every game.
 func Defaults() Settings {
 	return Settings{
-		Steps: 60_000_000, History: true, Layers: 2, Width: 64,
+		Steps: 60_000_000, Silence: true, Layers: 2, Width: 64,
 		Lanes: 512, Slots: 256, Replay: 16, Updates: 32, Batch: 128,
 		NStep: 8, Discount: 0.999, LearningRate: 0.005, TargetRate: 0.5, Explore: 0.2,
 	}
@@ -86,4 +86,4 @@ func (s Settings) Validate() error {
 	return nil
 }
 
-func (s Settings) view() env.View { return env.View{Silence: s.History} }
+func (s Settings) view() env.View { return env.View{Silence: s.Silence} }

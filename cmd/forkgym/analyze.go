@@ -13,8 +13,6 @@ import (
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-func init() { commands = append(commands, newAnalyze) }
-
 func newAnalyze() *cobra.Command {
 	cmd := group("analyze", "Work out when selfish mining pays, and how it shows",
 		"  forkgym analyze threshold --attackers 3 --cap 4\n  forkgym analyze revenue --power 0.22,0.22 --cap 4")

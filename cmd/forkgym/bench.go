@@ -13,8 +13,6 @@ import (
 	"github.com/forkgym/forkgym/env"
 )
 
-func init() { commands = append(commands, newBench) }
-
 func newBench() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench",
@@ -74,7 +72,7 @@ func addLabelFlags(cmd *cobra.Command) func(*benchmarks.Job) {
 	return func(job *benchmarks.Job) {
 		job.Agent.Name, job.Agent.Class, job.Notes = cmp.Or(*name, job.Agent.Name), cmp.Or(baselines.Class(*class), job.Agent.Class), *notes
 		if job.Training == nil && cmd.Flags().Changed("training-seed") {
-			job.Training = &benchmarks.Training{Seed: *seed}
+			job.Training = &baselines.Training{Seed: *seed}
 		}
 	}
 }

@@ -13,8 +13,6 @@ import (
 	"github.com/forkgym/forkgym/benchmarks"
 )
 
-func init() { commands = append(commands, newEval) }
-
 func newEval() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "eval --agent NAME|FILE",

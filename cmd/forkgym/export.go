@@ -9,8 +9,6 @@ import (
 	"github.com/forkgym/forkgym/internal/files"
 )
 
-func init() { commands = append(commands, newExport) }
-
 func newExport() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "export",

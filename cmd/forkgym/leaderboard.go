@@ -11,8 +11,6 @@ import (
 	"github.com/forkgym/forkgym/benchmarks/leaderboard"
 )
 
-func init() { commands = append(commands, newLeaderboard) }
-
 // projectBoard is where a clone keeps the project's own leaderboard.
 const projectBoard = "benchmarks/board"
 

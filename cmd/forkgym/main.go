@@ -25,8 +25,11 @@ const (
 	exitUsage   = 2
 )
 
-// commands makes the subcommands. Each one's file adds it.
-var commands []func() *cobra.Command
+func commands() []*cobra.Command {
+	return []*cobra.Command{
+		newBench(), newEval(), newSolve(), newTrain(), newServe(), newLeaderboard(), newAnalyze(), newReproduce(), newExport(), newPlay(),
+	}
+}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -36,9 +39,7 @@ func main() {
 
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := group("forkgym", "A reinforcement-learning benchmark for selfish mining", "  forkgym bench\n  forkgym play --task Duel")
-	for _, command := range commands {
-		root.AddCommand(command())
-	}
+	root.AddCommand(commands()...)
 	root.Version, root.SilenceErrors, root.SilenceUsage = version.Number, true, true
 	root.CompletionOptions.HiddenDefaultCmd = true
 	root.SetFlagErrorFunc(suggestFlag)

@@ -49,8 +49,8 @@ func TestEveryCommandHasAnExample(t *testing.T) {
 			check(sub)
 		}
 	}
-	for _, command := range commands {
-		check(command())
+	for _, command := range commands() {
+		check(command)
 	}
 }
 

@@ -8,8 +8,6 @@ import (
 	"github.com/forkgym/forkgym/internal/play"
 )
 
-func init() { commands = append(commands, newPlay) }
-
 func newPlay() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "play",

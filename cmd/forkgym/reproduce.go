@@ -10,8 +10,6 @@ import (
 	"github.com/forkgym/forkgym/internal/reproduce"
 )
 
-func init() { commands = append(commands, newReproduce) }
-
 func newReproduce() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "reproduce",

@@ -12,8 +12,6 @@ import (
 	"github.com/forkgym/forkgym/bridge"
 )
 
-func init() { commands = append(commands, newServe) }
-
 func newServe() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",

@@ -22,8 +22,6 @@ import (
 	"github.com/forkgym/forkgym/internal/suggest"
 )
 
-func init() { commands = append(commands, newSolve) }
-
 // methodFlags lists the flags that belong to each method.
 var methodFlags = map[string][]string{
 	"mdp":   nil,

@@ -10,8 +10,6 @@ import (
 	"github.com/forkgym/forkgym/internal/training"
 )
 
-func init() { commands = append(commands, newTrain) }
-
 func newTrain() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "train --out FILE",

@@ -13,7 +13,7 @@ import (
 func TestTrainEvalAndResume(t *testing.T) {
 	folder := t.TempDir()
 	out := filepath.Join(folder, "dqn.msgpack")
-	trained := executeJSON[training.Result](t, "train", "--task", "duel", "--steps", "131072", "--history=false", "--seed", "4", "--out", out)
+	trained := executeJSON[training.Result](t, "train", "--task", "duel", "--steps", "131072", "--silence=false", "--seed", "4", "--out", out)
 	if trained.Task != "Duel-v0" || trained.Rho != 0.3749 || trained.Training.Seed != 4 || trained.Score == nil {
 		t.Errorf("train printed %+v", trained)
 	}
@@ -27,7 +27,7 @@ func TestTrainEvalAndResume(t *testing.T) {
 	}
 
 	executeJSON[training.Result](t, "train", "--resume", "--steps", "2.62144e5", "--plot", "", "--out", out)
-	if c, err := dqn.Load(out); err != nil || c.Steps != 262144 || c.Settings.History || c.Settings.Seed != 4 {
+	if c, err := dqn.Load(out); err != nil || c.Steps != 262144 || c.Settings.Silence || c.Settings.Seed != 4 {
 		t.Errorf("the resumed run left %+v and the error %v", c, err)
 	}
 

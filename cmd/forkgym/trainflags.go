@@ -47,7 +47,7 @@ func settingsFlags(s *dqn.Settings) *pflag.FlagSet {
 	f.SortFlags = false
 	f.Uint64Var(&s.Seed, "seed", s.Seed, "seed of all random draws in training")
 	f.Var((*stepCount)(&s.Steps), "steps", "slots to play over all lanes, such as 2e8")
-	f.BoolVar(&s.History, "history", s.History, "show the network the silence count; --history=false hides it")
+	f.BoolVar(&s.Silence, "silence", s.Silence, "give the network its history input, the silence count; --silence=false turns it off")
 	f.IntVar(&s.Layers, "layers", s.Layers, "hidden layers")
 	f.IntVar(&s.Width, "width", s.Width, "units in each hidden layer")
 	f.IntVar(&s.Lanes, "lanes", s.Lanes, "games played side by side")
