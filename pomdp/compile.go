@@ -12,7 +12,7 @@ import (
 var ErrTooLarge = errors.New("too large")
 
 // choicesPerState is the mean that Compile allows for at its limit on states.
-const choicesPerState = 6
+const choicesPerState = 7
 
 // Rules describe a POMDP over states of type S and observations of type O.
 type Rules[S, O comparable] struct {
@@ -71,7 +71,7 @@ func (x *Index[T]) add(value T) int32 {
 
 // Compile tabulates the states that can be reached from the start, and checks
 // that they make a POMDP. It stops with [ErrTooLarge] as soon as it has met more
-// than maxStates states, or six times as many legal state–action pairs.
+// than maxStates states, or seven times as many legal state–action pairs.
 func Compile[S, O comparable](ctx context.Context, rules Rules[S, O], maxStates int) (*Compiled[S, O], error) {
 	c := compiler[S, O]{rules: rules, Compiled: &Compiled[S, O]{Model: &Model{Actions: rules.Actions}}}
 	start, err := c.choice(0, rules.Start)
