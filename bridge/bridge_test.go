@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -20,18 +21,10 @@ type message = map[string]any
 
 var rivals = env.Custom(mining.Default())
 
-// must ends the test binary on an error that no test expects.
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // serve runs a server on a free loopback port until the test ends.
 func serve(t testing.TB, security Security) *Server {
 	t.Helper()
-	server := must(Listen("127.0.0.1:0", security))
+	server := testkit.Must(Listen("127.0.0.1:0", security))
 	ctx, stop := context.WithCancel(context.Background())
 	done := make(chan error)
 	go func() { done <- server.Serve(ctx) }()
@@ -46,7 +39,7 @@ func serve(t testing.TB, security Security) *Server {
 
 func dial(t testing.TB, server *Server) *Client {
 	t.Helper()
-	client := must(Dial(t.Context(), server.Address(), Security{}))
+	client := testkit.Must(Dial(t.Context(), server.Address(), Security{}))
 	t.Cleanup(func() { _ = client.Close() })
 	return client
 }
@@ -84,7 +77,7 @@ func playBeside(ctx context.Context, client *Client, config env.Config, lanes in
 	if err != nil {
 		return err
 	}
-	local, rng, actions := must(env.NewBatch(config, lanes, mode)), rand.New(rand.NewPCG(seed, 0)), make([]int32, lanes)
+	local, rng, actions := testkit.Must(env.NewBatch(config, lanes, mode)), rand.New(rand.NewPCG(seed, 0)), make([]int32, lanes)
 	want := local.Reset(seed)
 	got, err := remote.Reset(ctx, seed)
 	for slot := 0; slot < slots && err == nil; slot++ {
@@ -100,18 +93,18 @@ func playBeside(ctx context.Context, client *Client, config env.Config, lanes in
 		}
 		if mode == env.Disabled && want.Truncated[0] {
 			for i := range lanes {
-				must(local.RestartLane(i))
+				testkit.Must(local.RestartLane(i))
 			}
 			got, err = remote.Restart(ctx, nil)
 		} else {
-			must(local.Step(actions))
+			testkit.Must(local.Step(actions))
 			got, err = remote.Step(ctx, actions)
 		}
 	}
 	if err != nil {
 		return err
 	}
-	if text, err := remote.Render(ctx, lanes-1); err != nil || text != must(local.Render(lanes-1)) {
+	if text, err := remote.Render(ctx, lanes-1); err != nil || text != testkit.Must(local.Render(lanes-1)) {
 		return fmt.Errorf("the drawing differs: %q, %w", text, err)
 	}
 	return remote.Close(ctx)
@@ -119,7 +112,7 @@ func playBeside(ctx context.Context, client *Client, config env.Config, lanes in
 
 func TestPlaysAsALocalBatchDoes(t *testing.T) {
 	client := dial(t, serve(t, Security{}))
-	tasks := must(client.Tasks(t.Context()))
+	tasks := testkit.Must(client.Tasks(t.Context()))
 	if len(tasks) != len(env.Tasks()) {
 		t.Fatalf("the server lists %d tasks", len(tasks))
 	}
@@ -162,30 +155,30 @@ func TestTheLargestGameFitsInShorts(t *testing.T) {
 
 func TestAStepIsNeverPlayedTwice(t *testing.T) {
 	ctx := t.Context()
-	batch := must(dial(t, serve(t, Security{})).Make(ctx, rivals, 1, env.Disabled))
-	must(batch.Reset(ctx, 0))
+	batch := testkit.Must(dial(t, serve(t, Security{})).Make(ctx, rivals, 1, env.Disabled))
+	testkit.Must(batch.Reset(ctx, 0))
 	before := *batch // as a client that never got the reply
-	must(batch.Step(ctx, []int32{mining.Wait}))
+	testkit.Must(batch.Step(ctx, []int32{mining.Wait}))
 	_, err := before.Step(ctx, []int32{mining.Wait})
 	expectCode(t, err, codes.Aborted, "Reset it")
-	if text := must(batch.Render(ctx, 0)); !strings.HasPrefix(text, "slot 1,") {
+	if text := testkit.Must(batch.Render(ctx, 0)); !strings.HasPrefix(text, "slot 1,") {
 		t.Errorf("the game has moved on to %s", text)
 	}
-	must(before.Reset(ctx, 0))
-	must(before.Step(ctx, []int32{mining.Wait}))
+	testkit.Must(before.Reset(ctx, 0))
+	testkit.Must(before.Step(ctx, []int32{mining.Wait}))
 }
 
 func BenchmarkStep(b *testing.B) {
 	const lanes = 1024
 	ctx := b.Context()
-	batch := must(dial(b, serve(b, Security{})).Make(ctx, rivals, lanes, env.NextStep))
-	must(batch.Reset(ctx, 0))
+	batch := testkit.Must(dial(b, serve(b, Security{})).Make(ctx, rivals, lanes, env.NextStep))
+	testkit.Must(batch.Reset(ctx, 0))
 	actions := make([]int32, lanes)
 	for i := range actions {
 		actions[i] = int32(i % 3)
 	}
 	for b.Loop() {
-		must(batch.Step(ctx, actions))
+		testkit.Must(batch.Step(ctx, actions))
 	}
 	b.ReportMetric(float64(b.N*lanes)/b.Elapsed().Seconds(), "steps/s")
 }

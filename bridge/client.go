@@ -15,6 +15,7 @@ import (
 
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/safepack"
 )
 
 // Client is one connection to a server. Goroutines may share it. The errors
@@ -75,7 +76,7 @@ func (c *Client) call(ctx context.Context, method string, request, reply any) er
 	if err := c.conn.Invoke(ctx, "/"+serviceName+"/"+method, sent, &received); err != nil {
 		return err
 	}
-	return decode(received, reply, false)
+	return safepack.Unmarshal(received, reply, false) // servers may add keys to a reply
 }
 
 // Tasks returns the server's suite.

@@ -12,6 +12,7 @@ import (
 	"google.golang.org/grpc/codes"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/testkit"
 )
 
 // `make test` runs the tests named Concurrent under the race detector too.
@@ -37,8 +38,8 @@ func TestConcurrentClientsGetTheirOwnTrajectories(t *testing.T) {
 
 func TestConcurrentCopiesOfAStepPlayOnce(t *testing.T) {
 	ctx := t.Context()
-	batch := must(dial(t, serve(t, Security{})).Make(ctx, rivals, 1, env.Disabled))
-	must(batch.Reset(ctx, 0))
+	batch := testkit.Must(dial(t, serve(t, Security{})).Make(ctx, rivals, 1, env.Disabled))
+	testkit.Must(batch.Reset(ctx, 0))
 	played := make(chan bool, 32)
 	var group sync.WaitGroup
 	for range cap(played) {
@@ -61,7 +62,7 @@ func TestConcurrentCallsEndWithTheirConnection(t *testing.T) {
 	var group sync.WaitGroup
 	for range 8 {
 		client := dial(t, server)
-		must(client.Make(t.Context(), rivals, 1, env.Disabled))
+		testkit.Must(client.Make(t.Context(), rivals, 1, env.Disabled))
 		for range 8 {
 			group.Go(func() { _, _ = client.Make(t.Context(), rivals, 64, env.Disabled) })
 		}
@@ -73,8 +74,8 @@ func TestConcurrentCallsEndWithTheirConnection(t *testing.T) {
 
 func TestOneClientCannotTouchAnothersEnvironment(t *testing.T) {
 	ctx, server := t.Context(), serve(t, Security{})
-	batch := must(dial(t, server).Make(ctx, rivals, 1, env.Disabled))
-	must(batch.Reset(ctx, 0))
+	batch := testkit.Must(dial(t, server).Make(ctx, rivals, 1, env.Disabled))
+	testkit.Must(batch.Reset(ctx, 0))
 	other := *batch
 	other.client = dial(t, server)
 
@@ -85,13 +86,13 @@ func TestOneClientCannotTouchAnothersEnvironment(t *testing.T) {
 	_, err = other.Render(ctx, 0)
 	expectCode(t, err, codes.NotFound, "no environment")
 	expectCode(t, other.Close(ctx), codes.OK, "")
-	must(batch.Step(ctx, []int32{1}))
+	testkit.Must(batch.Step(ctx, []int32{1}))
 }
 
 func TestClosingTwiceIsHarmless(t *testing.T) {
 	ctx, server := t.Context(), serve(t, Security{})
 	client := dial(t, server)
-	batch := must(client.Make(ctx, rivals, 1, env.Disabled))
+	batch := testkit.Must(client.Make(ctx, rivals, 1, env.Disabled))
 	for range 2 {
 		expectCode(t, batch.Close(ctx), codes.OK, "")
 		expectEmpty(t, server)
@@ -109,11 +110,11 @@ func TestMemoryIsFlatOverMakeAndClose(t *testing.T) {
 	heapAfter := func(cycles int) int64 {
 		for i := range cycles {
 			if i%10 == 0 { // as Python does: a connection for one environment, which ends with it
-				passing := must(Dial(ctx, server.Address(), Security{}))
-				must(passing.Make(ctx, rivals, 8, env.SameStep))
+				passing := testkit.Must(Dial(ctx, server.Address(), Security{}))
+				testkit.Must(passing.Make(ctx, rivals, 8, env.SameStep))
 				expectCode(t, passing.Close(), codes.OK, "")
 			}
-			expectCode(t, must(client.Make(ctx, rivals, 8, env.SameStep)).Close(ctx), codes.OK, "")
+			expectCode(t, testkit.Must(client.Make(ctx, rivals, 8, env.SameStep)).Close(ctx), codes.OK, "")
 		}
 		expectEmpty(t, server)
 		runtime.GC()
@@ -131,7 +132,7 @@ func TestMemoryIsFlatOverMakeAndClose(t *testing.T) {
 }
 
 func TestShutdownLetsACallFinish(t *testing.T) {
-	server := must(Listen("127.0.0.1:0", Security{}))
+	server := testkit.Must(Listen("127.0.0.1:0", Security{}))
 	ctx, stop := context.WithCancel(t.Context())
 	served, answered := make(chan error), make(chan error)
 	go func() { served <- server.Serve(ctx) }()
@@ -140,10 +141,10 @@ func TestShutdownLetsACallFinish(t *testing.T) {
 	for range maxSolves { // the call below waits for one of these
 		server.service.solves <- struct{}{}
 	}
-	stream := must(client.conn.NewStream(t.Context(), new(grpc.StreamDesc), "/forkgym.Bridge/Model"))
-	expectCode(t, stream.SendMsg(must(encode(message{"task": "Duel"}))), codes.OK, "")
+	stream := testkit.Must(client.conn.NewStream(t.Context(), new(grpc.StreamDesc), "/forkgym.Bridge/Model"))
+	expectCode(t, stream.SendMsg(testkit.Must(encode(message{"task": "Duel"}))), codes.OK, "")
 	go func() { answered <- stream.RecvMsg(new(body)) }()
-	must(client.Tasks(t.Context())) // it follows on the same connection, so the server has the first
+	testkit.Must(client.Tasks(t.Context())) // it follows on the same connection, so the server has the first
 
 	stop()
 	for { // until it takes no more connections

@@ -9,8 +9,6 @@ import (
 	"google.golang.org/grpc/encoding"
 	"google.golang.org/grpc/encoding/proto"
 	"google.golang.org/grpc/mem"
-
-	"github.com/forkgym/forkgym/internal/safepack"
 )
 
 // body is a message as msgpack. Calls decode it themselves, because gRPC
@@ -69,18 +67,4 @@ func encode(message any) (body, error) {
 	encoder.UseCompactInts(true)
 	err := encoder.Encode(message)
 	return buffer.Bytes(), err
-}
-
-// decode reads a body. A request is read strictly, since a mistyped key would
-// silently change the game. A reply is not, so that servers may add to it.
-func decode(b body, message any, strictly bool) error {
-	if err := safepack.Check(b); err != nil {
-		return err
-	}
-	decoder := msgpack.GetDecoder()
-	defer msgpack.PutDecoder(decoder)
-	decoder.Reset(bytes.NewReader(b))
-	decoder.SetCustomStructTag("json")
-	decoder.DisallowUnknownFields(strictly)
-	return safepack.Guard(func() error { return decoder.Decode(message) })
 }

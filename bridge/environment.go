@@ -34,7 +34,8 @@ func footprint(config env.Config, lanes int) (int64, error) {
 	if lanes > env.MaxLanes {
 		return 0, exhausted("lanes is %d: the limit is %d", lanes, env.MaxLanes)
 	}
-	size := int64(replySize(max(lanes, 0), config.Space()))
+	lanes = max(lanes, 0) // env.NewBatch refuses fewer, and until then they must not add to the budget
+	size := int64(replySize(lanes, config.Space()))
 	if 2*size > maxReplyBytes { // final rows may double it
 		return 0, exhausted("a step of %d such lanes may take %d MiB, and the limit is %d: use fewer lanes, or less history", lanes, 2*size>>20, maxReplyBytes>>20)
 	}

@@ -12,6 +12,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/testkit"
 )
 
 func TestRefusals(t *testing.T) {
@@ -19,8 +20,8 @@ func TestRefusals(t *testing.T) {
 	client := dial(t, server)
 	strict := rivals
 	strict.Strict = true
-	fresh, begun := must(client.Make(ctx, rivals, 2, env.Disabled)), must(client.Make(ctx, strict, 2, env.Disabled))
-	must(begun.Reset(ctx, 0))
+	fresh, begun := testkit.Must(client.Make(ctx, rivals, 2, env.Disabled)), testkit.Must(client.Make(ctx, strict, 2, env.Disabled))
+	testkit.Must(begun.Reset(ctx, 0))
 	var trial makeReply
 	expectCode(t, client.call(ctx, "Trial", message{"task": "Duel", "quick": true}, &trial), codes.OK, "")
 	stepOf := func(actions ...int32) message {
@@ -77,6 +78,7 @@ func TestRefusals(t *testing.T) {
 		{"Record", message{"file": make([]byte, 5<<20), "name": "r.json"}, large, "r.json"},
 		{"Table", message{"task": "Duel", "observations": make([]byte, 20), "actions": make([]byte, 4)}, bad, "twice"},
 		{"Table", message{"task": "Duel", "observations": make([]byte, 10), "actions": []byte{9, 0}}, bad, "action 9"},
+		{"Table", message{"task": "Duel", "observations": packShorts(nil, []int32{256, 0, 0, 0, 0}), "actions": []byte{0, 0}}, bad, "fork 256"},
 	} {
 		t.Run(c.method, func(t *testing.T) { expectCode(t, client.call(ctx, c.method, c.request, new(any)), c.code, c.cause) })
 	}
@@ -90,13 +92,13 @@ func TestLimitsOnEnvironments(t *testing.T) {
 	greedy, modest := dial(t, server), dial(t, server)
 	var last *Batch
 	for range maxEnvironmentsEach {
-		last = must(greedy.Make(ctx, rivals, 1, env.Disabled))
+		last = testkit.Must(greedy.Make(ctx, rivals, 1, env.Disabled))
 	}
 	_, err := greedy.Make(ctx, rivals, 1, env.Disabled)
 	expectCode(t, err, codes.ResourceExhausted, "limit of 1024")
-	must(modest.Make(ctx, rivals, 1, env.Disabled))
+	testkit.Must(modest.Make(ctx, rivals, 1, env.Disabled))
 	expectCode(t, last.Close(ctx), codes.OK, "")
-	must(greedy.Make(ctx, rivals, 1, env.Disabled))
+	testkit.Must(greedy.Make(ctx, rivals, 1, env.Disabled))
 
 	_, bytes := server.usage()
 	budget := &server.service.budget
@@ -107,6 +109,12 @@ func TestLimitsOnEnvironments(t *testing.T) {
 	}
 	_, err = modest.Make(ctx, rivals, 1, env.Disabled)
 	expectCode(t, err, codes.ResourceExhausted, "limit of 16384")
+}
+
+func TestNoRequestAddsToTheBudget(t *testing.T) {
+	if bytes, err := footprint(rivals, -1<<30); err == nil && bytes < 0 {
+		t.Errorf("a negative number of lanes takes %d bytes", bytes)
+	}
 }
 
 // FuzzCalls sends any bytes to any method, on a connection whose environment "e" has begun.
@@ -125,12 +133,12 @@ func FuzzCalls(f *testing.F) {
 		"Table":  {"task": "Duel", "observations": make([]byte, 10), "actions": []byte{1, 0}, "note": "x"},
 	}
 	for i, m := range methods {
-		f.Add(uint8(i), []byte(must(encode(seeds[m.MethodName]))))
+		f.Add(uint8(i), []byte(testkit.Must(encode(seeds[m.MethodName]))))
 		f.Add(uint8(i), []byte("\x81\xa7actions\xc6\x40\x00\x00\x00"))
 	}
 	f.Fuzz(func(t *testing.T, method uint8, data []byte) {
-		e := &environment{batch: must(env.NewBatch(rivals, 2, env.NextStep)), actions: make([]int32, 2)}
-		must(e.reset([]uint64{1, 2}, nil))
+		e := &environment{batch: testkit.Must(env.NewBatch(rivals, 2, env.NextStep)), actions: make([]int32, 2)}
+		testkit.Must(e.reset([]uint64{1, 2}, nil))
 		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond) // cuts a large game's compilation short
 		defer cancel()
 		ctx = context.WithValue(ctx, ownerKey{}, &owner{budget: new(budget), environments: map[string]*environment{"e": e}})

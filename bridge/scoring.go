@@ -10,7 +10,6 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -121,17 +120,18 @@ type scoreReply struct {
 }
 
 func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none scoreReply, _ error) {
-	saved, err := baselines.Decode(request.Name, request.File)
+	job, err := benchmarks.DecodeJob(request.Name, request.File)
 	if err != nil {
 		return none, err
 	}
-	problem := saved.Problem()
+	problem := job.Problem
 	if request.gameChoice != (gameChoice{}) {
 		if problem, err = request.problem(); err != nil {
 			return none, err
 		}
 	}
-	if err := saved.Fits(problem); err != nil {
+	policy, err := job.Agent.New(ctx, problem)
+	if err != nil {
 		return none, err
 	}
 	if problem, _, err = s.solve(ctx, problem); err != nil {
@@ -142,8 +142,8 @@ func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none sc
 		return none, err
 	}
 	defer done()
-	result, err := benchmarks.Evaluate(ctx, problem, saved.Policy, benchmarks.Settings{Sampling: drawSampling(request.Quick)})
-	return scoreReply{result, files.Digest(request.File), saved.Training}, err
+	result, err := benchmarks.Evaluate(ctx, problem, policy, benchmarks.Settings{Sampling: drawSampling(request.Quick)})
+	return scoreReply{result, job.Digest, job.Training}, err
 }
 
 type tableRequest struct {
@@ -171,7 +171,11 @@ func writeTable(_ context.Context, request *tableRequest) (fileReply, error) {
 	}
 	table := agents.Table{}
 	for i, action := range actions {
-		table[mining.ObservationOf(row(observations, i, mining.ObservationSize))] = int(action)
+		given := row(observations, i, mining.ObservationSize)
+		if fork := given[0]; fork < 0 || fork > int32(mining.TieOfThree) { // a Fork would keep its last byte only
+			return fileReply{}, fmt.Errorf("the observation %v has fork %d: it must be from 0 to %d", given, fork, mining.TieOfThree)
+		}
+		table[mining.ObservationOf(given)] = int(action)
 	}
 	if len(table) < rows {
 		return fileReply{}, errors.New("an observation stands twice in the table: keep one")

@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/health/grpc_health_v1"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/testkit"
 )
 
 const token = "0123456789abcdef"
@@ -73,7 +74,7 @@ func TestTLSAndToken(t *testing.T) {
 		_, err := Dial(ctx, server.Address(), security)
 		expectCode(t, err, code, "")
 	}
-	client := must(Dial(ctx, server.Address(), Security{TLS: trusting, Token: token}))
+	client := testkit.Must(Dial(ctx, server.Address(), Security{TLS: trusting, Token: token}))
 	if err := playBeside(ctx, client, rivals, 2, env.NextStep, 0, 10); err != nil {
 		t.Error(err)
 	}
@@ -84,10 +85,10 @@ func TestTLSAndToken(t *testing.T) {
 }
 
 func TestAStockClientChecksHealthWithoutAToken(t *testing.T) {
-	conn := must(grpc.NewClient("passthrough:///"+serve(t, Security{Token: token}).Address(), grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy()))
+	conn := testkit.Must(grpc.NewClient("passthrough:///"+serve(t, Security{Token: token}).Address(), grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy()))
 	defer conn.Close() //nolint:errcheck // the test is over
 	for _, service := range []string{"", serviceName} {
-		reply := must(grpc_health_v1.NewHealthClient(conn).Check(t.Context(), &grpc_health_v1.HealthCheckRequest{Service: service}))
+		reply := testkit.Must(grpc_health_v1.NewHealthClient(conn).Check(t.Context(), &grpc_health_v1.HealthCheckRequest{Service: service}))
 		if reply.Status != grpc_health_v1.HealthCheckResponse_SERVING {
 			t.Errorf("%q is %v", service, reply.Status)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/safepack"
 	"github.com/forkgym/forkgym/internal/version"
 	"github.com/forkgym/forkgym/pomdp"
 )
@@ -64,7 +65,7 @@ func method[Request, Reply any](name string, answer func(context.Context, *Reque
 			return nil, err
 		}
 		var request Request
-		if err := decode(raw, &request, true); err != nil {
+		if err := safepack.Unmarshal(raw, &request, true); err != nil { // a mistyped key would silently change the game
 			return nil, withCode(fmt.Errorf("the %s request is malformed: %w", name, err))
 		}
 		reply, err := answer(ctx, &request)

@@ -74,26 +74,16 @@ func (c *Checkpoint) Save(path string) error {
 
 // Decode reads the bytes of a checkpoint.
 func Decode(data []byte) (*Checkpoint, error) {
-	decode := func(v any, strict bool) error {
-		decoder := msgpack.NewDecoder(bytes.NewReader(data))
-		decoder.SetCustomStructTag("json")
-		decoder.DisallowUnknownFields(strict)
-		return safepack.Guard(func() error { return decoder.Decode(v) })
-	}
 	// The header comes first: a newer file should ask for an upgrade, not trip over a new key.
 	var header files.Header
-	err := safepack.Check(data)
-	if err == nil {
-		err = decode(&header, false)
-	}
-	if err != nil {
+	if err := safepack.Unmarshal(data, &header, false); err != nil {
 		return nil, fmt.Errorf("it is not a whole checkpoint (%w): copy it again, or make one with forkgym train", err)
 	}
 	if err := header.Check(checkpointHeader); err != nil {
 		return nil, err
 	}
 	var doc document
-	if err := decode(&doc, true); err != nil {
+	if err := safepack.Unmarshal(data, &doc, true); err != nil {
 		return nil, fmt.Errorf("it is damaged: %w", err)
 	}
 	return doc.checkpoint()

@@ -11,6 +11,7 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/testkit"
 )
 
 // sample is a checkpoint of version 1, which Ctrl-C left of
@@ -75,14 +76,14 @@ func TestCutOffCheckpointIsRefused(t *testing.T) {
 	data := readSample(t)
 	for size := range len(data) {
 		_, err := Decode(data[:size])
-		expectError(t, err, "cut off")
+		testkit.Fails(t, err, "cut off")
 	}
 }
 
 func TestForeignCheckpointIsRefused(t *testing.T) {
 	for _, foreign := range []string{"PK\x03\x04 a zip file", `{"format": "forkgym-policy"}`, "\x93\x01\x02\x03", "\xdf\xff\xff\xff\xff"} {
 		_, err := Decode([]byte(foreign))
-		expectError(t, err, "not a whole checkpoint")
+		testkit.Fails(t, err, "not a whole checkpoint")
 	}
 
 	type object = map[string]any
@@ -109,7 +110,7 @@ func TestForeignCheckpointIsRefused(t *testing.T) {
 			t.Fatal(err)
 		}
 		_, err = Decode(data)
-		expectError(t, err, want)
+		testkit.Fails(t, err, want)
 	}
 }
 
@@ -121,7 +122,7 @@ func TestBadWeightsNeverReplaceGoodOnes(t *testing.T) {
 		t.Fatal(err)
 	}
 	l.online[0] = float32(math.NaN())
-	expectError(t, l.Checkpoint().Save(path), "NaN")
+	testkit.Fails(t, l.Checkpoint().Save(path), "NaN")
 	if c, err := Load(path); err != nil || !slices.Equal(c.state.Online, good.state.Online) {
 		t.Errorf("the good checkpoint is gone: %v", err)
 	}

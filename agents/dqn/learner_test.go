@@ -6,19 +6,12 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
-
-func expectError(t *testing.T, err error, want string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), want) {
-		t.Errorf("got %v, want an error with %q", err, want)
-	}
-}
 
 func TestSameSeedGivesSameWeights(t *testing.T) {
 	weights := func(seed uint64, cores int) []float32 {
@@ -76,14 +69,14 @@ func TestResumeGoesOnFromTheSavedState(t *testing.T) {
 	if rounds != 6 || resumed.Steps() != s.Steps {
 		t.Errorf("it took %d more rounds to step %d, want 6 to step %d", rounds, resumed.Steps(), s.Steps)
 	}
-	expectError(t, resumed.Round(t.Context()), "resume it with more")
+	testkit.Fails(t, resumed.Round(t.Context()), "resume it with more")
 
 	s.Steps = l.Steps()
 	_, err = Resume(l.Checkpoint(), s)
-	expectError(t, err, "give more")
+	testkit.Fails(t, err, "give more")
 	s.Width++
 	_, err = Resume(l.Checkpoint(), s)
-	expectError(t, err, "cannot change")
+	testkit.Fails(t, err, "cannot change")
 }
 
 func TestDivergenceIsAnError(t *testing.T) {
@@ -121,7 +114,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		s := Defaults()
 		spoil(&s)
 		_, err := New(env.Custom(mining.Default()), s)
-		expectError(t, err, want)
+		testkit.Fails(t, err, want)
 	}
 }
 
@@ -138,6 +131,6 @@ func TestPolicyRefusesAnotherGameOrView(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		expectError(t, p.NewAgent(1, 0).Act(batch.Reset(0), make([]int32, 1)), want)
+		testkit.Fails(t, p.NewAgent(1, 0).Act(batch.Reset(0), make([]int32, 1)), want)
 	}
 }

@@ -6,6 +6,7 @@
 package safepack
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 
@@ -13,35 +14,37 @@ import (
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 )
 
-// MaxDepth is how many arrays and maps may stand inside each other.
-const MaxDepth = 16
+// maxDepth is how many arrays and maps may stand inside each other.
+const maxDepth = 16
 
 var errCutOff = errors.New("the msgpack data is cut off, or a length in it is wrong")
 
-// Unmarshal decodes data, which must pass [Check], into the value at v.
-func Unmarshal(data []byte, v any) error {
-	if err := Check(data); err != nil {
+// Unmarshal decodes data into the value at v, whose fields are tagged as for
+// JSON. If strict, it refuses a key that v has no field for.
+func Unmarshal(data []byte, v any, strict bool) (err error) {
+	if err := check(data); err != nil {
 		return err
 	}
-	return Guard(func() error { return msgpack.Unmarshal(data, v) })
-}
+	decoder := msgpack.GetDecoder()
+	defer msgpack.PutDecoder(decoder)
+	decoder.Reset(bytes.NewReader(data))
+	decoder.SetCustomStructTag("json")
+	decoder.DisallowUnknownFields(strict)
 
-// Guard runs a decoder, and returns its panic as an error. The library panics on
-// some well-formed values that do not suit their target, such as a list as a map's key.
-func Guard(decode func() error) (err error) {
+	// The library panics on some well-formed values that do not suit their target, such as a list as a map's key.
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("the msgpack data has the wrong shape: %v", cause)
 		}
 	}()
-	return decode()
+	return decoder.Decode(v)
 }
 
-// Check returns an error unless data is one whole msgpack value, nested at most
-// [MaxDepth] deep. It refuses extension types, because the library reads their
+// check returns an error unless data is one whole msgpack value, nested at most
+// maxDepth deep. It refuses extension types, because the library reads their
 // opaque bytes as further msgpack.
-func Check(data []byte) error {
-	rest, err := skip(data, MaxDepth)
+func check(data []byte) error {
+	rest, err := skip(data, maxDepth)
 	if err == nil && len(rest) > 0 {
 		err = fmt.Errorf("%d bytes follow the end of the msgpack data", len(rest))
 	}
@@ -79,7 +82,7 @@ func skip(data []byte, depth int) ([]byte, error) {
 
 func skipEach(data []byte, values uint64, depth int) (rest []byte, err error) {
 	if depth == 0 {
-		return nil, fmt.Errorf("the msgpack data is nested more than %d deep", MaxDepth)
+		return nil, fmt.Errorf("the msgpack data is nested more than %d deep", maxDepth)
 	}
 	for range values {
 		if data, err = skip(data, depth-1); err != nil {

@@ -37,12 +37,12 @@ func TestReadsEverySizeOfEveryType(t *testing.T) {
 			want.Counts[string(rune(0x10000+i))] = int64(i)
 		}
 		var got sample
-		if err := Unmarshal(marshal(t, want), &got); err != nil || !reflect.DeepEqual(got, want) {
+		if err := Unmarshal(marshal(t, want), &got, true); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("size %d came back changed: %v", n, err)
 		}
 	}
 	numbers := []any{nil, -1, -100, -1000, -100_000, math.MinInt64, 200, 1000, 100_000, uint64(math.MaxUint64)}
-	if err := Check(marshal(t, numbers)); err != nil {
+	if err := check(marshal(t, numbers)); err != nil {
 		t.Error(err)
 	}
 }
@@ -60,7 +60,7 @@ var hostile = map[string]struct{ data, cause string }{
 	"map in extension": {"\x81\xa6Counts\xc7\x05\x01\xdf\x7f\xff\xff\xff", "extension"},
 	"unused code":      {"\xc1", "unknown"},
 	"two values":       {"\x80\x80", "1 bytes follow"},
-	"deep":             {"\x81\xa1?" + nested(MaxDepth), "nested"},
+	"deep":             {"\x81\xa1?" + nested(maxDepth), "nested"},
 	"very deep":        {nested(1 << 20), "nested"},
 }
 
@@ -68,20 +68,20 @@ func TestRefusesHostileDataCheaply(t *testing.T) {
 	for name, c := range hostile {
 		var err error
 		data := []byte(c.data)
-		if used := allocated(func() { err = Unmarshal(data, new(sample)) }); used > 1<<16 {
+		if used := allocated(func() { err = Unmarshal(data, new(sample), false) }); used > 1<<16 {
 			t.Errorf("%s: allocated %d bytes", name, used)
 		}
 		if err == nil || !strings.Contains(err.Error(), c.cause) {
 			t.Errorf("%s: got %v, want %q", name, err, c.cause)
 		}
 	}
-	if err := Check([]byte(nested(MaxDepth))); err != nil {
+	if err := check([]byte(nested(maxDepth))); err != nil {
 		t.Errorf("at the limit of depth: %v", err)
 	}
 }
 
 func TestAListAsAKeyIsAnError(t *testing.T) {
-	if err := Unmarshal([]byte("\x81\x90\x01"), new(map[any]any)); err == nil {
+	if err := Unmarshal([]byte("\x81\x90\x01"), new(map[any]any), false); err == nil {
 		t.Error("it was accepted")
 	}
 }
@@ -92,11 +92,11 @@ func FuzzUnmarshal(f *testing.F) {
 		f.Add([]byte(c.data[:min(len(c.data), 64)]))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		used := allocated(func() { _, _ = Unmarshal(data, new(sample)), Unmarshal(data, new(any)) })
+		used := allocated(func() { _, _ = Unmarshal(data, new(sample), false), Unmarshal(data, new(any), false) })
 		if limit := uint64(1<<18 + 512*len(data)); used > limit {
 			t.Errorf("%d bytes took %d of memory", len(data), used)
 		}
-		if Check(data) == nil {
+		if check(data) == nil {
 			reader := bytes.NewReader(data)
 			if err := msgpack.NewDecoder(reader).Skip(); err != nil || reader.Len() > 0 {
 				t.Errorf("it passed the check, but the library leaves %d bytes: %v", reader.Len(), err)
