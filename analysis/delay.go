@@ -21,7 +21,7 @@ type Delay struct {
 	// ElapsedDays is the time on the clock. Orphans slow the chain down until the difficulty has fallen.
 	ElapsedDays *float64 `json:"elapsed_days"`
 
-	// The ends of a 95 % interval for the periods.
+	// The ends of a 95% interval for the periods.
 	Earliest *int `json:"earliest"`
 	Latest   *int `json:"latest"`
 }
@@ -112,7 +112,7 @@ func horizon(delays []Delay) int {
 			longest = max(longest, 2**d.Periods+spare)
 		}
 	}
-	return min(longest, MaxPeriods)
+	return min(longest, maxPeriods)
 }
 
 func (n Network) simulateDelays(ctx context.Context, length int, settings Settings) (Delays, error) {

@@ -14,8 +14,8 @@ import (
 	"github.com/forkgym/forkgym/internal/stats"
 )
 
-// MaxPeriods is the longest attack that [Network.Retarget] simulates: 77 years.
-const MaxPeriods = 2000
+// maxPeriods is the longest attack that is simulated: 77 years.
+const maxPeriods = 2000
 
 // maxRetargetCap keeps a release short beside a period.
 const maxRetargetCap = 200
@@ -64,15 +64,15 @@ func (s *stretch) absolute(n Network) (revenues, stderrs []float64) {
 	return revenues, stderrs
 }
 
-// Retarget simulates the first periods of an attack on a chain that adjusts its
+// Retarget simulates up to 2,000 periods of an attack on a chain that adjusts its
 // difficulty as Bitcoin does: after every 2,016 blocks, by at most a factor of four.
 // As in the paper, blocks are found at even intervals, at first ten minutes.
 func (n Network) Retarget(ctx context.Context, periods int, settings Settings) ([]Period, error) {
 	switch err := cmp.Or(n.Validate(), settings.Validate()); {
 	case err != nil:
 		return nil, err
-	case periods < 1 || periods > MaxPeriods:
-		return nil, fmt.Errorf("cannot simulate %d periods: there must be from 1 to %d", periods, MaxPeriods)
+	case periods < 1 || periods > maxPeriods:
+		return nil, fmt.Errorf("cannot simulate %d periods: there must be from 1 to %d", periods, maxPeriods)
 	case n.Cap > maxRetargetCap && n.Cap != blocktree.NoCap:
 		return nil, fmt.Errorf("cannot simulate retargets with cap %d: it must be at most %d, or none", n.Cap, maxRetargetCap)
 	}

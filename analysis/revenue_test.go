@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"runtime"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/env/blocktree"
+	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -24,26 +24,11 @@ import (
 // independent simulation of its rules, and the strategic thresholds for cap 3 from
 // an independent solution of the game.
 
-// must returns the value of a call that has to succeed.
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // expect checks a result against a figure, to the figure's last digit plus four standard errors.
 func expect(t *testing.T, name string, got, stderr, want, lastDigit float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= lastDigit/2+4*stderr) {
 		t.Errorf("%s: got %.9g ± %.2g, want %v", name, got, stderr, want)
-	}
-}
-
-func expectError(t *testing.T, err error, want string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), want) {
-		t.Errorf("got %v, want an error with %q", err, want)
 	}
 }
 
@@ -75,7 +60,7 @@ func TestRevenueFigures(t *testing.T) {
 		{NewNetwork(2, 0.3), ClosedForm, true, 0.12914, 1e-5},
 		{NewNetwork(3, 0.3), MarkovChain, true, 0.178, 1e-3},
 	} {
-		r := must(row.network.Revenue(t.Context(), Settings{Blocks: 1 << 23}))
+		r := testkit.Must(row.network.Revenue(t.Context(), Settings{Blocks: 1 << 23}))
 		got, stderr := r.Shares[0], r.Stderr[0]
 		if row.orphans {
 			got, stderr = r.OrphanRatio, r.OrphanStderr
@@ -91,7 +76,7 @@ func TestClosedFormsAgreeWithTheChain(t *testing.T) {
 	draw := rand.New(rand.NewPCG(1, 1))
 	for range 300 {
 		n := randomNetwork(draw, 1+draw.IntN(2), []int{1, 2, 4}[draw.IntN(3)])
-		formula, chain := n.exactly(ClosedForm, n.closedForm()()), n.exactly(MarkovChain, must(n.solveChain(t.Context())))
+		formula, chain := n.exactly(ClosedForm, n.closedForm()()), n.exactly(MarkovChain, testkit.Must(n.solveChain(t.Context())))
 		if !floats.EqualApprox(append(formula.Shares, formula.Valid, formula.OrphanRatio), append(chain.Shares, chain.Valid, chain.OrphanRatio), 1e-11) {
 			t.Fatalf("%v:\n%+v\n%+v", n, formula, chain)
 		}
@@ -112,7 +97,7 @@ func TestSimulationAgreesWithExactRevenues(t *testing.T) {
 	for seed := range uint64(96) {
 		shape := [][2]int{{1, 2}, {1, 7}, {2, 2}, {2, 3}, {2, 4}, {2, 4}, {3, 2}, {6, 2}}[seed%8]
 		n := randomNetwork(draw, shape[0], shape[1])
-		exact, simulated := must(n.Revenue(t.Context(), Settings{})), must(n.Revenue(t.Context(), Settings{Simulate: true, Blocks: 1 << 18, Seed: seed}))
+		exact, simulated := testkit.Must(n.Revenue(t.Context(), Settings{})), testkit.Must(n.Revenue(t.Context(), Settings{Simulate: true, Blocks: 1 << 18, Seed: seed}))
 		if !exact.Exact || simulated.Exact {
 			t.Fatalf("%v: the methods are %s and %s", n, exact.Method, simulated.Method)
 		}
@@ -134,12 +119,12 @@ func TestLoneAttackerWithoutCapIsEyalAndSirers(t *testing.T) {
 		want := (a*(1-a)*(1-a)*(4*a+g*(1-2*a)) - a*a*a) / (1 - a*(1+(2-a)*a)) // "Majority is not Enough", equation 8
 		n := NewNetwork(blocktree.NoCap, a)
 		n.Ties.Gamma[0] = g
-		formula, simulated := must(n.Revenue(t.Context(), Settings{})), must(n.Revenue(t.Context(), Settings{Simulate: true, Blocks: 1 << 21}))
+		formula, simulated := testkit.Must(n.Revenue(t.Context(), Settings{})), testkit.Must(n.Revenue(t.Context(), Settings{Simulate: true, Blocks: 1 << 21}))
 		expect(t, "formula", formula.Shares[0], 0, want, 1e-12)
 		expect(t, "simulated", simulated.Shares[0], simulated.Stderr[0], want, 0)
 		expect(t, "orphans", simulated.OrphanRatio, simulated.OrphanStderr, formula.OrphanRatio, 0)
 		n.Cap = chainCapOfLone
-		expect(t, "largest chain", must(n.Revenue(t.Context(), Settings{})).Shares[0], 0, want, 0.003*a)
+		expect(t, "largest chain", testkit.Must(n.Revenue(t.Context(), Settings{})).Shares[0], 0, want, 0.003*a)
 	}
 }
 
@@ -152,15 +137,15 @@ func TestTheGamesSelfishAliceEarnsTheSameUpToCapThree(t *testing.T) {
 			Alice: n.Power[0], Bob: n.Power[1], Cap: n.Cap, P: 0.8,
 			Gamma1: n.Ties.Gamma[0], Gamma2: n.Ties.Gamma[1], Theta1: n.Ties.Theta[0], Theta2: n.Ties.Theta[1],
 		}
-		got := must(GameRevenue(t.Context(), baselines.CustomProblem(game), must(baselines.Lookup("bsm"))))
-		expect(t, game.String(), got, 0, must(n.Revenue(t.Context(), Settings{})).Shares[0], 1e-10)
+		got := testkit.Must(gameRevenue(t.Context(), baselines.CustomProblem(game), testkit.Must(baselines.Lookup("bsm"))))
+		expect(t, game.String(), got, 0, testkit.Must(n.Revenue(t.Context(), Settings{})).Shares[0], 1e-10)
 	}
 }
 
 func TestSameSeedOnAnyNumberOfCores(t *testing.T) {
 	run := func(cores int, seed uint64) Revenue {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
-		return must(NewNetwork(5, 0.2, 0.1, 0.25).Revenue(t.Context(), Settings{Blocks: minBlocks, Seed: seed}))
+		return testkit.Must(NewNetwork(5, 0.2, 0.1, 0.25).Revenue(t.Context(), Settings{Blocks: minBlocks, Seed: seed}))
 	}
 	if one := run(1, 7); !reflect.DeepEqual(one, run(5, 7)) || reflect.DeepEqual(one, run(1, 8)) {
 		t.Error("the result does not follow from the seed alone")
@@ -172,7 +157,7 @@ func TestExtremeNetworksHaveRevenues(t *testing.T) {
 		NewNetwork(3, 0), NewNetwork(6, 0, 0.3), NewNetwork(6, 1e-12, 0.3), NewNetwork(3, 0.5, 0.5-1e-9),
 		NewNetwork(6, 0.5, 0.5-1e-9), NewNetwork(3000, 0.6, 0.1), NewNetwork(2, make([]float64, blocktree.MaxAttackers)...),
 	} {
-		r := must(n.Revenue(t.Context(), Settings{Blocks: minBlocks}))
+		r := testkit.Must(n.Revenue(t.Context(), Settings{Blocks: minBlocks}))
 		all := append(append([]float64{r.OrphanRatio, r.OrphanStderr, r.Valid}, r.Shares...), r.Stderr...)
 		if floats.HasNaN(all) || floats.Min(all) < -1e-15 || floats.Max(all) > 1+1e-15 || math.Abs(floats.Sum(r.Shares)-1) > 1e-12 {
 			t.Errorf("%v: %+v", n, r)
@@ -189,10 +174,10 @@ func TestImpossibleNetworksAreRefused(t *testing.T) {
 		"lower the cap":       NewNetwork(1<<30, 0.6),
 	} {
 		_, err := n.Revenue(t.Context(), Settings{})
-		expectError(t, err, want)
+		testkit.Fails(t, err, want)
 	}
 	_, err := NewNetwork(3, 0.3).Revenue(t.Context(), Settings{Blocks: -1})
-	expectError(t, err, "blocks is -1")
+	testkit.Fails(t, err, "blocks is -1")
 }
 
 func TestCancellingStopsTheWork(t *testing.T) {

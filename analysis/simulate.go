@@ -17,7 +17,7 @@ import (
 // so that a result does not depend on the number of cores.
 const lanes = 32
 
-// Interval is how many standard errors to either side make a 95 % interval:
+// Interval is how many standard errors to either side make a 95% interval:
 // Student's t for the 32 runs of a simulation.
 const Interval = 2.04
 

@@ -22,7 +22,7 @@ func StrategicThreshold(ctx context.Context, game mining.Params, agent baselines
 		to: 1 - game.Bob, tolerance: strategicTolerance, exact: true, settings: Settings{Progress: progress},
 		measure: func(ctx context.Context, power float64, _ Settings) (reading, error) {
 			game.Alice = power
-			revenue, err := GameRevenue(ctx, baselines.CustomProblem(game), agent)
+			revenue, err := gameRevenue(ctx, baselines.CustomProblem(game), agent)
 			return reading{value: revenue - power}, err
 		},
 	}
@@ -47,8 +47,9 @@ func StrategicThreshold(ctx context.Context, game mining.Params, agent baselines
 	return s.threshold(ctx)
 }
 
-// GameRevenue returns Alice's exact revenue when she plays as a built-in agent does.
-func GameRevenue(ctx context.Context, problem *baselines.Problem, agent baselines.Baseline) (float64, error) {
+// gameRevenue returns Alice's exact revenue when she plays as a built-in agent does.
+// Unlike scoring, it needs no ceiling, so a search is spared solving for one at each power.
+func gameRevenue(ctx context.Context, problem *baselines.Problem, agent baselines.Baseline) (float64, error) {
 	game, err := problem.Game(ctx)
 	if err != nil {
 		return 0, err

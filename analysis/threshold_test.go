@@ -11,6 +11,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/env/blocktree"
+	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -32,7 +33,7 @@ func TestThresholdFigures(t *testing.T) {
 		{contest(1, blocktree.NoCap), true, 0.25, 1e-8}, // Eyal and Sirer's
 		{contest(2, 30), false, 0.2055, 1e-4}, {contest(4, 4), false, 0.154, 1e-3}, {contest(8, 4), false, 0.098, 1e-3},
 	} {
-		got := must(row.contest.Threshold(t.Context(), Settings{Blocks: 1 << 22}))
+		got := testkit.Must(row.contest.Threshold(t.Context(), Settings{Blocks: 1 << 22}))
 		if got.Power == nil || got.Exact != row.exact || got.Stderr > 0.0005 {
 			t.Fatalf("%v: %+v", row.contest, got)
 		}
@@ -42,10 +43,10 @@ func TestThresholdFigures(t *testing.T) {
 
 func TestSimulatedThresholdsHaveHonestErrors(t *testing.T) {
 	c := contest(1, 3, 0.3)
-	want := *must(c.Threshold(t.Context(), Settings{})).Power
+	want := *testkit.Must(c.Threshold(t.Context(), Settings{})).Power
 	var scores []float64
 	for seed := range uint64(20) {
-		got := must(c.Threshold(t.Context(), Settings{Simulate: true, Blocks: 1 << 18, Seed: seed}))
+		got := testkit.Must(c.Threshold(t.Context(), Settings{Simulate: true, Blocks: 1 << 18, Seed: seed}))
 		scores = append(scores, (*got.Power-want)/got.Stderr)
 	}
 	if mean, spread := stat.MeanStdDev(scores, nil); math.Abs(mean) > 0.7 || spread < 0.6 || spread > 1.5 {
@@ -57,33 +58,33 @@ func TestSimulatedThresholdsHaveHonestErrors(t *testing.T) {
 func TestSimulationFindsANarrowWindow(t *testing.T) {
 	for _, attackers := range []int{7, 9} {
 		c := contest(attackers, 2)
-		got := must(c.Threshold(t.Context(), Settings{Simulate: true, Blocks: 1 << 22}))
+		got := testkit.Must(c.Threshold(t.Context(), Settings{Simulate: true, Blocks: 1 << 22}))
 		if got.Power == nil {
 			t.Fatalf("no threshold for %d attackers", attackers)
 		}
-		expect(t, fmt.Sprint(attackers), *got.Power, got.Stderr, *must(c.Threshold(t.Context(), Settings{})).Power, 0)
+		expect(t, fmt.Sprint(attackers), *got.Power, got.Stderr, *testkit.Must(c.Threshold(t.Context(), Settings{})).Power, 0)
 	}
 }
 
 func TestThresholdsAtTheEdges(t *testing.T) {
 	small := Settings{Blocks: minBlocks}
 	for _, c := range []Contest{contest(2, 1), contest(1, 4, 0.7), contest(1, 3, 1-1e-9), contest(1, 6, 0.7), contest(1, blocktree.NoCap, 0.45)} {
-		if got := must(c.Threshold(t.Context(), small)); got.Power != nil {
+		if got := testkit.Must(c.Threshold(t.Context(), small)); got.Power != nil {
 			t.Errorf("%v has the threshold %v", c, *got.Power)
 		}
 	}
 	winsTies := contest(2, 2)
 	winsTies.Ties.Gamma = [2]float64{1, 1}
-	if got := must(winsTies.Threshold(t.Context(), small)); *got.Power != 0 {
+	if got := testkit.Must(winsTies.Threshold(t.Context(), small)); *got.Power != 0 {
 		t.Errorf("with gamma 1 the threshold is %v", *got.Power)
 	}
 	winsTies.Cap = 5
-	if got := must(winsTies.Threshold(t.Context(), small)); *got.Power > 1.001*Interval*got.Stderr || *got.Power > 0.1 {
+	if got := testkit.Must(winsTies.Threshold(t.Context(), small)); *got.Power > 1.001*Interval*got.Stderr || *got.Power > 0.1 {
 		t.Errorf("with gamma 1 the simulated threshold is %v ± %v", *got.Power, got.Stderr)
 	}
 	for want, c := range map[string]Contest{"attackers is -1": contest(-1, 2), "below 1": contest(1, 2, 1), "set a cap": contest(1, blocktree.NoCap, 0.5)} {
 		_, err := c.Threshold(t.Context(), small)
-		expectError(t, err, want)
+		testkit.Fails(t, err, want)
 	}
 }
 
@@ -91,7 +92,7 @@ func TestSearchFindsTheFirstRiseAfterAFlatStretch(t *testing.T) {
 	s := search{to: 1, tolerance: 1e-9, exact: true, measure: func(_ context.Context, x float64, _ Settings) (reading, error) {
 		return reading{value: max(0.03-math.Abs(x-0.2), 0) + max(x-0.8, 0)}, nil
 	}}
-	expect(t, "first rise", *must(s.threshold(t.Context())).Power, 0, 0.17, 1e-8)
+	expect(t, "first rise", *testkit.Must(s.threshold(t.Context())).Power, 0, 0.17, 1e-8)
 }
 
 func TestStrategicThresholdFigures(t *testing.T) {
@@ -109,7 +110,7 @@ func TestStrategicThresholdFigures(t *testing.T) {
 	} {
 		game := mining.Default()
 		game.Cap, game.Bob = row.limit, row.bob
-		got := must(StrategicThreshold(t.Context(), game, must(baselines.Lookup(row.agent)), nil))
+		got := testkit.Must(StrategicThreshold(t.Context(), game, testkit.Must(baselines.Lookup(row.agent)), nil))
 		expect(t, fmt.Sprint(row), *got.Power, 0, row.want, row.lastDigit)
 	}
 }
@@ -117,14 +118,14 @@ func TestStrategicThresholdFigures(t *testing.T) {
 func TestStrategicThresholdsThatDoNotExist(t *testing.T) {
 	game := mining.Default()
 	game.Cap, game.Bob = 2, 0
-	if got := must(StrategicThreshold(t.Context(), game, must(baselines.Lookup("honest")), nil)); got.Power != nil {
+	if got := testkit.Must(StrategicThreshold(t.Context(), game, testkit.Must(baselines.Lookup("honest")), nil)); got.Power != nil {
 		t.Errorf("honest mining pays from %v without an attacker", *got.Power)
 	}
-	_, err := StrategicThreshold(t.Context(), game, must(baselines.Lookup("random")), nil)
-	expectError(t, err, "can only be sampled")
+	_, err := StrategicThreshold(t.Context(), game, testkit.Must(baselines.Lookup("random")), nil)
+	testkit.Fails(t, err, "can only be sampled")
 	game.Bob = 1
-	_, err = StrategicThreshold(t.Context(), game, must(baselines.Lookup("mdp")), nil)
-	expectError(t, err, "bob (1)")
+	_, err = StrategicThreshold(t.Context(), game, testkit.Must(baselines.Lookup("mdp")), nil)
+	testkit.Fails(t, err, "bob (1)")
 }
 
 func TestEstimateInvertsTheOrphanRatio(t *testing.T) {
@@ -135,12 +136,12 @@ func TestEstimateInvertsTheOrphanRatio(t *testing.T) {
 				if n.Ties.Gamma[0] = gamma; n.Validate() != nil {
 					continue
 				}
-				ratio := must(n.Revenue(t.Context(), Settings{})).OrphanRatio
-				expect(t, fmt.Sprint(n), must(EstimateBob(t.Context(), ratio, limit, gamma, Settings{})).Bob, 0, bob, 1e-6)
+				ratio := testkit.Must(n.Revenue(t.Context(), Settings{})).OrphanRatio
+				expect(t, fmt.Sprint(n), testkit.Must(EstimateBob(t.Context(), ratio, limit, gamma, Settings{})).Bob, 0, bob, 1e-6)
 			}
 		}
 	}
-	simulated := must(EstimateBob(t.Context(), 0.12914, 2, 0.5, Settings{Simulate: true, Blocks: 1 << 20}))
+	simulated := testkit.Must(EstimateBob(t.Context(), 0.12914, 2, 0.5, Settings{Simulate: true, Blocks: 1 << 20}))
 	expect(t, "simulated", simulated.Bob, simulated.Stderr, 0.3, 1e-4)
 }
 
@@ -151,7 +152,7 @@ func TestRatiosThatNoBobCauses(t *testing.T) {
 		want  string
 	}{{0.6, 2, "about 50%"}, {1, blocktree.NoCap, "about 99.9%"}, {0.1, 1, "cap 1"}, {math.NaN(), 2, "from 0 to 1"}, {-0.1, 2, "from 0 to 1"}} {
 		_, err := EstimateBob(t.Context(), row.ratio, row.limit, 0.5, Settings{})
-		if expectError(t, err, row.want); !errors.Is(err, ErrNoBob) {
+		if testkit.Fails(t, err, row.want); !errors.Is(err, ErrNoBob) {
 			t.Errorf("%v does not wrap ErrNoBob", err)
 		}
 	}

@@ -100,7 +100,7 @@ func analyze[T any](f *analysisFlags, invalid error, work func(analysis.Settings
 	return work(f.settings)
 }
 
-// percent writes a share, with its 95 % interval unless it is exact.
+// percent writes a share, with its 95% interval unless it is exact.
 func percent(value, stderr float64, exact bool) string {
 	if exact {
 		return fmt.Sprintf("%.3f%%", 100*value)

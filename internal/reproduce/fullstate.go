@@ -87,7 +87,7 @@ func tabulate(ctx context.Context, params mining.Params) (policyTable, error) {
 	if err != nil {
 		return policyTable{}, err
 	}
-	play, err := game.Model.Evaluate(ctx, func(_, state int32) (int, int32, error) { return int(best.Policy[state]), 0, nil })
+	play, err := game.Model.Evaluate(ctx, pomdp.ByState(best.Policy))
 	if err != nil {
 		return policyTable{}, err
 	}

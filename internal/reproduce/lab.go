@@ -61,7 +61,7 @@ func (l *lab) work(ctx context.Context, progress func(done, total int)) error {
 	})
 }
 
-// value is a number with half the width of its 95 % interval, which is 0 if it is exact.
+// value is a number with half the width of its 95% interval, which is 0 if it is exact.
 type value struct {
 	mean, margin float64
 	exists       bool

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"html/template"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -54,7 +53,7 @@ type page struct {
 	Summary  file
 	Sections []pageSection
 
-	files []file
+	files map[string][]byte // by name
 }
 
 type pageSection struct {
@@ -85,9 +84,8 @@ func (f file) URL() template.URL {
 	return template.URL("data:" + f.kind + ";base64," + base64.StdEncoding.EncodeToString(f.content))
 }
 
-// newPage draws everything before a file is written, so that the files of two runs are not left mixed.
 func newPage(ctx context.Context, settings Settings, sections []section) (*page, error) {
-	p := &page{Settings: settings, Version: version.Number, Verdicts: map[string]int{}}
+	p := &page{Settings: settings, Version: version.Number, Verdicts: map[string]int{}, files: map[string][]byte{}}
 	summary := [][]string{{"what", "paper", "ours", "verdict", "note"}}
 	for _, s := range sections {
 		if err := errors.Join(p.addSection(s), ctx.Err()); err != nil {
@@ -104,7 +102,7 @@ func newPage(ctx context.Context, settings Settings, sections []section) (*page,
 }
 
 func (p *page) add(f file) file {
-	p.files = append(p.files, f)
+	p.files[f.Name] = f.content
 	return f
 }
 
@@ -133,11 +131,12 @@ func (p *page) addSection(s section) error {
 	return nil
 }
 
+// write replaces no file until all are ready, so that those of two runs are not left mixed.
 func (p *page) write(folder string) error {
-	for _, f := range p.files {
-		if err := files.Write(filepath.Join(folder, f.Name), f.content); err != nil {
-			return err
-		}
+	var html bytes.Buffer
+	if err := pageTemplate.Execute(&html, p); err != nil {
+		return err
 	}
-	return files.WriteWith(filepath.Join(folder, pageName), func(w io.Writer) error { return pageTemplate.Execute(w, p) })
+	p.files[pageName] = html.Bytes()
+	return files.WriteAll(folder, p.files)
 }

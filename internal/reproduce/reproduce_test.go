@@ -13,6 +13,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines/controller"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/internal/testkit"
 )
 
 // least is too little effort for any simulated figure, but visits every line.
@@ -89,6 +90,16 @@ func TestThePageHoldsEverything(t *testing.T) {
 	}
 	if err := prepare(folder); err != nil {
 		t.Errorf("a second run may not replace the first: %v", err)
+	}
+}
+
+func TestAFailedWriteReplacesNoFile(t *testing.T) {
+	folder := t.TempDir()
+	testkit.Do(os.WriteFile(filepath.Join(folder, "summary.csv"), []byte("of the last run"), 0o600))
+	testkit.Do(os.Mkdir(filepath.Join(folder, pageName), 0o700))
+	testkit.Fails(t, testkit.Must(newPage(t.Context(), Settings{}, nil)).write(folder), "not a regular file")
+	if got := read(t, folder, "summary.csv"); got != "of the last run" {
+		t.Errorf("the summary has become %q", got)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/analysis"
 	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/internal/chart"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -45,7 +46,8 @@ func (l *lab) gameRevenue(game mining.Params, name string) value {
 		if err != nil {
 			return 0, err
 		}
-		return analysis.GameRevenue(ctx, baselines.CustomProblem(game), agent)
+		result, err := benchmarks.EvaluateBaseline(ctx, baselines.CustomProblem(game), agent, benchmarks.Settings{})
+		return result.Revenue, err
 	}, "revenue of", name, "in", game))
 }
 
