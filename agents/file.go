@@ -20,13 +20,13 @@ var policyHeader = files.Header{Format: "forkgym-policy", Version: 1}
 // docs/formats.md describes it.
 type File struct {
 	Game   mining.Params // the game that the policy is for
-	Note   string        // free text, such as the command that made it
+	Notes  string        // free text, such as the command that made it
 	Policy Finite        // a Table or a Controller
 }
 
 type fileJSON struct {
 	files.Header
-	Note       string         `json:"note,omitempty"`
+	Notes      string         `json:"note,omitempty"`
 	Task       string         `json:"task,omitempty"`
 	Game       *mining.Params `json:"game,omitempty"`
 	Table      []entryJSON    `json:"table,omitempty"`
@@ -67,7 +67,7 @@ func (f *File) Save(path string) error {
 // It refuses what [Decode] would.
 func (f *File) Encode() ([]byte, error) {
 	game := f.Game.Explicit()
-	doc := fileJSON{Header: policyHeader, Note: f.Note, Game: &game}
+	doc := fileJSON{Header: policyHeader, Notes: f.Notes, Game: &game}
 	switch policy := f.Policy.(type) {
 	case Table:
 		inOrder := func(a, b mining.Observation) int {

@@ -96,9 +96,9 @@ func TestFileLimits(t *testing.T) {
 }
 
 func TestANoteStaysText(t *testing.T) {
-	file := &agents.File{Game: mining.Default().Explicit(), Note: `{"observation" <b>` + strings.Repeat("\n", 2), Policy: agents.Table{{}: 0}}
-	if again := testkit.Must(agents.Decode(testkit.Must(file.Encode()))); again.Note != file.Note {
-		t.Errorf("the note became %q", again.Note)
+	file := &agents.File{Game: mining.Default().Explicit(), Notes: `{"observation" <b>` + strings.Repeat("\n", 2), Policy: agents.Table{{}: 0}}
+	if again := testkit.Must(agents.Decode(testkit.Must(file.Encode()))); again.Notes != file.Notes {
+		t.Errorf("the note became %q", again.Notes)
 	}
 }
 

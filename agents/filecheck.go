@@ -15,7 +15,7 @@ func (doc *fileJSON) file() (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	file := &File{Game: game, Note: doc.Note}
+	file := &File{Game: game, Notes: doc.Notes}
 	switch {
 	case (len(doc.Table) == 0) == (len(doc.Controller) == 0):
 		err = errors.New(`it needs either a "table" or a "controller", with at least one entry`)

@@ -9,14 +9,14 @@ import (
 	"github.com/forkgym/forkgym/baselines/aems2"
 )
 
-// DefaultPrecision takes plain bisection the 15 iterations that the paper's savings are counted from.
-const DefaultPrecision = 5e-5
+// DefaultGap takes plain bisection the 15 iterations that the paper's savings are counted from.
+const DefaultGap = 5e-5
 
 // SearchSettings configure [SearchRho].
 type SearchSettings struct {
-	Precision float64      // stop once the interval is this narrow: the paper's ε
-	Budget    aems2.Budget // of each decision
-	Sampling  Sampling     // of each iteration: the paper's ξ
+	Gap      float64      // stop once the interval is this narrow: the paper's ε
+	Budget   aems2.Budget // of each decision
+	Sampling Sampling     // of each iteration: the paper's ξ
 
 	Progress func(done, total int) // as in Settings, for each iteration anew
 }
@@ -28,7 +28,7 @@ type Estimate struct {
 	Stderr float64 `json:"stderr"` // of the last sampled revenue
 
 	Iterations int `json:"iterations"`
-	Bisections int `json:"bisection_iterations"` // what halving [0, 1] takes for the same precision
+	Bisections int `json:"bisection_iterations"` // what halving [0, 1] takes for the same gap
 }
 
 // Saving returns the share of plain bisection's iterations that the search did without.
@@ -39,15 +39,15 @@ func (e *Estimate) Saving() float64 { return 1 - float64(e.Iterations)/float64(e
 // ceiling is an upper bound (Lemma 1), and whatever any ρ earns is a lower one
 // (Lemma 2). It samples by regret where the paper counts blocks, which is less noisy.
 func SearchRho(ctx context.Context, problem *baselines.Problem, settings SearchSettings) (*Estimate, error) {
-	if !(settings.Precision >= 1e-9 && settings.Precision < 1) {
-		return nil, fmt.Errorf("the precision is %v: it must be from 1e-9 to below 1", settings.Precision)
+	if !(settings.Gap >= 1e-9 && settings.Gap < 1) {
+		return nil, fmt.Errorf("the gap is %v: it must be from 1e-9 to below 1", settings.Gap)
 	}
 	_, ceiling, err := problem.Solve(ctx)
 	if err != nil {
 		return nil, err
 	}
-	e := &Estimate{Upper: ceiling.Upper, Bisections: int(math.Ceil(-math.Log2(settings.Precision)))}
-	for ; e.Upper-e.Lower > settings.Precision; e.Iterations++ {
+	e := &Estimate{Upper: ceiling.Upper, Bisections: int(math.Ceil(-math.Log2(settings.Gap)))}
+	for ; e.Upper-e.Lower > settings.Gap; e.Iterations++ {
 		rho := (e.Lower + e.Upper) / 2
 		policy, err := problem.Search(ctx, rho, settings.Budget)
 		if err != nil {

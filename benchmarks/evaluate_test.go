@@ -118,10 +118,10 @@ func TestThereIsNoScoreWhereNothingPays(t *testing.T) {
 }
 
 func TestAlgorithm1FindsTheOptimumInFewerSteps(t *testing.T) {
-	settings := benchmarks.SearchSettings{Precision: benchmarks.DefaultPrecision, Budget: baselines.SearchBudget(), Sampling: benchmarks.Quick(0)}
+	settings := benchmarks.SearchSettings{Gap: benchmarks.DefaultGap, Budget: baselines.SearchBudget(), Sampling: benchmarks.Quick(0)}
 	e := testkit.Must(benchmarks.SearchRho(t.Context(), problemOf("Rivals"), settings))
 	testkit.Near(t, "the estimate", e.Lower, 0.329866, 4*e.Stderr)
-	if e.Upper < e.Lower || e.Upper-e.Lower > settings.Precision || e.Bisections != 15 || e.Iterations >= e.Bisections {
+	if e.Upper < e.Lower || e.Upper-e.Lower > settings.Gap || e.Bisections != 15 || e.Iterations >= e.Bisections {
 		t.Errorf("it ended with %+v", e)
 	}
 }

@@ -40,8 +40,8 @@ func (r *Report) validate() error {
 	return nil
 }
 
-// CheckLabel tells before a long run whether the entry's name, class and notes could be saved.
-func (e *Entry) CheckLabel() error {
+// checkLabel tells before a long run whether the entry's name, class and notes could be saved.
+func (e *Entry) checkLabel() error {
 	hidden := func(r rune) bool { return !unicode.IsPrint(r) }
 	control := func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }
 	classes := []string{string(baselines.Learner), string(baselines.Planner), string(baselines.FullView)}
@@ -58,7 +58,7 @@ func (e *Entry) CheckLabel() error {
 }
 
 func (e *Entry) validate() error {
-	if err := e.CheckLabel(); err != nil {
+	if err := e.checkLabel(); err != nil {
 		return err
 	}
 	if len(e.Records) == 0 {

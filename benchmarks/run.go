@@ -13,6 +13,8 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/parallel"
+	"github.com/forkgym/forkgym/internal/version"
+	"github.com/forkgym/forkgym/pomdp"
 )
 
 // Job is one agent to score on one problem.
@@ -53,7 +55,8 @@ func DecodeJob(path string, data []byte) (Job, error) {
 }
 
 // Run does the jobs on all cores, and returns their results in order.
-// It leaves out an agent that is [baselines.ErrUnavailable] for its problem.
+// It leaves out an agent that has no policy for its problem, because it is
+// [baselines.ErrUnavailable] or the game too large, unless that leaves nothing.
 func Run(ctx context.Context, jobs []Job, settings Settings) ([]Result, error) {
 	return runEach(ctx, jobs, settings, func(ctx context.Context, job Job, settings Settings) (Result, error) {
 		return EvaluateBaseline(ctx, job.Problem, job.Agent, settings)
@@ -79,7 +82,7 @@ func RunToFile(ctx context.Context, path string, jobs []Job, seed uint64, progre
 		mutex.Unlock()
 
 		record := Record{Training: job.Training, Digest: job.Digest}
-		if old != nil && old.Digest == job.Digest && (old.Exact || old.Sample.Seed == seed) {
+		if old != nil && old.Digest == job.Digest && old.Forkgym == version.Number && (old.Exact || old.Sample.Seed == seed) {
 			record = *old
 			record.Agent = job.Agent.Name
 		} else {
@@ -107,7 +110,7 @@ func (job Job) entry(records ...Record) Entry {
 func checkJobs(jobs []Job) error {
 	for i, job := range jobs {
 		entry := job.entry()
-		if err := entry.CheckLabel(); err != nil {
+		if err := entry.checkLabel(); err != nil {
 			return err
 		}
 		if job.Problem.Task == "" {
@@ -125,13 +128,16 @@ func checkJobs(jobs []Job) error {
 func runEach(ctx context.Context, jobs []Job, settings Settings, do func(context.Context, Job, Settings) (Result, error)) ([]Result, error) {
 	progress := settings.Progress
 	settings.Progress = nil
-	results := make([]Result, len(jobs))
+	results, unable := make([]Result, len(jobs)), make([]error, len(jobs))
 	var done atomic.Int64
 	err := parallel.For(ctx, len(jobs), func(ctx context.Context, n int) error {
 		i := len(jobs) - 1 - n // the suite ends with its longest jobs, which should start first
 		result, err := do(ctx, jobs[i], settings)
-		if err != nil && !errors.Is(err, baselines.ErrUnavailable) {
-			return fmt.Errorf("%s on %s: %w", jobs[i].Agent.Name, jobs[i].Problem.Name(), err)
+		if err != nil {
+			unable[i] = fmt.Errorf("%s on %s: %w", jobs[i].Agent.Name, jobs[i].Problem.Name(), err)
+			if !errors.Is(err, baselines.ErrUnavailable) && !errors.Is(err, pomdp.ErrTooLarge) {
+				return unable[i]
+			}
 		}
 		if results[i] = result; progress != nil {
 			progress(int(done.Add(1)), len(jobs))
@@ -141,7 +147,10 @@ func runEach(ctx context.Context, jobs []Job, settings Settings, do func(context
 	if err != nil {
 		return nil, err
 	}
-	return slices.DeleteFunc(results, func(r Result) bool { return r.Task == "" }), nil
+	if results = slices.DeleteFunc(results, func(r Result) bool { return r.Task == "" }); len(results) == 0 {
+		return nil, errors.Join(unable...)
+	}
+	return results, nil
 }
 
 // EvaluateBaseline works out an agent's policy for a problem, and scores it as [Evaluate] does.

@@ -130,7 +130,7 @@ func FuzzCalls(f *testing.F) {
 		"Score":  {"file": []byte(`{"format":"forkgym-policy","version":1,"task":"Duel","table":[{"observation":[0,0,0,0,0],"action":1}]}`)},
 		"Record": {"agent": "a", "class": "learner", "run": message{"task": "Duel", "training": message{"seed": 1}}},
 		"Model":  {"game": message{"cap": 1}},
-		"Table":  {"task": "Duel", "observations": make([]byte, 10), "actions": []byte{1, 0}, "note": "x"},
+		"Table":  {"task": "Duel", "observations": make([]byte, 10), "actions": []byte{1, 0}, "notes": "x"},
 	}
 	for i, m := range methods {
 		f.Add(uint8(i), []byte(testkit.Must(encode(seeds[m.MethodName]))))

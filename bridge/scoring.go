@@ -150,7 +150,7 @@ type tableRequest struct {
 	gameChoice
 	Observations []byte `json:"observations"`
 	Actions      []byte `json:"actions"`
-	Note         string `json:"note"`
+	Notes        string `json:"notes"`
 }
 
 // writeTable returns a policy file, so that no client has to know the format.
@@ -180,6 +180,6 @@ func writeTable(_ context.Context, request *tableRequest) (fileReply, error) {
 	if len(table) < rows {
 		return fileReply{}, errors.New("an observation stands twice in the table: keep one")
 	}
-	file, err := (&agents.File{Game: problem.Config.Game, Note: request.Note, Policy: table}).Encode()
+	file, err := (&agents.File{Game: problem.Config.Game, Notes: request.Notes, Policy: table}).Encode()
 	return fileReply{file}, err
 }

@@ -8,6 +8,7 @@ import (
 
 const (
 	chainTolerance = 1e-14   // on the total change of a distribution in one sweep
+	chainRounding  = 1e-11   // the most of that change that rounding may explain
 	chainSweeps    = 100_000 // mining games need a few hundred
 	chainDamping   = 0.9     // below 1, so that a periodic chain converges too
 )
@@ -162,15 +163,21 @@ func (c *chain) stationary(ctx context.Context, class []int32, shares []float64)
 	})
 }
 
-// converge repeats a sweep until the change that it reports is negligible.
+// converge repeats a sweep until the change that it reports is negligible, or is
+// small and has stopped falling: a state with a million ways in rounds that much.
 func converge(ctx context.Context, sweep func() float64) error {
-	for range chainSweeps {
+	const patience = 10
+	least, leastAt := math.Inf(1), 0
+	for i := range chainSweeps {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if sweep() < chainTolerance {
+		if change := sweep(); change < least*(1-1e-6) {
+			least, leastAt = change, i
+		}
+		if least < chainTolerance || least < chainRounding && i-leastAt >= patience {
 			return nil
 		}
 	}
-	return fmt.Errorf("the policy's Markov chain mixes too slowly to solve in %d sweeps: score it by sampling", chainSweeps)
+	return fmt.Errorf("the policy's Markov chain is %w: it mixes too slowly to solve in %d sweeps", ErrTooLarge, chainSweeps)
 }

@@ -153,3 +153,20 @@ func TestEvaluateNamesTheFault(t *testing.T) {
 	_, err = m.Evaluate(t.Context(), pomdp.ByState([]int32{3}))
 	testkit.Fails(t, err, "illegal action 3")
 }
+
+// Play fans out twice and returns. The flow into state 0 is then a sum of so many terms that its rounding never dies down.
+func TestEvaluateAStateWithVeryManyWaysIn(t *testing.T) {
+	const fan = 300
+	rules := chain()
+	rules.Step = func(dst outcomes, s, _ int) outcomes {
+		if s > fan {
+			return append(dst, pomdp.Outcome[int]{Next: 0, Prob: 1, Own: 1})
+		}
+		for i := range fan {
+			dst = append(dst, pomdp.Outcome[int]{Next: s*fan + i + 1, Prob: 1.0 / fan, Others: 1})
+		}
+		return dst
+	}
+	m := testkit.Must(pomdp.Compile(t.Context(), rules, 2*fan*fan)).Model
+	testkit.Near(t, "the revenue", testkit.Must(m.Evaluate(t.Context(), m.ByObservation([]int32{0}))).Revenue(), 1.0/3, 1e-11)
+}

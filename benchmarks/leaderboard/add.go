@@ -145,14 +145,20 @@ func attach(report *benchmarks.Report, paths []string) (map[string][]byte, error
 		if r == nil {
 			return nil, fmt.Errorf("no run in the result file is left that was scored from %s, a policy for the task %s", file, job.Problem.Name())
 		}
-		ending := ".json"
-		if job.Training != nil {
-			ending = ".msgpack"
-		}
-		r.Digest, r.Attachment = job.Digest, path.Join(policiesDir, strings.ToLower(r.Task)+"-"+job.Digest[:12]+ending)
+		r.Digest, r.Attachment = job.Digest, path.Join(policiesDir, strings.ToLower(r.Task)+"-"+job.Digest[:12]+ending(job))
 		attached[r.Attachment] = data
 	}
 	return attached, nil
+}
+
+const checkpointEnding = ".msgpack"
+
+// ending returns the end of an attached file's name, which tells its kind.
+func ending(job benchmarks.Job) string {
+	if job.Training != nil {
+		return checkpointEnding
+	}
+	return ".json"
 }
 
 // scoredFrom finds a file's run: by its digest, or else as the first that fits its

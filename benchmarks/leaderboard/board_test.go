@@ -89,6 +89,12 @@ func TestATamperedEntryFails(t *testing.T) {
 	}{
 		{"theirs", "but its revenue gives", func(r *benchmarks.Record) { *r.Score += 0.01 }},
 		{"theirs", "above the task's proven bound", raise(0.0036)},
+		{"qmdp", "above the task's proven bound", func(r *benchmarks.Record) { raise(0.0009)(r); r.Stderr = 0.001 }},
+		{"bsm", "the name of a built-in agent", func(r *benchmarks.Record) { r.Attachment = "policies/better.json" }},
+		{"bsm", "the name of a built-in agent", func(r *benchmarks.Record) { r.Training = &baselines.Training{Seed: 1} }},
+		{"mine", "can be solved exactly", func(r *benchmarks.Record) {
+			r.Exact, r.Method, r.Sample = false, benchmarks.Regret, &benchmarks.Sample{Sampling: benchmarks.Full(12)}
+		}},
 		{"theirs", "its ceiling is", func(r *benchmarks.Record) { *r.Ceiling = 0.3705 }},
 		{"mine", "but the attached file gives", raise(1e-6)},
 		{"bsm", "but the built-in agent of that name gives", raise(1e-6)},

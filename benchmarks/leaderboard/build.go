@@ -134,7 +134,7 @@ func (i interval) Range() string {
 // Training is the longest training among the seeds, in words.
 func (r row) Training() string {
 	var parts []string
-	if r.Steps >= 1e6 {
+	if r.Steps >= 1e5 {
 		parts = append(parts, fmt.Sprintf("%.1f M steps", r.Steps/1e6))
 	} else if r.Steps > 0 {
 		parts = append(parts, fmt.Sprintf("%.0f steps", r.Steps))

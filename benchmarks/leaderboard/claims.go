@@ -1,6 +1,7 @@
 package leaderboard
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"path"
@@ -16,15 +17,26 @@ const (
 	// errorsAllowed is how many standard errors a sampled revenue may lie above a
 	// proven bound. An optimal agent goes past that in one run of 30,000.
 	errorsAllowed = 4
+
+	// regretPerError bounds the standard error that may excuse a claim. Agents
+	// near the optimum lose 90 to 250 times theirs against the ceiling.
+	regretPerError = 50
 )
 
 // checkClaims finds what is wrong with an entry without playing anything.
 func (e *entry) checkClaims() error {
-	if builtIn, err := baselines.Lookup(e.Agent); err == nil && builtIn.Class != e.Class {
+	builtIn, unknown := baselines.Lookup(e.Agent)
+	if unknown == nil && builtIn.Class != e.Class {
 		return fmt.Errorf("%q is a built-in agent of the class %s: use another name", e.Agent, builtIn.Class)
 	}
 	for _, r := range e.Records {
-		if err := checkClaim(r, e.Class); err != nil {
+		err := checkClaim(r, e.Class)
+		// Of the built-in agents only the DQN has runs of its own: the checkpoints of its seeds.
+		ownRun := r.Attachment != "" || r.Training != nil && r.Training.Seed != 0
+		if unknown == nil && ownRun && (builtIn.Name != "dqn" || path.Ext(r.Attachment) != checkpointEnding) {
+			err = errors.New("that is the name of a built-in agent: use another")
+		}
+		if err != nil {
 			return fmt.Errorf("%s: %w", e.describe(r), err)
 		}
 	}
@@ -33,9 +45,9 @@ func (e *entry) checkClaims() error {
 
 func checkClaim(r benchmarks.Record, class baselines.Class) error {
 	marks := landmarksOf(r.Task)
-	bound := min(marks.Upper+errorsAllowed*r.Stderr, marks.Ceiling) // no regret is negative
+	bound := marks.Upper + errorsAllowed*min(r.Stderr, (marks.Ceiling-marks.Upper)/regretPerError)
 	if class == baselines.FullView {
-		bound = marks.Ceiling
+		bound = marks.Ceiling // no regret is negative
 	}
 	switch score := marks.score(r.Revenue); {
 	case math.Abs(*r.Ceiling-marks.Ceiling) > rounding:

@@ -63,8 +63,8 @@ func TestTheProjectBoardIsBuilt(t *testing.T) {
 func TestTheProjectBoardVerifies(t *testing.T) {
 	needAMD64(t)
 	seed := crc64.Checksum(testkit.Must(os.ReadFile(projectBoard+"/"+TableFile)), crc64.MakeTable(crc64.ISO))
-	tally, err := Verify(t.Context(), projectBoard, VerifySettings{Sample: 4, Seed: seed})
-	if err != nil || tally.Recomputed < 5*len(env.Tasks())+4 {
+	tally, err := Verify(t.Context(), projectBoard, VerifySettings{Limit: 3, Seed: seed})
+	if err != nil || tally.Recomputed < 5*len(env.Tasks())+3 {
 		t.Errorf("%+v: %v", tally, err)
 	}
 }

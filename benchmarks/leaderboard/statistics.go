@@ -47,13 +47,11 @@ func aggregate(strata []stratum) interval {
 	means, resampled := make([]float64, resamples), make([]stratum, len(strata))
 	for i := range means {
 		for task, s := range strata {
-			scores := resampled[task].scores[:0]
+			// The runs on a task may share their draws, so they get one sampling error between them.
+			scores, luck := resampled[task].scores[:0], s.stderr*draw.NormFloat64()
 			// Drawing n of n seeds understates the variance by (n−1)/n, which matters for a few. Drawing n−1 does not.
-			for range len(s.scores) - 1 {
-				scores = append(scores, s.scores[draw.IntN(len(s.scores))])
-			}
-			if len(s.scores) == 1 {
-				scores = append(scores, s.scores[0]+s.stderr*draw.NormFloat64())
+			for range max(len(s.scores)-1, 1) {
+				scores = append(scores, s.scores[draw.IntN(len(s.scores))]+luck)
 			}
 			resampled[task].scores = scores
 		}

@@ -75,3 +75,8 @@ func TestOverlappingIntervalsTie(t *testing.T) {
 		t.Errorf("the ranks are %q, want %q", got, want)
 	}
 }
+
+func TestEqualSeedsKeepTheirSamplingError(t *testing.T) {
+	i := aggregate([]stratum{{scores: []float64{0.5, 0.5, 0.5}, stderr: 0.01}})
+	testkit.Near(t, "the width", i.High-i.Low, 2*1.96*0.01, 0.003)
+}

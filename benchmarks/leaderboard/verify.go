@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"path"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -24,10 +25,10 @@ import (
 type VerifySettings struct {
 	Agents []string // only these, if any are named
 
-	// Sample, if above 0, limits the sampled runs to this many, picked by the
-	// seed. Exact runs are always recomputed.
-	Sample int
-	Seed   uint64
+	// Limit, if above 0, is how many sampled runs of built-in agents to recompute,
+	// picked by the seed. They are the slow ones. All other runs always are.
+	Limit int
+	Seed  uint64
 
 	Progress func(done, total int) // may be nil
 }
@@ -54,7 +55,7 @@ func Verify(ctx context.Context, dir string, settings VerifySettings) (Tally, er
 	}
 	var names []string
 	var tally Tally
-	var exact, sampled []run
+	var always, sampled []run
 	for i := range b.entries {
 		e := &b.entries[i]
 		names = append(names, e.Agent)
@@ -65,8 +66,8 @@ func Verify(ctx context.Context, dir string, settings VerifySettings) (Tally, er
 				tally.Reported++
 			case !wanted:
 				tally.Skipped++
-			case r.Exact:
-				exact = append(exact, run{e, r})
+			case r.Exact || r.Attachment != "":
+				always = append(always, run{e, r})
 			default:
 				sampled = append(sampled, run{e, r})
 			}
@@ -80,13 +81,13 @@ func Verify(ctx context.Context, dir string, settings VerifySettings) (Tally, er
 			return Tally{}, suggest.Unknown("agent", name, names)
 		}
 	}
-	if settings.Sample > 0 && settings.Sample < len(sampled) {
+	if settings.Limit > 0 && settings.Limit < len(sampled) {
 		stream := random.New(settings.Seed)
 		rand.New(&stream).Shuffle(len(sampled), func(i, j int) { sampled[i], sampled[j] = sampled[j], sampled[i] })
-		tally.Skipped, sampled = tally.Skipped+len(sampled)-settings.Sample, sampled[:settings.Sample]
+		tally.Skipped, sampled = tally.Skipped+len(sampled)-settings.Limit, sampled[:settings.Limit]
 	}
-	tally.Recomputed = len(exact) + len(sampled)
-	return tally, cmp.Or(b.checkAttachments(), b.recompute(ctx, append(exact, sampled...), settings.Progress))
+	tally.Recomputed = len(always) + len(sampled)
+	return tally, cmp.Or(b.checkAttachments(), b.recompute(ctx, append(always, sampled...), settings.Progress))
 }
 
 // checkAttachments makes sure that each attached file is the one that was scored.
@@ -113,7 +114,11 @@ func (b *board) attachedJob(r benchmarks.Record) (benchmarks.Job, error) {
 		return benchmarks.Job{}, fmt.Errorf("%s is not the file that was scored: its SHA-256 has changed", r.Attachment)
 	}
 	job, err := benchmarks.DecodeJob(r.Attachment, data)
-	if err == nil && job.Training != nil && (r.Training == nil || r.Training.Seed != job.Training.Seed || r.Training.Steps != job.Training.Steps) {
+	switch {
+	case err != nil:
+	case path.Ext(r.Attachment) != ending(job):
+		err = fmt.Errorf("the name of %s must end in %s", r.Attachment, ending(job))
+	case job.Training != nil && (r.Training == nil || r.Training.Seed != job.Training.Seed || r.Training.Steps != job.Training.Steps):
 		err = fmt.Errorf("%s was trained with seed %d for %d steps, and the run says otherwise", r.Attachment, job.Training.Seed, job.Training.Steps)
 	}
 	return job, err
@@ -152,11 +157,14 @@ func (b *board) replay(ctx context.Context, r run, problem *baselines.Problem) e
 	}
 	settings := benchmarks.Settings{Sampling: benchmarks.Full(0)}
 	if !claimed.Exact {
-		settings = benchmarks.Settings{Sampling: claimed.Sample.Sampling, Sample: true}
+		settings.Sampling = claimed.Sample.Sampling
 	}
 	got, err := benchmarks.EvaluateBaseline(ctx, problem, agent, settings)
 	if err != nil {
 		return err
+	}
+	if got.Exact && !claimed.Exact {
+		return fmt.Errorf("it was sampled, but %s can be solved exactly: score that in its place", source)
 	}
 	if got.Exact != claimed.Exact || got.FullView != claimed.FullView {
 		return fmt.Errorf("%s gives exact = %v and full_view = %v, and the run says otherwise", source, got.Exact, got.FullView)

@@ -58,6 +58,9 @@ soon as it is known. The same command goes on after an interruption.`,
 		if err != nil {
 			return err
 		}
+		if missing := len(jobs) - len(results); missing > 0 {
+			fmt.Fprintf(cmd.ErrOrStderr(), "%d of %d agents have no policy for this game, and are left out: 'forkgym eval' tells why\n", missing, len(jobs))
+		}
 		return out.print(results, func(w io.Writer) { printResults(w, results) })
 	}
 	return cmd
@@ -96,7 +99,11 @@ func listJobs(names []string, game *gameFlags, label func(*benchmarks.Job)) ([]b
 		if err != nil {
 			return nil, err
 		}
-		if label(&job); job.Problem != nil && !named {
+		builtIn := job.Agent
+		if label(&job); job.Problem == nil && (job.Agent.Name != builtIn.Name || job.Agent.Class != builtIn.Class) {
+			return nil, usage(fmt.Errorf("--name and --class are for files, and %s is built in", name))
+		}
+		if job.Problem != nil && !named {
 			own = append(own, job)
 		} else {
 			field = append(field, job)

@@ -28,6 +28,13 @@ func TestBenchScoresEveryBaseline(t *testing.T) {
 	}
 }
 
+func TestBenchLeavesOutWhoCannotPlay(t *testing.T) {
+	if rows := executeJSON[[]printed](t, "bench", "--cap", "12"); len(rows) != 3 || rows[2]["agent"] != "bsm" || rows[2]["method"] != "count" {
+		t.Errorf("the rows are %v", rows)
+	}
+	expectFailure(t, exitFailure, "dqn on custom", "bench", "--agent", "dqn", "--alice", "0.2")
+}
+
 func TestSharesAreTypedInThreeWays(t *testing.T) {
 	for _, alice := range []string{"0.35", "35%", "7/20"} {
 		r := executeJSON[printed](t, "eval", "--agent", "BSM", "--alice", alice, "--bob", "35 %", "--cap", "2")
@@ -87,6 +94,7 @@ func TestBadUsage(t *testing.T) {
 		"bench --p 0":                   "no block would ever be mined",
 		"bench --horizon 0":             "horizon is 0",
 		"bench --task Fog --cap 2":      "does not go with --cap",
+		"bench --agent bsm --name x":    "bsm is built in",
 		"bench --lanes 1":               "lanes is 1",
 		"bench --full --slots 9":        "--full fixes the sample",
 		"solve --task Fog,Duel":         "takes one task",

@@ -64,13 +64,13 @@ func newVerify(dir *string) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "verify [AGENT...]",
 		Short:   "Check every entry, and recompute the runs that can be",
-		Example: "  forkgym leaderboard verify\n  forkgym leaderboard verify my-dqn\n  forkgym leaderboard verify --sample 5 --seed 1",
+		Example: "  forkgym leaderboard verify\n  forkgym leaderboard verify my-dqn\n  forkgym leaderboard verify --limit 5 --seed 1",
 	}
-	sample := cmd.Flags().Uint16("sample", 0, "recompute only this many of the sampled runs, besides all exact ones (default all)")
+	limit := cmd.Flags().Uint16("limit", 0, "recompute only this many sampled runs of built-in agents, which are slow (default all)")
 	seed, out := seedFlag(cmd), addOutput(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		bar := startProgress(cmd, "verifying")
-		tally, err := leaderboard.Verify(cmd.Context(), *dir, leaderboard.VerifySettings{Agents: args, Sample: int(*sample), Seed: *seed, Progress: bar.update})
+		tally, err := leaderboard.Verify(cmd.Context(), *dir, leaderboard.VerifySettings{Agents: args, Limit: int(*limit), Seed: *seed, Progress: bar.update})
 		bar.stop()
 		if err != nil {
 			return err

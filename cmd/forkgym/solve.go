@@ -76,7 +76,7 @@ func newSolve() *cobra.Command {
 	defaults := baselines.ControllerSettings()
 	cmd.Flags().StringVar(&f.method, "method", "mdp", "mdp, pomdp or aems2")
 	game := addGameFlags(cmd)
-	cmd.Flags().Float64Var(&f.gap, "gap", 0, fmt.Sprintf("stop once the bounds are this close (default %v for pomdp, %v for aems2)", defaults.Gap, benchmarks.DefaultPrecision))
+	cmd.Flags().Float64Var(&f.gap, "gap", 0, fmt.Sprintf("stop once the bounds are this close (default %v for pomdp, %v for aems2)", defaults.Gap, benchmarks.DefaultGap))
 	cmd.Flags().IntVar(&f.beliefs, "beliefs", defaults.Beliefs, "pomdp: stop at this many beliefs")
 	cmd.Flags().DurationVar(&f.limit, "time", 0, "pomdp: stop after this long, such as 90s")
 	cmd.Flags().StringVar(&f.path, "out", "", "pomdp: save the controller in this policy `file`")
@@ -175,7 +175,7 @@ func (f *solveFlags) solveController(ctx context.Context, problem *baselines.Pro
 		return nil
 	}
 	note := fmt.Sprintf("From forkgym solve --method pomdp, with %d beliefs. Its revenue is %.7f.", s.Beliefs, s.Lower)
-	return (&agents.File{Game: problem.Config.Game, Note: note, Policy: policy}).Save(f.path)
+	return (&agents.File{Game: problem.Config.Game, Notes: note, Policy: policy}).Save(f.path)
 }
 
 func (f *solveFlags) searchRho(ctx context.Context, problem *baselines.Problem, s *solution, bar *progress) error {
@@ -184,7 +184,7 @@ func (f *solveFlags) searchRho(ctx context.Context, problem *baselines.Problem, 
 		return err
 	}
 	e, err := benchmarks.SearchRho(ctx, problem, benchmarks.SearchSettings{
-		Precision: cmp.Or(f.gap, benchmarks.DefaultPrecision), Budget: f.budget, Sampling: sampling, Progress: bar.update,
+		Gap: cmp.Or(f.gap, benchmarks.DefaultGap), Budget: f.budget, Sampling: sampling, Progress: bar.update,
 	})
 	if err != nil {
 		return err

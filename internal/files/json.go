@@ -108,7 +108,7 @@ func checkKeys(text []byte) error {
 			open = append(open, nil)
 		case token == json.Delim('}'):
 			open = open[:len(open)-1]
-		case isString && bytes.HasPrefix(bytes.TrimSpace(text[offset:]), []byte(":")):
+		case isString && bytes.HasPrefix(bytes.TrimLeft(text[offset:], " \t\r\n"), []byte(":")):
 			keys := &open[len(open)-1]
 			if slices.ContainsFunc(*keys, func(k string) bool { return strings.EqualFold(k, key) }) {
 				return fmt.Errorf("line %d: the key %.64q stands twice: keep one", line(text, offset), key)

@@ -26,7 +26,7 @@ var papersSavings = []struct {
 
 func (l *lab) searchRho(game mining.Params) benchmarks.Estimate {
 	return ask(l, func(ctx context.Context, seed uint64) (benchmarks.Estimate, error) {
-		settings := benchmarks.SearchSettings{Precision: benchmarks.DefaultPrecision, Budget: baselines.SearchBudget(), Sampling: l.sampling}
+		settings := benchmarks.SearchSettings{Gap: benchmarks.DefaultGap, Budget: baselines.SearchBudget(), Sampling: l.sampling}
 		settings.Sampling.Seed = seed
 		e, err := benchmarks.SearchRho(ctx, baselines.CustomProblem(game), settings)
 		if err != nil {

@@ -126,7 +126,7 @@ def _score_file(path: Path, options: Options, quick: bool) -> dict[str, Any]:
         return connection.call("Score", request)
 
 
-def save_policy(policy: Policy, task: str, path: File, *, note: str = "", **options: Any) -> None:
+def save_policy(policy: Policy, task: str, path: File, *, notes: str = "", **options: Any) -> None:
     """Save a policy without memory as a policy file, which :func:`evaluate` scores exactly.
 
     The policy is called once, with every observation of the game. Its ``info``
@@ -143,4 +143,4 @@ def save_policy(policy: Policy, task: str, path: File, *, note: str = "", **opti
             Encoding(reply, parsed).observe(observations, masks), {"action_mask": masks, "task": reply["task"]}
         )
         table = {"observations": observations.tobytes(), "actions": pack_actions(actions, len(observations))}
-        _files.write(Path(path), connection.call("Table", {**parsed.request, **table, "note": note})["file"])
+        _files.write(Path(path), connection.call("Table", {**parsed.request, **table, "notes": notes})["file"])

@@ -56,12 +56,12 @@ def test_the_full_view_marks_the_result():
 
 def test_a_saved_policy_is_scored_exactly(tmp_path):
     path = tmp_path / "honest.json"
-    forkgym.save_policy(honest, "Duel-v0", path, note="plays fair")
+    forkgym.save_policy(honest, "Duel-v0", path, notes="plays fair")
     result = forkgym.evaluate(path)
     assert (result.task, result.exact, result.stderr) == ("Duel-v0", True, 0)
     assert result.revenue == pytest.approx(HONEST, abs=1e-6)
     assert result.revenue == command("eval", "--agent", path)["revenue"]
-    assert json.loads(path.read_text())["note"] == "plays fair"
+    assert json.loads(path.read_text())["notes"] == "plays fair"
     with pytest.raises(ValueError, match="another game"):
         forkgym.evaluate(path, "Rivals-v0")
 
@@ -70,7 +70,7 @@ def test_a_saved_policy_is_scored_exactly(tmp_path):
         return honest(np.stack([part.argmax(axis=1) for part in parts], axis=1), observations)
 
     forkgym.save_policy(
-        encoded, "Duel-v0", tmp_path / "same.json", note="plays fair", one_hot=True, dict_observation=True
+        encoded, "Duel-v0", tmp_path / "same.json", notes="plays fair", one_hot=True, dict_observation=True
     )
     assert (tmp_path / "same.json").read_bytes() == path.read_bytes()
 
