@@ -105,7 +105,8 @@ func Compile[S, O comparable](ctx context.Context, rules Rules[S, O], maxStates 
 type compiler[S, O comparable] struct {
 	*Compiled[S, O]
 	rules      Rules[S, O]
-	firstState []int32 // by observation
+	firstState []int32        // by observation
+	lastRow    [][]Transition // by its first state
 
 	choices     arena[Choice]
 	transitions arena[Transition]
@@ -167,8 +168,21 @@ func (c *compiler[S, O]) choice(action int, outcomes []Outcome[S]) (Choice, erro
 	if math.IsNaN(total) || math.Abs(total-1) > 1e-9 {
 		return choice, fmt.Errorf("the probabilities sum to %v, not 1", total)
 	}
-	choice.Next = c.transitions.keep(next)
+	choice.Next = c.share(next)
 	return choice, nil
+}
+
+// share keeps a row of transitions, unless the last one with the same first
+// state is its equal. Many choices lead to the same, and so this saves most of the memory.
+func (c *compiler[S, O]) share(row []Transition) []Transition {
+	for len(c.lastRow) < c.States.Len() {
+		c.lastRow = append(c.lastRow, nil)
+	}
+	last := &c.lastRow[row[0].State]
+	if !slices.Equal(*last, row) {
+		*last = c.transitions.keep(row)
+	}
+	return *last
 }
 
 // arena lays short slices end to end in a few large arrays. Sweeps then read

@@ -60,7 +60,10 @@ def main() -> None:
     policy = train(args.task, args.steps, args.seed)
     seconds = time.perf_counter() - start
     forkgym.save_policy(
-        policy, args.task, args.policy, notes=f"q_learning.py --task {args.task} --steps {args.steps} --seed {args.seed}"
+        policy,
+        args.task,
+        args.policy,
+        notes=f"q_learning.py --task {args.task} --steps {args.steps} --seed {args.seed}",
     )
     result = forkgym.evaluate(
         args.policy,
