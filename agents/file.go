@@ -26,7 +26,7 @@ type File struct {
 
 type fileJSON struct {
 	files.Header
-	Notes      string         `json:"note,omitempty"`
+	Notes      string         `json:"notes,omitempty"`
 	Task       string         `json:"task,omitempty"`
 	Game       *mining.Params `json:"game,omitempty"`
 	Table      []entryJSON    `json:"table,omitempty"`
