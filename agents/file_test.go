@@ -68,6 +68,7 @@ func TestBadFilesAreExplained(t *testing.T) {
 		duel + `"table": []}`:                                            `either a "table" or a "controller"`,
 		head + `"table": [` + row + `}]}`:                                `either a "task" or a "game"`,
 		head + `"game": {"alice": 0.9}}`:                                 "no power for honest miners",
+		head + `"game": {"alice": null}}`:                                "is null",
 		head + `"game": {"alise": 0.2}}`:                                 `"alise" is unknown`,
 		duel + `"table": [` + row + `.5}]}`:                              "a whole number",
 		duel + `"table": [` + row + `0}]}`:                               "with cap 2, use 0 to 3",

@@ -34,11 +34,7 @@ const signature = "Written by `forkgym leaderboard build`"
 // Build writes a board's Markdown table and its page. It checks the entries'
 // claims and attachments, and leaves recomputing them to [Add] and [Verify].
 func Build(dir string) error {
-	b, err := open(dir)
-	if err != nil {
-		return err
-	}
-	pages, err := b.render()
+	_, pages, err := openAndRender(dir)
 	if err != nil {
 		return err
 	}
@@ -47,11 +43,7 @@ func Build(dir string) error {
 
 // CheckBuilt returns an error if [Build] would change a file.
 func CheckBuilt(dir string) error {
-	b, err := open(dir)
-	if err != nil {
-		return err
-	}
-	pages, err := b.render()
+	b, pages, err := openAndRender(dir)
 	if err != nil {
 		return err
 	}
@@ -61,6 +53,15 @@ func CheckBuilt(dir string) error {
 		}
 	}
 	return nil
+}
+
+func openAndRender(dir string) (*board, map[string][]byte, error) {
+	b, err := open(dir)
+	if err != nil {
+		return nil, nil, err
+	}
+	pages, err := b.render()
+	return b, pages, err
 }
 
 // render returns the table and the page by their file names.

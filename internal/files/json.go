@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -120,6 +121,9 @@ func checkKeys(text []byte) error {
 	}
 }
 
+// embedded matches the Go names that encoding/json puts into the path of a key.
+var embedded = regexp.MustCompile(`\b[A-Z]\w*\.`)
+
 // explain rewords an error of encoding/json for someone who does not read Go.
 func explain(text []byte, err error) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
@@ -132,7 +136,7 @@ func explain(text []byte, err error) error {
 		if mismatch.Field == "" {
 			return fmt.Errorf("it holds a JSON %s, where an object is needed", mismatch.Value)
 		}
-		return fmt.Errorf("%q holds a JSON %s, where %s is needed", mismatch.Field, mismatch.Value, describeType(mismatch.Type))
+		return fmt.Errorf("%q holds a JSON %s, where %s is needed", embedded.ReplaceAllString(mismatch.Field, ""), mismatch.Value, describeType(mismatch.Type))
 	}
 	if err != nil {
 		if key, ok := strings.CutPrefix(err.Error(), "json: unknown field "); ok {

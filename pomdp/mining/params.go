@@ -1,6 +1,8 @@
 package mining
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"math"
 
@@ -91,11 +93,17 @@ func (p Params) String() string {
 	return text
 }
 
-// UnmarshalJSON gives missing keys their default, and refuses unknown ones.
+// UnmarshalJSON gives missing keys their default, and refuses unknown ones and null.
 func (p *Params) UnmarshalJSON(text []byte) error {
 	type plain Params
 	*p = Default()
-	return files.DecodeStrictly(text, (*plain)(p))
+	if err := files.DecodeStrictly(text, (*plain)(p)); err != nil {
+		return err
+	}
+	if bytes.Contains(text, []byte("null")) { // the rest is known keys and numbers
+		return errors.New("a parameter of the game is null: give a number, or leave it out for its default")
+	}
+	return nil
 }
 
 // Actions returns the size of the action space: adopt, and publish 0 to Cap blocks.
