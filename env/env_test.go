@@ -106,6 +106,23 @@ func TestLanesPlayAsSingleEnvironments(t *testing.T) {
 	})
 }
 
+// Solo has ten actions, so the table copies its masks in two words.
+func TestWideMasksOnTheTable(t *testing.T) {
+	config := testkit.Must(env.Lookup("Solo")).Config
+	batch, wait := testkit.Must(env.NewBatch(config, 64, env.NextStep)), slices.Repeat([]int32{mining.Wait}, 64)
+	batch.Reset(0)
+	for range 200 {
+		steps := testkit.Must(batch.Step(wait))
+		for lane := range wait {
+			for action, legal := range steps.Mask(lane) {
+				if legal != config.Game.Legal(mining.ObservationOf(steps.Observation(lane)), action) {
+					t.Fatalf("lane %d has the mask %v at %v", lane, steps.Mask(lane), steps.Observation(lane))
+				}
+			}
+		}
+	}
+}
+
 // The environment counts from observations. This test counts from the blocks that were really mined.
 func TestHistoryAndSilence(t *testing.T) {
 	testkit.Check(t, 100, func(t *rapid.T) {
