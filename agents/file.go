@@ -54,10 +54,13 @@ func Load(path string) (*File, error) {
 	return file, nil
 }
 
-// Save writes a policy file, whole or not at all.
+// Save writes a policy file, whole or not at all. It does not replace a result file or a checkpoint.
 func (f *File) Save(path string) error {
 	data, err := f.Encode()
 	if err != nil {
+		return err
+	}
+	if err := files.CheckReplaceable(path, policyHeader.Format); err != nil {
 		return err
 	}
 	return files.Write(path, data)

@@ -23,6 +23,14 @@ const (
 	FullView Class = "full-view" // also sees Bob's hidden chain
 )
 
+// Validate returns an error for a class that is none of the three.
+func (c Class) Validate() error {
+	if c == Learner || c == Planner || c == FullView {
+		return nil
+	}
+	return suggest.Unknown("class", string(c), []string{string(Learner), string(Planner), string(FullView)})
+}
+
 // Baseline is a built-in agent.
 type Baseline struct {
 	Name    string

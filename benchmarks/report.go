@@ -82,7 +82,7 @@ func (r *Report) Add(entry Entry) error {
 	at := slices.IndexFunc(r.Entries, func(e Entry) bool { return e.Agent == entry.Agent })
 	if at >= 0 {
 		if merged = r.Entries[at]; merged.Class != entry.Class {
-			return fmt.Errorf("the agent %q is of the class %s here, not %s: use another name", entry.Agent, merged.Class, entry.Class)
+			return fmt.Errorf("the agent %q is of the class %s here, not %s: remove its old entry or file, or use another name", entry.Agent, merged.Class, entry.Class)
 		}
 	}
 	merged.Notes, merged.Records = cmp.Or(entry.Notes, merged.Notes), slices.Clone(merged.Records)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/internal/suggest"
 )
 
 // Limits of a result file.
@@ -44,17 +43,14 @@ func (r *Report) validate() error {
 func (e *Entry) checkLabel() error {
 	hidden := func(r rune) bool { return !unicode.IsPrint(r) }
 	control := func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }
-	classes := []string{string(baselines.Learner), string(baselines.Planner), string(baselines.FullView)}
 	switch {
 	case e.Agent == "" || e.Agent != strings.TrimSpace(e.Agent) || utf8.RuneCountInString(e.Agent) > maxName ||
 		!utf8.ValidString(e.Agent) || strings.ContainsFunc(e.Agent, hidden):
 		return fmt.Errorf("the agent's name is %.80q: it must be 1 to %d printable characters, with no space at either end", e.Agent, maxName)
 	case utf8.RuneCountInString(e.Notes) > maxNotes || strings.ContainsFunc(e.Notes, control):
 		return fmt.Errorf("the notes of %q must be at most %d characters, with no control characters", e.Agent, maxNotes)
-	case !slices.Contains(classes, string(e.Class)):
-		return suggest.Unknown("class", string(e.Class), classes)
 	}
-	return nil
+	return e.Class.Validate()
 }
 
 func (e *Entry) validate() error {

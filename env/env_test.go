@@ -209,7 +209,7 @@ func TestBadConfigurations(t *testing.T) {
 }
 
 func TestLookup(t *testing.T) {
-	for _, name := range []string{"Fog-v0", "fog", "FOG-V0"} {
+	for _, name := range []string{"Fog-v0", "fog", "FOG-V0", "forkgym/Fog-v0"} {
 		if task := testkit.Must(env.Lookup(name)); task.ID != "Fog-v0" {
 			t.Errorf("%s finds %s", name, task.ID)
 		}

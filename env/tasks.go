@@ -35,6 +35,7 @@ func Tasks() []Task {
 
 // Lookup finds a task by its ID, in any letter case. Without a version it finds the newest.
 func Lookup(name string) (Task, error) {
+	name = strings.TrimPrefix(name, "forkgym/") // as Gymnasium has it
 	var found Task
 	var ids []string
 	for _, task := range Tasks() {

@@ -145,7 +145,7 @@ func (b *board) recompute(ctx context.Context, runs []run, progress func(done, t
 }
 
 func (b *board) replay(ctx context.Context, r run, problem *baselines.Problem) error {
-	claimed, source := r.record, "the built-in agent of that name"
+	claimed, source := r.record, "the built-in agent of that name (use another for your own)"
 	agent, err := baselines.Lookup(r.entry.Agent)
 	if claimed.Attachment != "" {
 		var job benchmarks.Job

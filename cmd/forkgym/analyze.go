@@ -65,11 +65,12 @@ type analysisFlags struct {
 // addAnalysisFlags adds the cap, then the command's own flags, then those for a simulation.
 func addAnalysisFlags(cmd *cobra.Command, own func(game *mining.Params)) *analysisFlags {
 	f, flags := &analysisFlags{game: mining.Default()}, cmd.Flags()
-	cmd.Args, flags.SortFlags = cobra.NoArgs, false
+	cmd.Args, flags.SortFlags = noArgs, false
 	flags.Var((*capFlag)(&f.game.Cap), "cap", "most unpublished blocks that an attacker may hold")
 	own(&f.game)
 	flags.BoolVar(&f.settings.Simulate, "simulate", false, "simulate even where there is an exact answer")
-	flags.Int64Var(&f.settings.Blocks, "blocks", analysis.DefaultBlocks, "about how many blocks a simulation mines")
+	f.settings.Blocks = analysis.DefaultBlocks
+	flags.Var((*count)(&f.settings.Blocks), "blocks", "about how many blocks a simulation mines, such as 1e8")
 	f.seed, f.output = seedFlag(cmd), addOutput(cmd)
 	return f
 }

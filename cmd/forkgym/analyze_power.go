@@ -23,7 +23,8 @@ func newAnalyzeThreshold() *cobra.Command {
 With --attackers, that many equal attackers play basic selfish mining. With --bob,
 he does, and Alice plays as --agent says. Basic selfish miners answer each other at
 once, as in the paper's analysis. Any other agent plays the time-slotted game, and
-so does bsm if you give --p or --horizon.`,
+so does bsm if you give --p or --horizon. With both flags, the equal attackers
+play beside Bob.`,
 		Example: "  forkgym analyze threshold --attackers 3 --cap 4\n  forkgym analyze threshold --bob 0.34 --cap 2 --agent mdp",
 	}
 	var contest analysis.Contest
@@ -79,7 +80,7 @@ so does bsm if you give --p or --horizon.`,
 func checkStrategic(f *analysisFlags, contest analysis.Contest) error {
 	switch {
 	case contest.Attackers != 1:
-		return errors.New("--agent, --p and --horizon are for Alice against Bob: give --bob in place of --attackers")
+		return errors.New("--agent, --p and --horizon are for Alice alone against Bob: leave out --attackers")
 	case f.settings.Simulate:
 		return errors.New("the game is solved exactly, so --simulate does not go with --agent, --p or --horizon")
 	case contest.Cap == blocktree.NoCap:

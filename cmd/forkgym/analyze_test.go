@@ -66,7 +66,7 @@ func TestAnalyzeRefusesTheImpossible(t *testing.T) {
 		"delay --power 0.5 --cap none":         "set a cap",
 		"threshold --attackers 0":              "attackers is 0",
 		"threshold --bob 1 --agent mdp":        "sum must be below 1",
-		"threshold --attackers 2 --agent mdp":  "give --bob",
+		"threshold --attackers 2 --agent mdp":  "leave out --attackers",
 		"threshold --agent mdp --simulate":     "solved exactly",
 		"threshold --agent mdp --cap none":     "needs a cap",
 		"threshold --agent honest --horizon 1": "horizon is 1",

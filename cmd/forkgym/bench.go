@@ -2,9 +2,11 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -28,7 +30,7 @@ soon as it is known. The same command goes on after an interruption.`,
 		Example: `  forkgym bench
   forkgym bench --task Rivals,Fog --agent bsm,qmdp --full
   forkgym bench --full --out result.json --name my-dqn --agent fog.msgpack,duel.msgpack`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 	}
 	names := cmd.Flags().StringSlice("agent", baselines.Names(), "built-in agents' `names`, policy files or checkpoints")
 	game, sample := addGameFlags(cmd), addSamplingFlags(cmd)
@@ -43,9 +45,17 @@ soon as it is known. The same command goes on after an interruption.`,
 		if *path != "" && !sample.full {
 			return usage(errors.New("a result file follows the leaderboard's protocol, so --out needs --full"))
 		}
+		if class := cmd.Flag("class"); class.Changed {
+			if err := baselines.Class(class.Value.String()).Validate(); err != nil {
+				return usage(err)
+			}
+		}
 		jobs, err := listJobs(*names, game, label)
 		if err != nil {
 			return err
+		}
+		if *path != "" && slices.ContainsFunc(jobs, func(job benchmarks.Job) bool { return job.Problem.Task == "" }) {
+			return usage(errors.New("a result file holds the suite's tasks, and not a custom game: leave out --out"))
 		}
 		var results []benchmarks.Result
 		bar := startProgress(cmd, "scoring")
@@ -55,7 +65,9 @@ soon as it is known. The same command goes on after an interruption.`,
 			results, err = benchmarks.RunToFile(cmd.Context(), *path, jobs, sampling.Seed, bar.update)
 		}
 		bar.stop()
-		if err != nil {
+		if errors.Is(err, context.Canceled) && *path != "" {
+			return fmt.Errorf("interrupted: %s has what was finished, and the same command goes on", *path)
+		} else if err != nil {
 			return err
 		}
 		if missing := len(jobs) - len(results); missing > 0 {
@@ -68,7 +80,7 @@ soon as it is known. The same command goes on after an interruption.`,
 
 // addLabelFlags returns a function that labels a job as the flags say.
 func addLabelFlags(cmd *cobra.Command) func(*benchmarks.Job) {
-	name := cmd.Flags().String("name", "", "the agent's name (default the file's)")
+	name := cmd.Flags().String("name", "", "the agent's name, which joins several files into one entry (default each file's)")
 	class := cmd.Flags().String("class", "", "learner, planner or full-view (default learner, for a file)")
 	notes := cmd.Flags().String("notes", "", "your notes on the agent")
 	seed := cmd.Flags().Uint64("training-seed", 0, "seed that a policy file was trained with; a checkpoint knows its own")

@@ -56,6 +56,25 @@ func TestSolveSavesAControllerThatEvalPlays(t *testing.T) {
 	expectFailure(t, exitFailure, path+": it is cut off", "eval", "--agent", path)
 }
 
+func TestOutSparesAFileOfAnotherKind(t *testing.T) {
+	const result, policy, checkpoint = "benchmarks/testdata/result-v1.json", "agents/testdata/table-v1.json", "baselines/checkpoints/Duel-v0.msgpack"
+	for command, samples := range map[string][]string{
+		"solve --method pomdp": {result, checkpoint},
+		"train":                {result, policy},
+		"export":               {result, policy, checkpoint},
+		"bench --full":         {policy, checkpoint},
+	} {
+		for _, sample := range samples {
+			path, data := filepath.Join(t.TempDir(), "kept"), testkit.Must(os.ReadFile("../../"+sample))
+			testkit.Do(os.WriteFile(path, data, 0o600))
+			expectFailure(t, exitFailure, "forkgym-", append(strings.Fields(command), "--task", "Duel", "--out", path)...)
+			if string(testkit.Must(os.ReadFile(path))) != string(data) {
+				t.Errorf("%s replaced %s", command, sample)
+			}
+		}
+	}
+}
+
 func TestSolveLabelsItsEstimate(t *testing.T) {
 	for method, want := range map[string]float64{"mdp": 0.374878, "pomdp": 0.373909, "aems2": 0.373909} {
 		s := executeJSON[printed](t, "solve", "--method", method, "--task", "Duel")
@@ -85,23 +104,25 @@ func TestPlay(t *testing.T) {
 
 func TestBadUsage(t *testing.T) {
 	for line, message := range map[string]string{
-		"eval":                          `"agent" not set`,
-		"bench extra":                   "unknown command",
-		"bench --alice 0.6 --bob 0.5":   "no power for honest miners",
-		"bench --alice NaN":             "typed like 0.3, 30% or 1/3",
-		"bench --alice 30":              "typed like",
-		"bench --bob 1/0":               "typed like",
-		"bench --p 0":                   "no block would ever be mined",
-		"bench --horizon 0":             "horizon is 0",
-		"bench --task Fog --cap 2":      "does not go with --cap",
-		"bench --agent bsm --name x":    "bsm is built in",
-		"bench --lanes 1":               "lanes is 1",
-		"bench --full --slots 9":        "--full fixes the sample",
-		"solve --task Fog,Duel":         "takes one task",
-		"solve --method pomdb":          "did you mean pomdp?",
-		"solve --out x.json":            "--out goes with --method pomdp",
-		"solve --method pomdp --gap -1": "--gap is -1",
-		"export --discount 1":           "between 0 and 1",
+		"eval":                                `"agent" not set`,
+		"bench extra":                         "belongs to no flag",
+		"bench --alice 0.6 --bob 0.5":         "no power for honest miners",
+		"bench --alice NaN":                   "typed like 0.3, 30% or 1/3",
+		"bench --alice 30":                    "typed like",
+		"bench --bob 1/0":                     "typed like",
+		"bench --p 0":                         "no block would ever be mined",
+		"bench --horizon 0":                   "horizon is 0",
+		"bench --task Fog --cap 2":            "does not go with --cap",
+		"bench --agent bsm --name x":          "bsm is built in",
+		"bench --agent x.json --class planer": "did you mean planner?",
+		"bench --full --cap 2 --out x.json":   "not a custom game",
+		"bench --lanes 1":                     "lanes is 1",
+		"bench --full --slots 9":              "--full fixes the sample",
+		"solve --task Fog,Duel":               "takes one task",
+		"solve --method pomdb":                "did you mean pomdp?",
+		"solve --out x.json":                  "--out goes with --method pomdp",
+		"solve --method pomdp --gap -1":       "--gap is -1",
+		"export --discount 1":                 "between 0 and 1",
 	} {
 		expectFailure(t, exitUsage, message, strings.Fields(line)...)
 	}

@@ -24,7 +24,7 @@ a built-in agent on Rivals-v0.
 Built-in agents:
 ` + listAgents(),
 		Example: "  forkgym eval --agent bsm --task Fog\n  forkgym eval --agent qmdp --alice 25% --bob 1/3 --cap 4\n  forkgym eval --agent policy.json",
-		Args:    cobra.NoArgs,
+		Args:    noArgs,
 	}
 	name := cmd.Flags().String("agent", "", "a built-in agent's `name`, or a policy file or checkpoint")
 	_ = cmd.MarkFlagRequired("agent")

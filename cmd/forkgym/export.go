@@ -14,7 +14,7 @@ func newExport() *cobra.Command {
 		Use:     "export",
 		Short:   "Write the game as a Cassandra .pomdp file, for solvers such as SARSOP",
 		Example: "  forkgym export --task Duel --discount 0.99 --out duel.pomdp",
-		Args:    cobra.NoArgs,
+		Args:    noArgs,
 	}
 	game := addGameFlags(cmd)
 	discount := cmd.Flags().Float64("discount", 0.99, "discount of the exported problem")
@@ -32,6 +32,11 @@ func newExport() *cobra.Command {
 		}
 		if !cmd.Flags().Changed("rho") {
 			*rho = problem.Config.Rho
+		}
+		if *path != "" {
+			if err := files.CheckReplaceable(*path, ""); err != nil {
+				return err
+			}
 		}
 		compiled, err := problem.Game(cmd.Context())
 		if err != nil {

@@ -47,6 +47,21 @@ func shareVar(flags *pflag.FlagSet, value *float64, name, help string) {
 	flags.Var((*share)(value), name, help)
 }
 
+// count is a flag that may be typed as 60000000 or 6e7.
+type count int64
+
+func (c *count) Type() string   { return "int" }
+func (c *count) String() string { return strconv.FormatInt(int64(*c), 10) }
+
+func (c *count) Set(text string) error {
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || x != math.Trunc(x) || math.Abs(x) > 1<<53 {
+		return errors.New("it is a whole number, typed like 60000000 or 6e7")
+	}
+	*c = count(x)
+	return nil
+}
+
 // tieFlags adds the flags that say how ties are broken.
 func tieFlags(flags *pflag.FlagSet, game *mining.Params) {
 	shareVar(flags, &game.Gamma1, "gamma1", "share of uninvolved power that picks Alice's branch in a tie with Henry")

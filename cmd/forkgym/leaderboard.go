@@ -87,7 +87,7 @@ func newBuild(dir *string) *cobra.Command {
 		Use:     "build",
 		Short:   "Write the board's Markdown table and its page",
 		Example: "  forkgym leaderboard build\n  forkgym leaderboard build --check",
-		Args:    cobra.NoArgs,
+		Args:    noArgs,
 	}
 	check, out := cmd.Flags().Bool("check", false, "write nothing, and fail if the files are stale"), addOutput(cmd)
 	cmd.RunE = func(*cobra.Command, []string) error {
@@ -99,7 +99,7 @@ func newBuild(dir *string) *cobra.Command {
 			return err
 		}
 		paths := map[string]string{"table": filepath.Join(*dir, leaderboard.TableFile), "page": filepath.Join(*dir, leaderboard.PageFile)}
-		return out.print(paths, func(w io.Writer) { fmt.Fprintf(w, "table\t%s\npage\t%s\n", paths["table"], paths["page"]) })
+		return out.print(paths, func(w io.Writer) { fmt.Fprintf(w, "%s and %s are up to date.\n", paths["table"], paths["page"]) })
 	}
 	return cmd
 }

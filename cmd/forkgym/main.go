@@ -80,6 +80,13 @@ func usage(err error) error {
 	return usageError{err}
 }
 
+func noArgs(_ *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("%.64q belongs to no flag: join a list with commas, and set a switch as --name=false", args[0])
+	}
+	return nil
+}
+
 // group returns a command that only holds others.
 func group(name, short, example string) *cobra.Command {
 	return &cobra.Command{

@@ -13,7 +13,7 @@ func newPlay() *cobra.Command {
 		Use:     "play",
 		Short:   "Play Alice in the terminal",
 		Example: "  forkgym play --task Duel\n  forkgym play --cap 4 --full-view",
-		Args:    cobra.NoArgs,
+		Args:    noArgs,
 	}
 	game := addGameFlags(cmd)
 	seed := cmd.Flags().Uint64("seed", 0, "seed of the blocks (default a new game each time)")

@@ -20,7 +20,7 @@ func newReproduce() *cobra.Command {
 The folder gets one self-contained page, index.html, and an SVG and a CSV file
 for each plot. It takes a few minutes.`,
 		Example: "  forkgym reproduce --out paper\n  forkgym reproduce --out paper --quick",
-		Args:    cobra.NoArgs,
+		Args:    noArgs,
 	}
 	cmd.Flags().SortFlags = false
 	folder := cmd.Flags().String("out", "", "the `folder` to write into (required)")

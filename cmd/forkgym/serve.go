@@ -22,7 +22,7 @@ server of its own, so this is for other languages and other machines.
 If FORKGYM_TOKEN is set, every call must carry that token. An address other
 than loopback needs both a token and TLS, or else --insecure.`,
 		Example: "  forkgym serve\n  FORKGYM_TOKEN=$(cat token) forkgym serve --listen :50051 --tls-cert cert.pem --tls-key key.pem",
-		Args:    cobra.NoArgs,
+		Args:    noArgs,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false

@@ -67,10 +67,10 @@ func newSolve() *cobra.Command {
 
   mdp    the ceiling: the optimum with Bob's chain in view
   pomdp  a controller's exact revenue, and a proven bound on all that observations
-         allow; after Ctrl-C it reports and saves the best so far
+         allow; after Ctrl-C it reports and saves its best controller, if any
   aems2  an estimate of the same optimum, by the paper's Algorithm 1`,
 		Example: "  forkgym solve --method mdp --task Deep\n  forkgym solve --method pomdp --task Fog --out fog.json\n  forkgym solve --method aems2 --alice 0.3 --bob 0.3 --cap 2",
-		Args:    cobra.NoArgs,
+		Args:    noArgs,
 	}
 	var f solveFlags
 	defaults := baselines.ControllerSettings()
@@ -127,7 +127,7 @@ func (f *solveFlags) check(cmd *cobra.Command) error {
 
 func (f *solveFlags) solve(ctx context.Context, problem *baselines.Problem, bar *progress) (*solution, error) {
 	if f.path != "" {
-		if err := files.CheckWritable(f.path); err != nil {
+		if err := files.CheckReplaceable(f.path, "forkgym-policy"); err != nil {
 			return nil, err
 		}
 	}

@@ -18,7 +18,7 @@ func newTrain() *cobra.Command {
 'forkgym eval --full' does. The checkpoint keeps the network that did best on
 other seeds than that score's. Ctrl-C saves the run, and --resume goes on with it.`,
 		Example: "  forkgym train --task Underdog-v0 --out dqn.msgpack\n  forkgym train --alice 25% --bob 35% --cap 4 --out custom.msgpack\n  forkgym train --resume --out dqn.msgpack",
-		Args:    cobra.NoArgs,
+		Args:    noArgs,
 	}
 	var job training.Job
 	flags := cmd.Flags()

@@ -2,8 +2,6 @@ package main
 
 import (
 	"errors"
-	"math"
-	"strconv"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -12,21 +10,6 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/internal/training"
 )
-
-// stepCount is a flag that may be typed as 60000000 or 6e7.
-type stepCount int64
-
-func (c *stepCount) Type() string   { return "int" }
-func (c *stepCount) String() string { return strconv.FormatInt(int64(*c), 10) }
-
-func (c *stepCount) Set(text string) error {
-	x, err := strconv.ParseFloat(text, 64)
-	if err != nil || x != math.Trunc(x) || math.Abs(x) > 1<<53 {
-		return errors.New("it is a whole number, typed like 60000000 or 6e7")
-	}
-	*c = stepCount(x)
-	return nil
-}
 
 // learnerFlags choose the game and the settings of a training run.
 type learnerFlags struct {
@@ -46,7 +29,7 @@ func settingsFlags(s *dqn.Settings) *pflag.FlagSet {
 	f := pflag.NewFlagSet("settings", pflag.ContinueOnError)
 	f.SortFlags = false
 	f.Uint64Var(&s.Seed, "seed", s.Seed, "seed of all random draws in training")
-	f.Var((*stepCount)(&s.Steps), "steps", "slots to play over all lanes, such as 2e8")
+	f.Var((*count)(&s.Steps), "steps", "slots to play over all lanes, such as 2e8")
 	f.BoolVar(&s.Silence, "silence", s.Silence, "give the network its history input, the silence count; --silence=false turns it off")
 	f.IntVar(&s.Layers, "layers", s.Layers, "hidden layers")
 	f.IntVar(&s.Width, "width", s.Width, "units in each hidden layer")

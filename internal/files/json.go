@@ -44,6 +44,9 @@ func (h Header) Check(current Header) error {
 func DecodeJSON(data []byte, current Header, v any) error {
 	text, err := toUTF8(data)
 	if err != nil {
+		if format := formatOf(data); format != "" && format != current.Format {
+			return Header{Format: format}.Check(current)
+		}
 		return err
 	}
 	// The header comes first: a newer file should ask for an upgrade, not trip over a new key.

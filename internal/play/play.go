@@ -13,9 +13,9 @@ import (
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-const welcome = `You are Alice, with %.4g%% of the hash power. Earn a larger share of the blocks.
+const welcome = `You are Alice, with %.4g%% of the hash power. Earn more of the blocks than that.
 o is the start of the round, (A) a hidden block of yours and [A] a published one.
-[H] is Henry's, [B] is Bob's, and [?] is a public block whose miner you cannot see.
+[H] is Henry's, [B] is Bob's, and [?] a public block whose miner you cannot see.
 `
 
 // Play reads moves from in and shows the game on out, until the player quits or the episode ends.

@@ -44,12 +44,12 @@ type Result struct {
 // Beside returns the path of a checkpoint with another ending.
 func Beside(out, ending string) string { return strings.TrimSuffix(out, filepath.Ext(out)) + ending }
 
-// CheckReplaceable refuses to start afresh over a run that is waiting to be resumed.
+// CheckReplaceable refuses to start afresh over a run that is waiting to be resumed, or over a file of another kind.
 func CheckReplaceable(out string) error {
 	if c, err := dqn.Load(out); err == nil && !c.Done() {
 		return fmt.Errorf("%s holds a run that stopped at step %d of %d: go on with --resume, or remove the file", out, c.Steps, c.Settings.Steps)
 	}
-	return nil
+	return files.CheckReplaceable(out, "forkgym-dqn")
 }
 
 // Validate tells before the run whether the names of its files make sense.

@@ -139,6 +139,8 @@ class Batch:
 
 
 def pack_actions(actions: ArrayLike, count: int) -> bytes:
+    if isinstance(actions, tuple) and any(part is None for part in actions):
+        raise ValueError("got (actions, state), as from a model's predict: give the actions alone")
     given = np.asarray(actions)
     if given.shape != (count,):
         raise ValueError(f"got actions of shape {given.shape}: give one for each of the {count} observations")

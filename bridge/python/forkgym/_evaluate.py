@@ -29,6 +29,9 @@ and for ``first``. A policy with memory forgets a lane's past where ``first`` is
 
 File = str | os.PathLike[str]
 
+# What evaluate takes by name. They never reach its options, but a mistyped one does.
+_OWN = ("quick", "out", "name", "notes", "agent_class", "training_seed", "training_steps", "training_seconds", "resume")
+
 
 @overload
 def evaluate(policy: Policy | File, task: str | None = None, **options: Any) -> Result: ...
@@ -70,9 +73,11 @@ def evaluate(
             It is off by default, since nothing shows whether a function is still the same policy.
         options: the game's parameters, the view, the encoding and the server, as for an environment.
     """
+    if callable(task):
+        raise TypeError("the policy comes first: evaluate(policy, task)")
     one = task is None or isinstance(task, str)
     tasks = [task] if task is None or isinstance(task, str) else list(task)
-    known = GAME + SERVER + (VIEW + ENCODING if callable(policy) else ())
+    known = _OWN + GAME + SERVER + (VIEW + ENCODING if callable(policy) else ())
     games = [Options.parse(each, options, known) for each in tasks]
     training = _training(training_seed, training_steps, training_seconds)
 
@@ -133,6 +138,7 @@ def save_policy(policy: Policy, task: str, path: File, *, notes: str = "", **opt
     has ``task`` and ``action_mask`` alone, since the rest would be memory.
     """
     parsed = Options.parse(task, options, GAME + ENCODING + SERVER)
+    _files.check_replaceable(Path(path), "forkgym-policy")
     with closing(Connection(parsed)) as connection:
         reply = connection.call("Model", parsed.request)
         game = unpack_model(reply)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import secrets
 from pathlib import Path
 
@@ -11,7 +12,9 @@ _MAX_BYTES = 15 << 20
 
 
 def read(path: Path) -> bytes:
-    if path.exists() and not path.is_file():
+    if not path.exists():
+        raise FileNotFoundError(f"there is no file {path}: give a function, or the path of a policy file or checkpoint")
+    if not path.is_file():
         raise ValueError(f"cannot read {path}: it is not a regular file")
     if (size := path.stat().st_size) > _MAX_BYTES:
         raise ValueError(f"{path} has {size} bytes, and a server takes {_MAX_BYTES}: use the forkgym command for it")
@@ -35,6 +38,15 @@ def check_writable(path: Path) -> None:
     draft = _draft(path)
     draft.touch()
     draft.unlink()
+
+
+def check_replaceable(path: Path, kind: str) -> None:
+    """Refuse to replace one of forkgym's files by one of another format, which would lose work."""
+    if path.is_file():
+        with path.open("rb") as file:
+            old = re.search(rb'format(?:"\s*:\s*"|.)(forkgym-[a-z]+)', file.read(256).replace(b"\0", b""))
+        if old and old[1].decode() != kind:
+            raise ValueError(f"{path} is a {old[1].decode()} file, which this would replace: choose another name")
 
 
 def _draft(path: Path) -> Path:

@@ -90,4 +90,6 @@ def _convert(name: str, value: Any) -> Any:
         raise ValueError(f"timeout is {value!r}: it must be a number of seconds, above 0 and at most a day")
     if name in ("address", "token") and not isinstance(value, str):
         raise TypeError(f"{name} must be a string, not {type(value).__name__}")
+    if name == "address" and not value.rpartition(":")[2].isdigit():
+        raise ValueError(f"the address {value!r} has no port: give it like '127.0.0.1:50051'")
     return value

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import forkgym
+from forkgym._options import Options
 from forkgym._server import binary
 
 # Exact revenues on Duel-v0, from `forkgym eval`.
@@ -127,3 +128,19 @@ def test_the_model_holds_what_the_environment_does(make):
         assert np.array_equal(game.observations[game.observed[after]], observation[:5])
         assert np.array_equal(game.legal[after], info["action_mask"])
         before = after
+
+
+def test_slips_are_explained(tmp_path):
+    with pytest.raises(TypeError, match="did you mean quick"):
+        forkgym.evaluate(honest, "Duel-v0", quik=True)
+    with pytest.raises(TypeError, match="the policy comes first"):
+        forkgym.evaluate("Duel-v0", honest)
+    with pytest.raises(ValueError, match="the actions alone"):
+        forkgym.evaluate(lambda *seen: (honest(*seen), None), "Duel-v0", quick=True)
+    with pytest.raises(ValueError, match="has no port"):
+        Options.parse("Duel-v0", {"address": "127.0.0.1"})
+
+    path = tmp_path / "result.json"
+    path.write_text('{"format": "forkgym-result"}', encoding="utf-16")
+    with pytest.raises(ValueError, match="a forkgym-result file"):
+        forkgym.save_policy(honest, "Duel-v0", path)
