@@ -19,7 +19,7 @@ const (
 	errorsAllowed = 4
 
 	// regretPerError bounds the standard error that may excuse a claim. Agents
-	// near the optimum lose 90 to 250 times theirs against the ceiling.
+	// near the optimum lose over 100 times theirs against the ceiling.
 	regretPerError = 50
 )
 
