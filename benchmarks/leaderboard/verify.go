@@ -87,7 +87,10 @@ func Verify(ctx context.Context, dir string, settings VerifySettings) (Tally, er
 		tally.Skipped, sampled = tally.Skipped+len(sampled)-settings.Limit, sampled[:settings.Limit]
 	}
 	tally.Recomputed = len(always) + len(sampled)
-	return tally, cmp.Or(b.checkAttachments(), b.recompute(ctx, append(always, sampled...), settings.Progress))
+	if err := b.checkAttachments(); err != nil {
+		return tally, err
+	}
+	return tally, b.recompute(ctx, append(always, sampled...), settings.Progress)
 }
 
 // checkAttachments makes sure that each attached file is the one that was scored.

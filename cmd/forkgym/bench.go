@@ -116,6 +116,9 @@ func listJobs(names []string, game *gameFlags, label func(*benchmarks.Job)) ([]b
 			return nil, usage(fmt.Errorf("--name and --class are for files, and %s is built in", name))
 		}
 		if job.Problem != nil && !named {
+			if at := slices.IndexFunc(problems, func(p *baselines.Problem) bool { return p.Task == job.Problem.Task }); at >= 0 {
+				job.Problem = problems[at] // so that a task is solved once for all its files
+			}
 			own = append(own, job)
 		} else {
 			field = append(field, job)

@@ -2,7 +2,6 @@ package files
 
 import (
 	"errors"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -23,10 +22,7 @@ func WriteAll(dir string, contents map[string][]byte) (err error) {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 			return describe("write", path, err)
 		}
-		draft, err := writeDraft(path, func(w io.Writer) error {
-			_, err := w.Write(contents[name])
-			return err
-		})
+		draft, err := writeDraft(path, writing(contents[name]))
 		if err != nil {
 			return err
 		}

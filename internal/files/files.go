@@ -37,11 +37,13 @@ func read(stat func(string) (fs.FileInfo, error), readFile func(string) ([]byte,
 }
 
 // Write replaces the file at path with data, or leaves it as it was.
-func Write(path string, data []byte) error {
-	return WriteWith(path, func(w io.Writer) error {
+func Write(path string, data []byte) error { return WriteWith(path, writing(data)) }
+
+func writing(data []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
-	})
+	}
 }
 
 // WriteWith replaces the file at path with what write produces, or leaves it as it was.
