@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/forkgym/forkgym/internal/play"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/play"
 )
 
 func newPlay() *cobra.Command {

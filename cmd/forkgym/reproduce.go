@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/forkgym/forkgym/internal/reproduce"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/reproduce"
 )
 
 func newReproduce() *cobra.Command {

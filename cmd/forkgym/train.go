@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forkgym/forkgym/benchmarks"
-	"github.com/forkgym/forkgym/internal/training"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
 )
 
 func newTrain() *cobra.Command {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/benchmarks"
-	"github.com/forkgym/forkgym/internal/training"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
 )
 
 func TestTrainEvalAndResume(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/baselines"
-	"github.com/forkgym/forkgym/internal/training"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
 )
 
 // learnerFlags choose the game and the settings of a training run.
