@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+import released
 import torch
 from gymnasium.utils.env_checker import data_equivalence
 from sb3_contrib import MaskablePPO
@@ -51,6 +52,11 @@ def test_matches_sb3s_own_vec_envs(stock, view):
                 assert np.array_equal(got[1], expected[1].astype(np.float32))
                 assert data_equivalence((got[2], got[3]), (expected[2], list(expected[3])), exact=True)
                 assert np.array_equal(get_action_masks(native), get_action_masks(singles))
+
+
+@pytest.mark.parametrize("name", [name for name in released.SCRIPTS if name.startswith("sb3")])
+def test_trajectories_are_the_releases(name):
+    released.check(name)
 
 
 def plain(observations):
