@@ -62,7 +62,7 @@ func Add(ctx context.Context, dir, resultFile string, settings AddSettings) ([]A
 		}
 		before := len(runs)
 		for _, r := range incoming.Records {
-			if e.recomputable(r) {
+			if e.status(r) == verified {
 				runs = append(runs, run{&entry{incoming, resultFile}, r})
 			}
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/landmarks"
 )
 
 const (
@@ -101,8 +102,36 @@ func (b *board) file(name string) ([]byte, error) {
 	return files.ReadIn(root, name, agents.MaxFileSize)
 }
 
-// recomputable reports whether Verify can work a run out again.
-func (e *entry) recomputable(r benchmarks.Record) bool {
-	_, err := baselines.Lookup(e.Agent)
-	return r.Attachment != "" || err == nil
+// status says how far a run can be trusted, from most to least.
+type status int
+
+const (
+	verified status = iota // Verify can work it out again
+	outdated               // it is of a built-in agent that has changed since
+	reported               // it rests on its author's word
+)
+
+func (s status) String() string { return [...]string{"verified", "superseded", "reported"}[s] }
+
+func (e *entry) status(r benchmarks.Record) status {
+	switch builtIn, unknown := baselines.Lookup(e.Agent); {
+	case r.Attachment != "":
+		return verified
+	case unknown != nil:
+		return reported
+	case superseded(builtIn.Name, r):
+		return outdated
+	}
+	return verified
+}
+
+// landmarksOf is for a task that a result file has named, and that therefore exists.
+func landmarksOf(task string) landmarks.Marks {
+	marks, _ := landmarks.Of(task)
+	return marks
+}
+
+func scoreOf(marks landmarks.Marks, revenue float64) float64 {
+	score, _ := benchmarks.Score(revenue, marks.Alice, marks.Ceiling)
+	return score
 }

@@ -80,7 +80,7 @@ func TestATamperedEntryFails(t *testing.T) {
 	raise := func(by float64) func(*benchmarks.Record) {
 		return func(r *benchmarks.Record) {
 			r.Revenue += by
-			*r.Score = landmarksOf(r.Task).score(r.Revenue)
+			*r.Score = scoreOf(landmarksOf(r.Task), r.Revenue)
 		}
 	}
 	for _, test := range []struct {

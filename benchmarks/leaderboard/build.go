@@ -77,7 +77,7 @@ func (b *board) render() (map[string][]byte, error) {
 	helpers := map[string]any{
 		"signature": func() string { return signature },
 		"protocol":  func() int { return benchmarks.Protocol },
-		"scoreOf":   landmarks.score,
+		"scoreOf":   scoreOf,
 		"short":     func(id string) string { name, _, _ := strings.Cut(id, "-"); return name },
 		"markdown":  markdown,
 		"fixed":     fixed,

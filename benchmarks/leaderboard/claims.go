@@ -45,11 +45,12 @@ func (e *entry) checkClaims() error {
 
 func checkClaim(r benchmarks.Record, class baselines.Class) error {
 	marks := landmarksOf(r.Task)
-	bound := marks.Upper + errorsAllowed*min(r.Stderr, (marks.Ceiling-marks.Upper)/regretPerError)
+	upper := upperThen(r)
+	bound := upper + errorsAllowed*min(r.Stderr, (marks.Ceiling-upper)/regretPerError)
 	if class == baselines.FullView {
 		bound = marks.Ceiling // no regret is negative
 	}
-	switch score := marks.score(r.Revenue); {
+	switch score, _ := benchmarks.Score(r.Revenue, marks.Alice, *r.Ceiling); {
 	case math.Abs(*r.Ceiling-marks.Ceiling) > rounding:
 		return fmt.Errorf("its ceiling is %v, but the task's is %v: was it scored on another game?", *r.Ceiling, marks.Ceiling) //nolint:staticcheck // it is a question
 	case math.Abs(*r.Score-score) > rounding:

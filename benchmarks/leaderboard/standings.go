@@ -8,6 +8,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/landmarks"
 )
 
 // standings is all that the tables and the page show.
@@ -19,7 +20,7 @@ type standings struct {
 
 type taskStandings struct {
 	env.Task
-	Marks   landmarks
+	Marks   landmarks.Marks
 	Classes []class
 }
 
@@ -30,9 +31,9 @@ type class struct {
 }
 
 type row struct {
-	Agent    string
-	Score    interval
-	Verified bool
+	Agent  string
+	Score  interval
+	Status status
 
 	// Best and Worst are the ranks that the intervals leave open. They differ in a tie.
 	Best, Worst int
@@ -63,12 +64,12 @@ func (b *board) standings() standings {
 		byTask[i] = map[baselines.Class][]row{}
 	}
 	for _, e := range s.Entries {
-		total := row{Agent: e.Agent, Verified: true}
+		total := row{Agent: e.Agent}
 		var strata []stratum
 		for i, task := range tasks {
 			if r, scores := e.on(task.ID); r.Seeds > 0 {
 				byTask[i][e.Class], strata = append(byTask[i][e.Class], r), append(strata, scores)
-				total.Verified, total.ByTask = total.Verified && r.Verified, append(total.ByTask, r.Score.Mean)
+				total.Status, total.ByTask = max(total.Status, r.Status), append(total.ByTask, r.Score.Mean)
 			}
 		}
 		if len(strata) == len(tasks) {
@@ -86,7 +87,7 @@ func (b *board) standings() standings {
 // on sums up an entry's runs on a task.
 func (e *entry) on(task string) (row, stratum) {
 	marks := landmarksOf(task)
-	r := row{Agent: e.Agent, Verified: true, Count: new(0.0)}
+	r := row{Agent: e.Agent, Count: new(0.0)}
 	var s stratum
 	mix := func(mean *float64, x float64) { *mean += (x - *mean) / float64(r.Seeds) }
 	for _, record := range e.Records {
@@ -94,7 +95,7 @@ func (e *entry) on(task string) (row, stratum) {
 			continue
 		}
 		r.Seeds++
-		r.Verified = r.Verified && e.recomputable(record)
+		r.Status = max(r.Status, e.status(record))
 		s.scores = append(s.scores, *record.Score)
 		mix(&s.stderr, record.Stderr/(marks.Ceiling-marks.Alice)) // runs may share their draws, so errors need not average out
 		mix(&r.Revenue, record.Revenue)
@@ -146,12 +147,4 @@ func (r row) Rank() string {
 		return fmt.Sprint(r.Best)
 	}
 	return fmt.Sprintf("%d–%d tied", r.Best, r.Worst)
-}
-
-// Status tells whether the runs can be recomputed.
-func (r row) Status() string {
-	if r.Verified {
-		return "verified"
-	}
-	return "reported"
 }

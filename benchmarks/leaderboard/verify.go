@@ -36,8 +36,9 @@ type VerifySettings struct {
 // Tally counts the runs that passed.
 type Tally struct {
 	Recomputed int `json:"recomputed"`
-	Skipped    int `json:"skipped"`  // could be recomputed, but were not picked
-	Reported   int `json:"reported"` // cannot be, and are merely possible
+	Skipped    int `json:"skipped"`    // could be recomputed, but were not picked
+	Reported   int `json:"reported"`   // cannot be, and are merely possible
+	Superseded int `json:"superseded"` // are of built-in agents that have changed since
 }
 
 type run struct {
@@ -62,7 +63,9 @@ func Verify(ctx context.Context, dir string, settings VerifySettings) (Tally, er
 		wanted := len(settings.Agents) == 0 || slices.ContainsFunc(settings.Agents, func(name string) bool { return strings.EqualFold(name, e.Agent) })
 		for _, r := range e.Records {
 			switch {
-			case !e.recomputable(r):
+			case e.status(r) == outdated:
+				tally.Superseded++
+			case e.status(r) == reported:
 				tally.Reported++
 			case !wanted:
 				tally.Skipped++

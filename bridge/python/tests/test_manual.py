@@ -48,7 +48,7 @@ def test_the_headline_table_is_the_boards():
 
 def test_the_table_of_what_is_possible_is_current():
     page = (ROOT / "docs/baselines.md").read_text(encoding="utf-8")
-    for task, marks in json.loads((ROOT / "benchmarks/leaderboard/landmarks.json").read_text()).items():
+    for task, marks in json.loads((ROOT / "internal/landmarks/landmarks.json").read_text()).items():
         revenues = " | ".join(f"{marks[key]:.6f}" for key in ["memoryless", "lower", "upper", "ceiling"])
         assert f"| {task.split('-')[0]} | {revenues} | {abs(marks['lower'] - marks['memoryless']):.4f} |" in page
 
