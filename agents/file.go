@@ -60,9 +60,6 @@ func (f *File) Save(path string) error {
 	if err != nil {
 		return err
 	}
-	if err := files.CheckReplaceable(path, policyHeader.Format); err != nil {
-		return err
-	}
 	return files.Write(path, data)
 }
 

@@ -2,10 +2,12 @@ package benchmarks
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"path/filepath"
 	"slices"
 
 	"github.com/forkgym/forkgym/baselines"
@@ -26,6 +28,9 @@ var reportHeader = files.Header{Format: "forkgym-result", Version: 1}
 // [Protocol]. docs/formats.md describes it. The zero Report is empty.
 type Report struct {
 	Entries []Entry `json:"entries"`
+
+	// If it was loaded: from where, and the SHA-256 that the file had then.
+	source, digest string
 }
 
 // Entry is all runs of one agent.
@@ -117,7 +122,13 @@ func LoadReport(path string) (*Report, error) {
 	if err != nil {
 		return nil, fmt.Errorf("result file %s: %w", path, err)
 	}
+	report.source, report.digest = absolute(path), files.Digest(data)
 	return report, nil
+}
+
+func absolute(path string) string {
+	whole, _ := filepath.Abs(path)
+	return cmp.Or(whole, path)
 }
 
 // resumeReport is LoadReport for a file that need not exist yet, but must be writable.
@@ -147,13 +158,45 @@ func DecodeReport(data []byte) (*Report, error) {
 	return &doc.Report, nil
 }
 
-// Save writes a result file, whole or not at all.
+// Save writes a result file, whole or not at all. It does not replace a policy
+// file or a checkpoint, nor the file that the report was loaded from if someone
+// has changed that since.
 func (r *Report) Save(path string) error {
 	data, err := r.Encode()
 	if err != nil {
 		return err
 	}
-	return files.Write(path, data)
+	return files.Locked(context.Background(), path, func() error {
+		if absolute(path) != r.source {
+			return files.Write(path, data)
+		}
+		if now, err := files.Read(path, MaxReportSize); err == nil && files.Digest(now) != r.digest {
+			return fmt.Errorf("%s has changed since it was loaded, and saving would lose that: load it again", path)
+		}
+		if err := files.Write(path, data); err != nil {
+			return err
+		}
+		r.digest = files.Digest(data)
+		return nil
+	})
+}
+
+// addToFile merges an entry into the result file as it is now, which others may be adding to as well.
+func addToFile(path string, entry Entry) error {
+	return files.Locked(context.Background(), path, func() error { // a result that is known outlasts an interruption
+		report, err := resumeReport(path)
+		if err != nil {
+			return err
+		}
+		if err := report.Add(entry); err != nil {
+			return err
+		}
+		data, err := report.Encode()
+		if err != nil {
+			return err
+		}
+		return files.Write(path, data)
+	})
 }
 
 // Encode returns the bytes of a result file. It refuses what [DecodeReport] would.

@@ -85,3 +85,17 @@ func FuzzDecodeReport(f *testing.F) {
 		}
 	})
 }
+
+func TestSaveLosesNothing(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "result.json")
+	testkit.Do(testkit.Must(benchmarks.LoadReport(sampleReport)).Save(path))
+	mine, theirs := testkit.Must(benchmarks.LoadReport(path)), testkit.Must(benchmarks.LoadReport(path))
+	for _, notes := range []string{"Theirs.", "Theirs again."} {
+		theirs.Entries[0].Notes = notes
+		testkit.Do(theirs.Save(path))
+	}
+	testkit.Fails(t, mine.Save(path), "has changed since it was loaded")
+
+	testkit.Do(os.WriteFile(path, testkit.Must(os.ReadFile("../agents/testdata/table-v1.json")), 0o600))
+	testkit.Fails(t, testkit.Must(benchmarks.LoadReport(sampleReport)).Save(path), "is a forkgym-policy file")
+}

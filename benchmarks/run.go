@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/forkgym/forkgym/agents"
@@ -65,8 +64,8 @@ func Run(ctx context.Context, jobs []Job, settings Settings) ([]Result, error) {
 
 // RunToFile is [Run] under the [Protocol]. It adds each result to the result
 // file at path as soon as it has it, and skips the jobs that the file already
-// holds, so a run that was interrupted goes on where it stopped.
-// The progress function may be nil.
+// holds, so a run that was interrupted goes on where it stopped. Other
+// writers may add to the file meanwhile. The progress function may be nil.
 func RunToFile(ctx context.Context, path string, jobs []Job, seed uint64, progress func(done, total int)) ([]Result, error) {
 	if err := checkJobs(jobs); err != nil {
 		return nil, err
@@ -75,12 +74,8 @@ func RunToFile(ctx context.Context, path string, jobs []Job, seed uint64, progre
 	if err != nil {
 		return nil, err
 	}
-	var mutex sync.Mutex
 	return runEach(ctx, jobs, Settings{Sampling: Full(seed), Progress: progress}, func(ctx context.Context, job Job, settings Settings) (Result, error) {
-		mutex.Lock()
 		old := report.Find(job.Agent.Name, job.Problem.Task, job.Training)
-		mutex.Unlock()
-
 		record := Record{Training: job.Training, Digest: job.Digest}
 		if old != nil && old.Digest == job.Digest && old.Forkgym == version.Number && (old.Exact || old.Sample.Seed == seed) {
 			record = *old
@@ -92,13 +87,7 @@ func RunToFile(ctx context.Context, path string, jobs []Job, seed uint64, progre
 			}
 			record.Result = result
 		}
-
-		mutex.Lock()
-		defer mutex.Unlock()
-		if err := report.Add(job.entry(record)); err != nil {
-			return Result{}, err
-		}
-		return record.Result, report.Save(path)
+		return record.Result, addToFile(path, job.entry(record))
 	})
 }
 

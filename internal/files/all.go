@@ -9,30 +9,34 @@ import (
 )
 
 // WriteAll writes several files, by their path in a folder, and makes the folders
-// that they need. No file is replaced until all have been written out in full.
-func WriteAll(dir string, contents map[string][]byte) (err error) {
-	drafts := map[string]string{} // by the path that each is for
+// that they need. No file is replaced until all have been written out in full,
+// and then a batch is in place before the next. The folder may be a stranger's,
+// so a link in it is replaced, and not followed.
+func WriteAll(dir string, batches ...map[string][]byte) (err error) {
+	type pending struct{ draft, path string }
+	var drafts []pending
 	defer func() {
-		for _, draft := range drafts {
-			err = errors.Join(err, os.Remove(draft))
+		for _, d := range drafts {
+			err = errors.Join(err, os.Remove(d.draft))
 		}
 	}()
-	for _, name := range slices.Sorted(maps.Keys(contents)) {
-		path := filepath.Join(dir, name)
-		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-			return describe("write", path, err)
+	for _, contents := range batches {
+		for _, name := range slices.Sorted(maps.Keys(contents)) {
+			path := filepath.Join(dir, name)
+			if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+				return describe("write", path, err)
+			}
+			draft, err := writeDraft(path, writing(contents[name]))
+			if err != nil {
+				return err
+			}
+			drafts = append(drafts, pending{draft, path})
 		}
-		draft, err := writeDraft(path, writing(contents[name]))
-		if err != nil {
-			return err
-		}
-		drafts[path] = draft
 	}
-	for path, draft := range drafts {
-		if err := os.Rename(draft, path); err != nil {
-			return describe("write", path, err)
+	for ; len(drafts) > 0; drafts = drafts[1:] {
+		if err := os.Rename(drafts[0].draft, drafts[0].path); err != nil {
+			return describe("write", drafts[0].path, err)
 		}
-		delete(drafts, path)
 	}
 	return nil
 }

@@ -47,7 +47,13 @@ func writing(data []byte) func(io.Writer) error {
 }
 
 // WriteWith replaces the file at path with what write produces, or leaves it as it was.
+// It follows a symbolic link, keeps the file's mode, and refuses to replace
+// one of forkgym's files by one of another format.
 func WriteWith(path string, write func(io.Writer) error) error {
+	path, err := follow(path)
+	if err != nil {
+		return err
+	}
 	draft, err := writeDraft(path, write)
 	if err != nil {
 		return err
@@ -65,15 +71,26 @@ func writeDraft(path string, write func(io.Writer) error) (string, error) {
 		return "", err
 	}
 	buffer := bufio.NewWriter(draft)
-	if err := cmp.Or(write(buffer), buffer.Flush(), draft.Sync(), draft.Close()); err != nil {
+	if old, err := os.Stat(path); err == nil {
+		_ = draft.Chmod(old.Mode().Perm()) // some file systems have no modes
+	}
+	err = describe("write", path, cmp.Or(write(buffer), buffer.Flush(), draft.Sync(), draft.Close()))
+	if err == nil {
+		err = checkFormat(path, func() string { return formatAt(draft.Name()) })
+	}
+	if err != nil {
 		_ = os.Remove(draft.Name()) // the first error is the one to report
-		return "", describe("write", path, err)
+		return "", err
 	}
 	return draft.Name(), nil
 }
 
 // CheckWritable tells before a long run whether its result could be saved at path.
 func CheckWritable(path string) error {
+	path, err := follow(path)
+	if err != nil {
+		return err
+	}
 	draft, err := createDraft(path)
 	if err != nil {
 		return err
@@ -89,9 +106,34 @@ func createDraft(path string) (*os.File, error) {
 	name := filepath.Join(filepath.Dir(path), ".draft-"+rand.Text())
 	draft, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("cannot write %s: the folder %s does not exist", path, filepath.Dir(path))
+		return nil, noFolder(path)
 	}
 	return draft, describe("write", path, err)
+}
+
+func noFolder(path string) error {
+	return fmt.Errorf("cannot write %s: the folder %s does not exist", path, filepath.Dir(path))
+}
+
+// follow returns the file that a symbolic link leads to, which need not exist yet.
+func follow(path string) (string, error) {
+	const mostLinks = 40
+	for range mostLinks {
+		target, err := os.Readlink(path)
+		if err != nil {
+			return path, nil //nolint:nilerr // it is no link
+		}
+		if !filepath.IsAbs(target) {
+			folder, _ := filepath.Split(path)
+			target = folder + target // Join would take a ".." back over a linked folder
+		}
+		folder, name := filepath.Split(target)
+		if plain, err := filepath.EvalSymlinks(folder); err == nil {
+			folder = plain
+		}
+		path = filepath.Join(folder, name)
+	}
+	return "", fmt.Errorf("cannot write %s: its symbolic links run in a circle", path)
 }
 
 // describe names the user's file in an error, and not a system call or a draft.

@@ -2,41 +2,77 @@ package files
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
 	"regexp"
 )
 
-// headSize is how far into a file its format is looked for. All that forkgym writes opens with it.
-const headSize = 256
+// ONNX is the format of a network in that standard's file.
+const ONNX = "forkgym-onnx"
 
-// formatKey finds the format in JSON and in msgpack, where one byte stands between key and value.
-var formatKey = regexp.MustCompile(`format(?:"\s*:\s*"|.)(forkgym-[a-z]+)`)
+const (
+	headSize   = 256      // all that forkgym writes names its format within so many bytes
+	largestOwn = 64 << 20 // and is no larger than this
+)
 
-// formatOf returns the format that a file's bytes open with, or "".
-func formatOf(data []byte) string {
-	head := bytes.ReplaceAll(data[:min(len(data), headSize)], []byte{0}, nil) // which also reads UTF-16
-	if match := formatKey.FindSubmatch(head); match != nil {
+var (
+	// formatKey finds the format in JSON and in msgpack, where one byte stands between key and value.
+	formatKey = regexp.MustCompile(`format(?:"\s*:\s*"|.)(forkgym-[a-z]+)`)
+
+	// jsonStart allows for a byte-order mark, whose bytes in UTF-16 are no valid UTF-8.
+	jsonStart = regexp.MustCompile(`^[\x00\x{feff}\x{fffd}\s]*\{`)
+
+	// onnxStart is the field ir_version, and the tag of one of the model's other fields.
+	onnxStart = regexp.MustCompile(`^\x08[\x01-\x7f][\x12\x1a\x22\x28\x32\x3a\x42]`)
+)
+
+// FormatOf returns the format that a file's bytes open with, or "".
+func FormatOf(data []byte) string {
+	head := data[:min(len(data), headSize)]
+	if onnxStart.Match(head) {
+		return ONNX
+	}
+	if match := formatKey.FindSubmatch(bytes.ReplaceAll(head, []byte{0}, nil)); match != nil { // which also reads UTF-16
 		return string(match[1])
 	}
 	return ""
 }
 
-// CheckReplaceable is [CheckWritable] that also refuses to replace one of
-// forkgym's files by one of another format. That is a slip, and would lose work.
+// formatAt returns the format of the file at path, or "". JSON that a user
+// wrote may name its format anywhere, so that is read whole.
+func formatAt(path string) string {
+	file, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	head, _ := io.ReadAll(io.LimitReader(file, headSize))
+	if !jsonStart.Match(head) {
+		return FormatOf(head)
+	}
+	rest, _ := io.ReadAll(io.LimitReader(file, largestOwn))
+	var header struct{ Format string }
+	if text, err := toUTF8(append(head, rest...)); err == nil && json.Unmarshal(text, &header) == nil {
+		return FormatOf([]byte("format " + header.Format))
+	}
+	return FormatOf(head)
+}
+
+// checkFormat refuses to replace one of forkgym's files by one of another
+// format. That is a slip, and would lose work.
+func checkFormat(path string, format func() string) error {
+	if old := formatAt(path); old != "" && old != format() {
+		return fmt.Errorf("%s is a %s file, which this would replace: choose another name, or remove it", path, old)
+	}
+	return nil
+}
+
+// CheckReplaceable tells before a long run whether a file of this format could be saved at path.
 func CheckReplaceable(path, format string) error {
 	if err := CheckWritable(path); err != nil {
 		return err
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil //nolint:nilerr // there is nothing to look at
-	}
-	defer file.Close() //nolint:errcheck // it is only read
-	head, err := io.ReadAll(io.LimitReader(file, headSize))
-	if old := formatOf(head); old != "" && old != format {
-		return fmt.Errorf("%s is a %s file, which this would replace: choose another name, or remove it", path, old)
-	}
-	return describe("read", path, err)
+	return checkFormat(path, func() string { return format })
 }

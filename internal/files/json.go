@@ -44,7 +44,7 @@ func (h Header) Check(current Header) error {
 func DecodeJSON(data []byte, current Header, v any) error {
 	text, err := toUTF8(data)
 	if err != nil {
-		if format := formatOf(data); format != "" && format != current.Format {
+		if format := FormatOf(data); format != "" && format != current.Format {
 			return Header{Format: format}.Check(current)
 		}
 		return err

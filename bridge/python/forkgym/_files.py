@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 import secrets
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import filelock
+
+ONNX = "forkgym-onnx"
+
+_LOCK_PATIENCE = 60  # seconds; writers hold a lock for a moment only
+_LOCK_INTERVAL = 0.005
 
 # A request may have 16 MiB, of which its other keys need a little.
 _MAX_BYTES = 15 << 20
+_LARGEST_OWN = 64 << 20
 
 
 def read(path: Path) -> bytes:
@@ -22,9 +35,14 @@ def read(path: Path) -> bytes:
 
 
 def write(path: Path, data: bytes) -> None:
+    """Replace a file, unless it is one of forkgym's in another format. Follow a link, and keep the mode."""
+    _check_format(path, _format_of(data))
+    path = _follow(path)
     draft = _draft(path)
     try:
         with draft.open("xb") as file:
+            with suppress(OSError):  # the file may be new, and some file systems have no modes
+                shutil.copymode(path, draft)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
@@ -35,18 +53,85 @@ def write(path: Path, data: bytes) -> None:
 
 def check_writable(path: Path) -> None:
     """Tell before a long run whether its result could be saved."""
-    draft = _draft(path)
+    draft = _draft(_follow(path))
     draft.touch()
     draft.unlink()
 
 
 def check_replaceable(path: Path, kind: str) -> None:
-    """Refuse to replace one of forkgym's files by one of another format, which would lose work."""
-    if path.is_file():
-        with path.open("rb") as file:
-            old = re.search(rb'format(?:"\s*:\s*"|.)(forkgym-[a-z]+)', file.read(256).replace(b"\0", b""))
-        if old and old[1].decode() != kind:
-            raise ValueError(f"{path} is a {old[1].decode()} file, which this would replace: choose another name")
+    """Tell before a long run whether a file of this format could be saved."""
+    check_writable(path)
+    _check_format(path, kind)
+
+
+def format_at(path: Path) -> str | None:
+    """Return the format of a file, if it is one of forkgym's."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return _format_of(file.read(_LARGEST_OWN))
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep all other writers, in Go or in Python, from reading and changing a file.
+
+    The lock is the system's, so it ends with its process however that dies.
+    internal/files/lock.go takes the same one.
+    """
+    target = _follow(path)
+    name = target.with_name(f".{target.name}.lock")
+    deadline = time.monotonic() + _LOCK_PATIENCE
+    while (held := _try_lock(name)) is None:
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"cannot write {path}: another forkgym is writing it")
+        time.sleep(_LOCK_INTERVAL)
+    removed = False
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            name.unlink()
+            removed = True
+        filelock.unlock_descriptor(held)  # closing is not enough, if a forked child has it too
+        os.close(held)
+        if not removed:  # Windows removes only what nobody has open
+            with suppress(OSError):
+                name.unlink()
+
+
+def _try_lock(name: Path) -> int | None:
+    descriptor, held = os.open(name, os.O_RDONLY | os.O_CREAT, 0o666), False
+    try:
+        # The last holder removes the file, and a lock on a removed file keeps nobody out.
+        with suppress(FileNotFoundError):
+            taken = filelock.lock_descriptor(descriptor, blocking=False)
+            held = taken and os.path.samestat(os.fstat(descriptor), name.stat())
+    finally:
+        if not held:
+            os.close(descriptor)
+    return descriptor if held else None
+
+
+def _check_format(path: Path, kind: str | None) -> None:
+    if (old := format_at(path)) not in (None, kind):
+        raise ValueError(f"{path} is a {old} file, which this would replace: choose another name")
+
+
+def _format_of(data: bytes) -> str | None:
+    if re.match(rb"\x08[\x01-\x7f][\x12\x1a\x22\x28\x32\x3a\x42]", data):  # ir_version, and another field
+        return ONNX
+    with suppress(ValueError, AttributeError, RecursionError):  # JSON that a user wrote may name its format anywhere
+        data = f"format {json.loads(data).get('format')}".encode()
+    found = re.search(rb'format(?:"\s*:\s*"|.)(forkgym-[a-z]+)', data[:256].replace(b"\0", b""))
+    return found[1].decode() if found else None
+
+
+def _follow(path: Path) -> Path:
+    target = Path(os.path.realpath(path)) if path.is_symlink() else path
+    if target.is_symlink():
+        raise ValueError(f"cannot write {path}: its symbolic links run in a circle")
+    return target
 
 
 def _draft(path: Path) -> Path:

@@ -59,7 +59,8 @@ class ResultFile:
         return self._record(options, run).get("held")
 
     def add(self, options: Options, run: dict[str, Any]) -> None:
-        _files.write(self.path, self._record(options, run)["file"])
+        with _files.locked(self.path):
+            _files.write(self.path, self._record(options, run)["file"])
 
     def _record(self, options: Options, run: dict[str, Any]) -> dict[str, Any]:
         if training := {**run.get("training", {}), **self.training}:
