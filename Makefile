@@ -3,13 +3,18 @@
 PYTHON ?= python3
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI ?= .tools/golangci-lint-$(GOLANGCI_VERSION)
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF ?= .tools/apidiff-$(APIDIFF_VERSION)
+
+# The commit of the last release.
+RELEASE := 9972896
 
 # The learners have a virtual environment of their own, since Ray pins an older Gymnasium.
 VENV := .venv
 LEARNERS_VENV := .venv-learners
 
 .PHONY: build server test test-go test-race test-python test-learners test-packaging
-.PHONY: lint lint-go lint-python bench bench-go bench-python
+.PHONY: compat lint lint-go lint-python bench bench-go bench-python
 
 build:
 	CGO_ENABLED=0 go build -o forkgym ./cmd/forkgym
@@ -41,6 +46,10 @@ test-learners: $(LEARNERS_VENV)/.installed server
 test-packaging: $(VENV)/.installed
 	$(VENV)/bin/python -m pytest -q bridge/python/tests/packaging
 
+# Programs written against the last release must still compile.
+compat: $(APIDIFF)
+	.ci/compat $(APIDIFF) $(RELEASE)
+
 lint: lint-go lint-python
 
 lint-go: $(GOLANGCI)
@@ -71,3 +80,7 @@ $(VENV)/.installed $(LEARNERS_VENV)/.installed: pyproject.toml internal/version/
 .tools/golangci-lint-$(GOLANGCI_VERSION):
 	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 	mv .tools/golangci-lint $@
+
+.tools/apidiff-$(APIDIFF_VERSION):
+	GOBIN=$(CURDIR)/.tools go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+	mv .tools/apidiff $@
