@@ -38,9 +38,7 @@ func (h Header) Check(current Header) error {
 	return nil
 }
 
-// DecodeJSON reads a versioned JSON file, in UTF-8 or UTF-16, into the struct
-// at v. A key that is unknown or given twice is an error, since a slip there
-// would silently change a result.
+// DecodeJSON reads a versioned JSON file as [DecodePlain] does.
 func DecodeJSON(data []byte, current Header, v any) error {
 	text, err := toUTF8(data)
 	if err != nil {
@@ -51,21 +49,40 @@ func DecodeJSON(data []byte, current Header, v any) error {
 	}
 	// The header comes first: a newer file should ask for an upgrade, not trip over a new key.
 	var header Header
+	text = wholeNumbers(text)
 	if err := json.Unmarshal(text, &header); err != nil {
 		return explain(text, err)
 	}
 	if err := header.Check(current); err != nil {
 		return err
 	}
+	return decodeChecked(text, v)
+}
+
+// DecodePlain reads a JSON object, in UTF-8 or UTF-16, into v. A key that is
+// unknown or given twice is an error, since a slip there would silently change a result.
+func DecodePlain(data []byte, v any) error {
+	text, err := toUTF8(data)
+	if err != nil {
+		return err
+	}
+	if err := json.Unmarshal(text, &struct{}{}); err != nil {
+		return explain(text, err)
+	}
+	return decodeChecked(text, v)
+}
+
+// decodeChecked takes valid JSON.
+func decodeChecked(text []byte, v any) error {
 	if err := checkKeys(text); err != nil {
 		return err
 	}
 	return explain(text, DecodeStrictly(text, v))
 }
 
-// DecodeStrictly is json.Unmarshal that refuses unknown keys, for UnmarshalJSON methods.
+// DecodeStrictly is json.Unmarshal that refuses unknown keys, and takes 1.0 for a whole number.
 func DecodeStrictly(text []byte, v any) error {
-	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder := json.NewDecoder(bytes.NewReader(wholeNumbers(text)))
 	decoder.DisallowUnknownFields()
 	return decoder.Decode(v)
 }

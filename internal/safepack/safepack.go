@@ -7,8 +7,10 @@ package safepack
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/vmihailenco/msgpack/v5"
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
@@ -20,9 +22,9 @@ const maxDepth = 16
 var errCutOff = errors.New("the msgpack data is cut off, or a length in it is wrong")
 
 // Unmarshal decodes data into the value at v, whose fields are tagged as for
-// JSON. If strict, it refuses a key that v has no field for.
+// JSON. If strict, it refuses a key that v has no field for. It takes 1.0 for a whole number.
 func Unmarshal(data []byte, v any, strict bool) (err error) {
-	if err := check(data); err != nil {
+	if data, err = check(data); err != nil {
 		return err
 	}
 	decoder := msgpack.GetDecoder()
@@ -43,16 +45,39 @@ func Unmarshal(data []byte, v any, strict bool) (err error) {
 // check returns an error unless data is one whole msgpack value, nested at most
 // maxDepth deep. It refuses extension types, because the library reads their
 // opaque bytes as further msgpack.
-func check(data []byte) error {
-	rest, err := skip(data, maxDepth)
+//
+// It returns the data with each whole float64 as an int64, since the library
+// reads an integer into a float but not the reverse. Both take nine bytes.
+func check(data []byte) ([]byte, error) {
+	w := walker{data: data}
+	rest, err := w.skip(data, maxDepth)
 	if err == nil && len(rest) > 0 {
 		err = fmt.Errorf("%d bytes follow the end of the msgpack data", len(rest))
 	}
-	return err
+	return w.data, err
+}
+
+type walker struct {
+	data   []byte
+	copied bool // data is no longer the caller's
+}
+
+// makeWhole takes the rest of the data, from a float64's eight bytes on.
+func (w *walker) makeWhole(rest []byte) {
+	x := math.Float64frombits(binary.BigEndian.Uint64(rest))
+	if x != math.Trunc(x) || math.Abs(x) >= 1<<53 {
+		return
+	}
+	if !w.copied {
+		w.data, w.copied = bytes.Clone(w.data), true
+	}
+	at := len(w.data) - len(rest)
+	w.data[at-1] = msgpcode.Int64
+	binary.BigEndian.PutUint64(w.data[at:], uint64(int64(x)))
 }
 
 // skip returns what follows the first value.
-func skip(data []byte, depth int) ([]byte, error) {
+func (w *walker) skip(data []byte, depth int) ([]byte, error) {
 	if len(data) == 0 {
 		return nil, errCutOff
 	}
@@ -73,19 +98,21 @@ func skip(data []byte, depth int) ([]byte, error) {
 
 	switch {
 	case msgpcode.IsFixedMap(code) || code == msgpcode.Map16 || code == msgpcode.Map32:
-		return skipEach(data, 2*length, depth)
+		return w.skipEach(data, 2*length, depth)
 	case msgpcode.IsFixedArray(code) || code == msgpcode.Array16 || code == msgpcode.Array32:
-		return skipEach(data, length, depth)
+		return w.skipEach(data, length, depth)
+	case code == msgpcode.Double:
+		w.makeWhole(data)
 	}
 	return data[length:], nil
 }
 
-func skipEach(data []byte, values uint64, depth int) (rest []byte, err error) {
+func (w *walker) skipEach(data []byte, values uint64, depth int) (rest []byte, err error) {
 	if depth == 0 {
 		return nil, fmt.Errorf("the msgpack data is nested more than %d deep", maxDepth)
 	}
 	for range values {
-		if data, err = skip(data, depth-1); err != nil {
+		if data, err = w.skip(data, depth-1); err != nil {
 			return nil, err
 		}
 	}

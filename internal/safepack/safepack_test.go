@@ -42,8 +42,20 @@ func TestReadsEverySizeOfEveryType(t *testing.T) {
 		}
 	}
 	numbers := []any{nil, -1, -100, -1000, -100_000, math.MinInt64, 200, 1000, 100_000, uint64(math.MaxUint64)}
-	if err := check(marshal(t, numbers)); err != nil {
+	if _, err := check(marshal(t, numbers)); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestAWholeFloatIsAWholeNumber(t *testing.T) {
+	data := marshal(t, map[string]any{"Counts": map[string]any{"a": -3.0}, "Share": 1.0})
+	given := bytes.Clone(data)
+	var got sample
+	if err := Unmarshal(data, &got, true); err != nil || got.Counts["a"] != -3 || *got.Share != 1 || !bytes.Equal(data, given) {
+		t.Errorf("got %+v and %v", got, err)
+	}
+	if err := Unmarshal(marshal(t, 2.5), new(int), true); err == nil {
+		t.Error("2.5 was taken for a whole number")
 	}
 }
 
@@ -75,7 +87,7 @@ func TestRefusesHostileDataCheaply(t *testing.T) {
 			t.Errorf("%s: got %v, want %q", name, err, c.cause)
 		}
 	}
-	if err := check([]byte(nested(maxDepth))); err != nil {
+	if _, err := check([]byte(nested(maxDepth))); err != nil {
 		t.Errorf("at the limit of depth: %v", err)
 	}
 }
@@ -96,7 +108,7 @@ func FuzzUnmarshal(f *testing.F) {
 		if limit := uint64(1<<18 + 512*len(data)); used > limit {
 			t.Errorf("%d bytes took %d of memory", len(data), used)
 		}
-		if check(data) == nil {
+		if _, err := check(data); err == nil {
 			reader := bytes.NewReader(data)
 			if err := msgpack.NewDecoder(reader).Skip(); err != nil || reader.Len() > 0 {
 				t.Errorf("it passed the check, but the library leaves %d bytes: %v", reader.Len(), err)

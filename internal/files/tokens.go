@@ -1,0 +1,54 @@
+package files
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+	"strconv"
+)
+
+// wholeNumbers rewrites each number such as 3.0 or 6e7, as numpy writes them, in digits alone,
+// which is the only form that encoding/json takes for an integer.
+func wholeNumbers(text []byte) []byte {
+	out := make([]byte, 0, len(text))
+	for len(text) > 0 {
+		token := text[:tokenLength(text)]
+		text = text[len(token):]
+		if token[0] != '"' && len(token) > 1 && bytes.ContainsAny(token, ".eE") && json.Valid(token) {
+			// Above 2^53 a float may have lost digits of the integer that was meant.
+			if x, err := strconv.ParseFloat(string(token), 64); err == nil && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+				token = strconv.AppendInt(nil, int64(x), 10)
+			}
+		}
+		out = append(out, token...)
+	}
+	return out
+}
+
+// tokenLength measures the string or the number with which text begins. Anything else counts byte by byte.
+func tokenLength(text []byte) int {
+	if text[0] != '"' {
+		return max(len(text)-len(bytes.TrimLeft(text, "+-.0123456789eE")), 1)
+	}
+	for i := 1; i < len(text); i++ {
+		switch text[i] {
+		case '\\':
+			i++
+		case '"':
+			return i + 1
+		}
+	}
+	return len(text)
+}
+
+// HasNull reports whether a null stands anywhere in valid JSON, in UTF-8 or UTF-16.
+// encoding/json takes one for a missing key, which hides a slip.
+func HasNull(data []byte) bool {
+	text, _ := toUTF8(data)
+	for ; len(text) > 0; text = text[tokenLength(text):] {
+		if bytes.HasPrefix(text, []byte("null")) {
+			return true
+		}
+	}
+	return false
+}
