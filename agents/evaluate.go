@@ -2,8 +2,8 @@ package agents
 
 import (
 	"context"
-	"fmt"
 
+	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -16,19 +16,25 @@ type Evaluation struct {
 // Evaluate works out a finite policy's results exactly, from its Markov chain.
 // Illegal actions are coerced, as in the environment.
 func Evaluate(ctx context.Context, game *mining.Game, policy Finite) (Evaluation, error) {
-	var seen [mining.ObservationSize + mining.StateSize]int32
+	if _, ok := policy.(StateRule); ok && game.Truth != nil {
+		return Evaluation{}, errStateRule
+	}
+	var seen []int32
+	full := policy.View().Full
 	// The lowest bit of the chain's memory notes that the action was coerced.
 	chain, err := game.Model.Evaluate(ctx, func(memory, state int32) (int, int32, error) {
-		s := game.States.Value(state)
-		*(*[mining.ObservationSize]int32)(seen[:]) = s.Observe().Vector()
-		*(*[mining.StateSize]int32)(seen[mining.ObservationSize:]) = s.Vector()
-		asked, next, err := policy.decide(memory>>1, seen[:])
+		o := game.Observations.Value(game.Model.Observation[state])
+		five := o.Vector()
+		if seen = append(seen[:0], five[:]...); full {
+			seen = game.Vector(seen, state)
+		}
+		asked, next, err := policy.decide(memory>>1, seen)
 		if err != nil {
 			return 0, 0, err
 		}
-		played := game.Params.Coerce(s.Observe(), asked)
+		played := game.Params.Coerce(o, asked)
 		if played != asked {
-			return played, next<<1 | 1, checkAction(game.Params, asked)
+			return played, next<<1 | 1, strategy.CheckAction(game.Params, asked)
 		}
 		return played, next << 1, nil
 	})
@@ -40,11 +46,4 @@ func Evaluate(ctx context.Context, game *mining.Game, policy Finite) (Evaluation
 		e.Coerced += visit.Share * float64(visit.Memory&1)
 	}
 	return e, nil
-}
-
-func checkAction(game mining.Params, action int) error {
-	if action < 0 || action >= game.Actions() {
-		return fmt.Errorf("action %d is outside the action space: with cap %d, use 0 to %d", action, game.Cap, game.Actions()-1)
-	}
-	return nil
 }

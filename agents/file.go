@@ -7,38 +7,22 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // MaxFileSize is the size in bytes of the largest policy file that is read.
 const MaxFileSize = 64 << 20
 
-var policyHeader = files.Header{Format: "forkgym-policy", Version: 1}
-
 // File is the content of a policy file: JSON that any language can write.
 // docs/formats.md describes it.
 type File struct {
 	Game   mining.Params // the game that the policy is for
+	World  env.World     // with its opponents or regimes, if it has any
 	Notes  string        // free text, such as the command that made it
 	Policy Finite        // a Table or a Controller
-}
-
-type fileJSON struct {
-	files.Header
-	Notes      string         `json:"notes,omitempty"`
-	Task       string         `json:"task,omitempty"`
-	Game       *mining.Params `json:"game,omitempty"`
-	Table      []entryJSON    `json:"table,omitempty"`
-	Controller []entryJSON    `json:"controller,omitempty"`
-}
-
-// entryJSON is a row of a table or a node of a controller. Its pointers tell a
-// missing or null number from a 0.
-type entryJSON struct {
-	Observation []*int32 `json:"observation"`
-	Action      *int     `json:"action"`
-	Next        []*int32 `json:"next,omitempty"`
 }
 
 // Load reads a policy file.
@@ -66,8 +50,14 @@ func (f *File) Save(path string) error {
 // Encode returns the bytes of a policy file, with an entry on each line.
 // It refuses what [Decode] would.
 func (f *File) Encode() ([]byte, error) {
-	game := f.Game.Explicit()
-	doc := fileJSON{Header: policyHeader, Notes: f.Notes, Game: &game}
+	game := env.Game{Seat: f.Game, World: f.World}
+	if err := game.Validate(); err != nil {
+		return nil, err
+	}
+	doc := strategy.File{Header: strategy.Header, Notes: f.Notes}
+	if f.World == "" {
+		doc.Version = 1 // so that every release reads it
+	}
 	switch policy := f.Policy.(type) {
 	case Table:
 		inOrder := func(a, b mining.Observation) int {
@@ -75,16 +65,20 @@ func (f *File) Encode() ([]byte, error) {
 			return slices.Compare(x[:], y[:])
 		}
 		for _, o := range slices.SortedFunc(maps.Keys(policy), inOrder) {
-			doc.Table = append(doc.Table, newEntry(Node{Observation: o, Action: policy[o]}))
+			doc.Table = append(doc.Table, strategy.Node{Observation: o, Action: policy[o]}.Entry())
 		}
 	case Controller:
 		for _, node := range policy {
-			doc.Controller = append(doc.Controller, newEntry(node))
+			doc.Controller = append(doc.Controller, strategy.Node(node).Entry())
 		}
 	default:
 		return nil, fmt.Errorf("a policy file holds a Table or a Controller, not a %T", f.Policy)
 	}
-	if _, err := doc.file(); err != nil {
+	_, err := doc.Nodes(f.Game)
+	if err != nil {
+		return nil, err
+	}
+	if doc.Game, err = game.MarshalJSON(); err != nil {
 		return nil, err
 	}
 	data, err := json.Marshal(doc)
@@ -99,22 +93,44 @@ func (f *File) Encode() ([]byte, error) {
 	return data, nil
 }
 
-func newEntry(node Node) entryJSON {
-	entry := entryJSON{Action: &node.Action}
-	for _, x := range node.Observation.Vector() {
-		entry.Observation = append(entry.Observation, &x)
-	}
-	for _, n := range node.Next {
-		entry.Next = append(entry.Next, &n)
-	}
-	return entry
-}
-
 // Decode reads the bytes of a policy file.
 func Decode(data []byte) (*File, error) {
-	var doc fileJSON
-	if err := files.DecodeJSON(data, policyHeader, &doc); err != nil {
+	doc, err := strategy.Decode(data)
+	if err != nil {
 		return nil, err
 	}
-	return doc.file()
+	game, err := gameOf(doc)
+	if err != nil {
+		return nil, err
+	}
+	nodes, err := doc.Nodes(game.Seat)
+	if err != nil {
+		return nil, err
+	}
+	file := &File{Game: game.Seat, World: game.World, Notes: doc.Notes}
+	if len(doc.Table) > 0 {
+		table := make(Table, len(nodes))
+		for _, row := range nodes {
+			table[row.Observation] = row.Action
+		}
+		file.Policy = table
+	} else {
+		controller := make(Controller, len(nodes))
+		for i, node := range nodes {
+			controller[i] = Node(node)
+		}
+		file.Policy = controller
+	}
+	return file, nil
+}
+
+func gameOf(doc *strategy.File) (game env.Game, err error) {
+	if doc.Task != "" {
+		task, err := env.Lookup(doc.Task)
+		return task.Config.Whole(), err
+	}
+	if err := game.UnmarshalJSON(doc.Game); err != nil {
+		return game, fmt.Errorf("its game: %w", err)
+	}
+	return game, nil
 }

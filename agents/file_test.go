@@ -5,29 +5,34 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-const samples = "testdata/*-v1.json"
+const samples = "testdata/*-v*.json"
 
-// Files of version 1 must open in every later release. Each one's note says how it was made.
+// Files of every version must open in every later release. Each one's note says how it was made.
 func TestStoredPoliciesKeepTheirRevenue(t *testing.T) {
-	for name, want := range map[string]float64{"table-v1.json": 0.370460, "controller-v1.json": 0.373909} {
+	for name, want := range map[string]float64{"table-v1.json": 0.370460, "controller-v1.json": 0.373909, "table-v2.json": 0.331205} {
 		file := testkit.Must(agents.Load(filepath.Join("testdata", name)))
-		game := testkit.Must(mining.Compile(t.Context(), file.Game))
+		game := testkit.Must(env.Game{Seat: file.Game, World: file.World}.Compile(t.Context(), mining.MaxStates))
 		testkit.Near(t, name, testkit.Must(agents.Evaluate(t.Context(), game, file.Policy)).Shares.Alice, want, 1e-6)
 
 		path := filepath.Join(t.TempDir(), name)
 		testkit.Do(file.Save(path))
 		if again := testkit.Must(agents.Load(path)); !reflect.DeepEqual(again, file) {
 			t.Errorf("%s changed by being saved", name)
+		}
+		if version := `"version":` + name[len(name)-6:][:1]; !bytes.Contains(testkit.Must(file.Encode()), []byte(version)) {
+			t.Errorf("%s is not saved with %s", name, version)
 		}
 	}
 }
@@ -39,6 +44,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 	for name, data := range map[string][]byte{
 		"byte-order mark":    append([]byte("\ufeff"), plain...),
+		"numbers as numpy's": regexp.MustCompile(`([:,\[]\d+)([,\]}])`).ReplaceAll(plain, []byte("$1.0$2")),
 		"CRLF":               bytes.ReplaceAll(plain, []byte("\n"), []byte("\r\n")),
 		"UTF-16 LE":          utf16(unicode.LittleEndian, unicode.UseBOM),
 		"UTF-16 BE":          utf16(unicode.BigEndian, unicode.UseBOM),
@@ -60,7 +66,7 @@ func TestBadFilesAreExplained(t *testing.T) {
 		`[1]`:                           "an object is needed",
 		`{}`:                            `"format": "forkgym-policy"`,
 		`{"format": "x", "version": 1}`: `its format is "x"`,
-		`{"format": "forkgym-policy", "version": 2, "new": 1}`:           "upgrade forkgym",
+		`{"format": "forkgym-policy", "version": 3, "new": 1}`:           "upgrade forkgym",
 		duel + `"table": [` + row:                                        "cut off",
 		duel + "\n" + `"table": [,]}`:                                    "line 2",
 		duel + `"tabel": []}`:                                            `"tabel" is unknown`,

@@ -1,13 +1,14 @@
 package agents
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// Finite is a deterministic policy with finite memory: a [Rule], [StateRule], [Table] or [Controller].
+// Finite is a deterministic policy with finite memory: a [Rule], [StateRule], [FullRule], [Table] or [Controller].
 type Finite interface {
 	Policy
 
@@ -28,7 +29,7 @@ func (r Rule) decide(_ int32, seen []int32) (int, int32, error) {
 	return r(mining.ObservationOf(seen)), 0, nil
 }
 
-// StateRule is a [Rule] that sees Bob's hidden chain.
+// StateRule is a [Rule] that sees Bob's hidden chain, in the paper's game.
 type StateRule func(mining.State) (action int)
 
 // View returns the full view.
@@ -38,7 +39,26 @@ func (StateRule) View() env.View { return env.View{Full: true} }
 func (r StateRule) NewAgent(lanes int, _ uint64) Agent { return newFollower(r, lanes) }
 
 func (r StateRule) decide(_ int32, seen []int32) (int, int32, error) {
+	if len(seen) < mining.ObservationSize+mining.StateSize {
+		return 0, 0, errStateRule
+	}
 	return r(mining.StateOf(seen[mining.ObservationSize:])), 0, nil
+}
+
+var errStateRule = errors.New("a StateRule reads the full view of the paper's game: in a game with opponents or regimes, use a FullRule")
+
+// FullRule is a [Rule] that sees the state of any game, as the integers that
+// follow the first five in the full view. It must not keep them.
+type FullRule func(state []int32) (action int)
+
+// View returns the full view.
+func (FullRule) View() env.View { return env.View{Full: true} }
+
+// NewAgent returns an agent that follows the rule.
+func (r FullRule) NewAgent(lanes int, _ uint64) Agent { return newFollower(r, lanes) }
+
+func (r FullRule) decide(_ int32, seen []int32) (int, int32, error) {
+	return r(seen[mining.ObservationSize:]), 0, nil
 }
 
 // Table is a policy without memory that lists the action for each observation that it can meet.

@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/forkgym/forkgym/agents"
-	"github.com/forkgym/forkgym/env"
 )
 
 // checkpoints has one for each task. docs/dqn.md gives the commands that made them.
@@ -15,14 +14,14 @@ import (
 var checkpoints embed.FS
 
 func newDQN(_ context.Context, p *Problem) (agents.Policy, error) {
-	task, ok := env.TaskOf(p.Config.Game)
+	task, ok := p.Config.Whole().Task()
 	if !ok {
 		return nil, fmt.Errorf("the built-in dqn is %w for a custom game: make a checkpoint with forkgym train, and give its path", ErrUnavailable)
 	}
 	name := "checkpoints/" + task.ID + ".msgpack"
 	data, err := checkpoints.ReadFile(name)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("the built-in dqn is %w for %s: make a checkpoint with forkgym train, and give its path", ErrUnavailable, task.ID)
 	}
 	saved, err := Decode(name, data)
 	if err != nil {

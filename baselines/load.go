@@ -17,6 +17,7 @@ import (
 type Saved struct {
 	Name   string // the file's
 	Game   mining.Params
+	World  env.World
 	Policy agents.Policy
 
 	Training *Training // for a checkpoint
@@ -39,13 +40,13 @@ func Decode(name string, data []byte) (*Saved, error) {
 		if err != nil {
 			return nil, fmt.Errorf("checkpoint %s: %w", name, err)
 		}
-		return &Saved{name, c.Game, c.Policy(), new(TrainingOf(c))}, nil
+		return &Saved{Name: name, Game: c.Game, World: c.World, Policy: c.Policy(), Training: new(TrainingOf(c))}, nil
 	}
 	file, err := agents.Decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("policy file %s: %w", name, err)
 	}
-	return &Saved{Name: name, Game: file.Game, Policy: file.Policy}, nil
+	return &Saved{Name: name, Game: file.Game, World: file.World, Policy: file.Policy}, nil
 }
 
 // isCheckpoint looks for the start of a msgpack map, with which no JSON text begins.
@@ -57,16 +58,18 @@ func isCheckpoint(name string, data []byte) bool {
 
 // Problem returns the problem that the policy was made for.
 func (s *Saved) Problem() *Problem {
-	if task, ok := env.TaskOf(s.Game); ok {
+	if task, ok := s.whole().Task(); ok {
 		return NewProblem(task)
 	}
-	return CustomProblem(s.Game)
+	return &Problem{Config: s.whole().Config()}
 }
 
 // Fits returns an error if the policy was made for another game than the problem's.
 func (s *Saved) Fits(p *Problem) error {
-	if err := s.Game.Match(p.Config.Game); err != nil {
-		return fmt.Errorf("%s is for another game, in which %w: use it on its own game (%v)", s.Name, err, s.Game)
+	if err := s.whole().Match(p.Config.Whole()); err != nil {
+		return fmt.Errorf("%s is for another game, in which %w: use it on its own game (%v)", s.Name, err, s.whole())
 	}
 	return nil
 }
+
+func (s *Saved) whole() env.Game { return env.Game{Seat: s.Game, World: s.World} }

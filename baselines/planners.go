@@ -16,9 +16,17 @@ func newMDP(ctx context.Context, p *Problem) (agents.Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	return agents.StateRule(func(s mining.State) int {
-		state, _ := game.States.Number(s)
+	best := agents.FullRule(func(vector []int32) int {
+		state, _ := game.Number(vector)
 		return int(ceiling.Policy[state])
+	})
+	if game.Truth != nil {
+		return best, nil
+	}
+	// Where there is a State, callers may ask the policy about one.
+	return agents.StateRule(func(s mining.State) int {
+		vector := s.Vector()
+		return best(vector[:])
 	}), nil
 }
 

@@ -23,7 +23,8 @@ type Problem struct {
 // NewProblem returns the problem of a task. For a custom game, use [CustomProblem].
 func NewProblem(task env.Task) *Problem { return &Problem{Task: task.ID, Config: task.Config} }
 
-// CustomProblem returns the problem of any game.
+// CustomProblem returns the problem of the paper's game with any parameters.
+// For a game of any world, set a Problem's Config to [env.Game.Config].
 func CustomProblem(game mining.Params) *Problem { return &Problem{Config: env.Custom(game)} }
 
 // Name returns the task's ID, or "custom".
@@ -34,9 +35,9 @@ func (p *Problem) Name() string {
 	return p.Task
 }
 
-// Game returns the compiled game. Its error wraps [pomdp.ErrTooLarge] past [mining.MaxStates].
+// Game returns the compiled game. Its error wraps [pomdp.ErrTooLarge] past the limits of [env.Game.Compile].
 func (p *Problem) Game(ctx context.Context) (*mining.Game, error) {
-	return p.game.get(ctx, func() (*mining.Game, error) { return mining.Compile(ctx, p.Config.Game) })
+	return p.game.get(ctx, func() (*mining.Game, error) { return p.Config.Whole().Compile(ctx, mining.MaxStates) })
 }
 
 // Solve returns the compiled game and its ceiling: the optimum with the state in full view.

@@ -55,11 +55,11 @@ func solve(ctx context.Context, problem *baselines.Problem, policy agents.Finite
 }
 
 func sample(ctx context.Context, problem *baselines.Problem, policy agents.Policy, settings Settings) (Result, error) {
-	sampling := settings.Sampling
-	l, err := newLedger(ctx, problem, policy.View(), sampling)
+	l, err := newLedger(ctx, problem, policy.View(), settings.Sampling)
 	if err != nil {
 		return Result{}, err
 	}
+	sampling := l.sampling
 	groups := (sampling.Lanes + groupLanes - 1) / groupLanes
 	var played atomic.Int64
 	err = parallel.For(ctx, groups, func(ctx context.Context, group int) error {

@@ -125,3 +125,60 @@ func TestAlgorithm1FindsTheOptimumInFewerSteps(t *testing.T) {
 		t.Errorf("it ended with %+v", e)
 	}
 }
+
+func TestTheReleasedTasksKeepTheirSamples(t *testing.T) {
+	for _, task := range env.Tasks() {
+		for _, s := range []benchmarks.Sampling{benchmarks.Quick(1), benchmarks.Full(1), {Lanes: 2, Slots: 100}} {
+			if fitted := s.Fit(task.Config.Whole()); fitted != s {
+				t.Errorf("on %s the sample %+v became %+v", task.ID, s, fitted)
+			}
+		}
+	}
+}
+
+// With a block in one slot of 250, the usual sample would hold eight blocks a lane.
+func TestASampleIsFittedToRareBlocks(t *testing.T) {
+	p := mining.Default()
+	p.P = 0.004
+	problem, policy := baselines.CustomProblem(p), scripted.BSM(p)
+	exact := testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{})).Revenue
+	sample := func(s benchmarks.Sampling) benchmarks.Result {
+		return testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{Sample: true, Sampling: s}))
+	}
+	fitted := sample(benchmarks.Quick(0))
+	testkit.Near(t, "the revenue", fitted.Revenue, exact, 4*fitted.Stderr)
+	if s := fitted.Sample; s.TooShort || s.WarmUp != 8000 || s.Fit(problem.Config.Whole()) != s.Sampling || fitted.Stderr > 0.001 {
+		t.Errorf("the sample is %+v, with the standard error %v", s, fitted.Stderr)
+	}
+	if s := sample(benchmarks.Sampling{Lanes: 64, Slots: 3000}).Sample; !s.TooShort || s.Slots != 3000 {
+		t.Errorf("a sample of a given size is %+v", s)
+	}
+	p.P = 1e-300
+	if s := benchmarks.Full(0).Fit(env.Game{Seat: p}); s.Validate() != nil || s.Lanes*s.Slots > 1<<28 {
+		t.Errorf("with next to no blocks the sample is %+v", s)
+	}
+}
+
+func TestOnTheFrontierSampledAgreesWithExact(t *testing.T) {
+	for _, task := range testkit.Must(env.Suite("frontier")) {
+		t.Run(task.ID, func(t *testing.T) {
+			t.Parallel()
+			problem := baselines.NewProblem(task)
+			for _, name := range []string{"controller", "mdp"} {
+				policy := testkit.Must(agentOf(name).New(t.Context(), problem))
+				exact := testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{}))
+				sampled := testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{Sample: true, Sampling: benchmarks.Full(0)}))
+				testkit.Near(t, name+" by regret", sampled.Revenue, exact.Revenue, 4*sampled.Stderr+1e-7)
+				testkit.Near(t, name+" by count", sampled.Sample.Count, exact.Revenue, 4*sampled.Sample.CountStderr)
+				if !exact.Exact || sampled.Sample.TooShort {
+					t.Errorf("%s: exact %+v, sampled %+v", name, exact, sampled.Sample)
+				}
+			}
+		})
+	}
+}
+
+func TestAStateRuleIsForThePapersGame(t *testing.T) {
+	_, err := benchmarks.Evaluate(t.Context(), problemOf("Probe"), agents.StateRule(func(mining.State) int { return 0 }), benchmarks.Settings{})
+	testkit.Fails(t, err, "use a FullRule")
+}

@@ -94,17 +94,17 @@ func (r *Record) validate(class baselines.Class) error {
 	case r.Training != nil && (r.Training.Steps < 0 || r.Training.Seconds < 0):
 		return errors.New("its training steps and seconds cannot be negative")
 	}
-	return r.followsProtocol()
+	return r.followsProtocol(task)
 }
 
-func (r *Record) followsProtocol() error {
-	full := Full(0)
+func (r *Record) followsProtocol(task env.Task) error {
+	full := Full(0).Fit(task.Config.Whole())
 	switch {
 	case r.Method == Exact && r.Exact && r.Stderr == 0 && r.Sample == nil:
 		return nil
 	case r.Method != Regret || r.Exact || r.Sample == nil:
 		return errors.New(`it must be either exact, with stderr 0, or have the method "regret" and a "sample"`)
-	case r.Sample.Sampling != Full(r.Sample.Seed):
+	case r.Sample.Sampling != Full(r.Sample.Seed).Fit(task.Config.Whole()):
 		return fmt.Errorf("it was sampled in %d lanes of %d slots, and the protocol has %d of %d", r.Sample.Lanes, r.Sample.Slots, full.Lanes, full.Slots)
 	}
 	return nil

@@ -34,7 +34,7 @@ type Result struct {
 
 // Rivals are the other miners' shares of the blocks.
 type Rivals struct {
-	Bob   float64 `json:"bob"`
+	Bob   float64 `json:"bob"` // all other attackers together
 	Henry float64 `json:"henry"`
 }
 
@@ -43,6 +43,10 @@ type Sample struct {
 	Sampling
 	Count       float64 `json:"count"` // her share of the blocks in the sample
 	CountStderr float64 `json:"count_stderr"`
+
+	// TooShort says that the game needs a longer warm-up. The start may then bias
+	// the revenue, by more than its standard error shows.
+	TooShort bool `json:"too_short,omitempty"`
 }
 
 // Score places a revenue on the scale from Alice's hash power, 0, to the

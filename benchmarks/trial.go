@@ -27,13 +27,13 @@ type Trial struct {
 	slot   int
 }
 
-// NewTrial starts a trial for an agent with a view.
+// NewTrial starts a trial for an agent with a view. It plays the sample as [Sampling.Fit] fits it to the game.
 func NewTrial(ctx context.Context, problem *baselines.Problem, view env.View, sampling Sampling) (*Trial, error) {
 	l, err := newLedger(ctx, problem, view, sampling)
 	if err != nil {
 		return nil, err
 	}
-	return l.trial(0, sampling.Lanes)
+	return l.trial(0, l.sampling.Lanes)
 }
 
 // Steps returns what the lanes show now.
@@ -50,7 +50,7 @@ func (t *Trial) Step(actions []int32) error {
 	l := t.ledger
 	if l.game != nil {
 		for i := range t.states {
-			t.states[i], _ = l.game.States.Number(t.batch.State(i))
+			t.states[i] = t.batch.Number(l.game, i)
 		}
 	}
 	if _, err := t.batch.Step(actions); err != nil {
@@ -96,6 +96,10 @@ func newLedger(ctx context.Context, problem *baselines.Problem, view env.View, s
 	if err := sampling.Validate(); err != nil {
 		return nil, err
 	}
+	if err := problem.Config.Validate(); err != nil {
+		return nil, err
+	}
+	sampling = sampling.Fit(problem.Config.Whole())
 	game, ceiling, err := problem.Solve(ctx)
 	if err != nil && !errors.Is(err, pomdp.ErrTooLarge) {
 		return nil, err
@@ -127,6 +131,7 @@ func (l *ledger) result() (Result, error) {
 	}
 	scored := float64(l.sampling.Lanes) * float64(l.sampling.Slots-l.sampling.warmUp())
 	r := Result{Task: l.task, Coerced: floats.Sum(l.coerced) / scored, FullView: l.config.View.Full, Sample: &Sample{Sampling: l.sampling}}
+	r.Sample.TooShort = l.sampling.warmUp() < settling(l.config.Whole())
 	r.Sample.Count, r.Sample.CountStderr = stats.Ratio(l.own, l.blocks)
 	if l.game == nil {
 		r.Method, r.Revenue, r.Stderr = Count, r.Sample.Count, r.Sample.CountStderr

@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/vmihailenco/msgpack/v5"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
@@ -79,7 +80,7 @@ func (c *Client) call(ctx context.Context, method string, request, reply any) er
 	return safepack.Unmarshal(received, reply, false) // servers may add keys to a reply
 }
 
-// Tasks returns the server's suite.
+// Tasks returns the server's suite "paper".
 func (c *Client) Tasks(ctx context.Context) ([]env.Task, error) {
 	var reply tasksReply
 	if err := c.call(ctx, "Tasks", empty{}, &reply); err != nil {
@@ -87,7 +88,7 @@ func (c *Client) Tasks(ctx context.Context) ([]env.Task, error) {
 	}
 	var tasks []env.Task
 	for _, t := range reply.Tasks {
-		tasks = append(tasks, env.Task{ID: t.ID, Summary: t.Summary, Config: env.Config{Game: t.Game, Rho: t.Rho, EpisodeLength: t.EpisodeLength}})
+		tasks = append(tasks, env.Task{ID: t.ID, Summary: t.Summary, Config: env.Config{Game: t.Game.Seat, World: t.Game.World, Rho: t.Rho, EpisodeLength: t.EpisodeLength}})
 	}
 	return tasks, nil
 }
@@ -98,9 +99,13 @@ func (c *Client) Make(ctx context.Context, config env.Config, lanes int, mode en
 	if !known {
 		return nil, fmt.Errorf("there is no autoreset mode %d", mode)
 	}
+	game, err := config.Whole().MarshalMsgpack()
+	if err != nil {
+		return nil, err
+	}
 	b := &Batch{client: c}
-	err := c.call(ctx, "Make", makeRequest{
-		gameChoice: gameChoice{Game: (*customGame)(&config.Game)}, view: view(config.View),
+	err = c.call(ctx, "Make", makeRequest{
+		gameChoice: gameChoice{Game: (*msgpack.RawMessage)(&game)}, view: view(config.View),
 		Rho: &config.Rho, EpisodeLength: &config.EpisodeLength, Strict: config.Strict, Lanes: &lanes, Autoreset: autoreset,
 	}, &b.made)
 	if err != nil {

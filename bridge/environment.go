@@ -25,8 +25,9 @@ type environment struct {
 // footprint estimates an environment's memory, and refuses one whose replies could not be sent.
 func footprint(config env.Config, lanes int) (int64, error) {
 	const (
-		copies = 8       // of a reply: the batch's wider arrays, final rows, the packed arrays and the body
-		table  = 4 << 20 // that a batch of many lanes may look its moves up in
+		copies      = 8   // of a reply: the batch's wider arrays, final rows, the packed arrays and the body
+		laneBytes   = 512 // for a lane's state. Stepping tables are shared, and have a limit of their own
+		worldCopies = 8   // of an opponent's policy, once it is read
 	)
 	if err := config.Validate(); err != nil {
 		return 0, err
@@ -39,12 +40,12 @@ func footprint(config env.Config, lanes int) (int64, error) {
 	if 2*size > maxReplyBytes { // final rows may double it
 		return 0, exhausted("a step of %d such lanes may take %d MiB, and the limit is %d: use fewer lanes, or less history", lanes, 2*size>>20, maxReplyBytes>>20)
 	}
-	return copies*size + min(int64(lanes)<<16, table), nil
+	return copies*size + int64(lanes)*laneBytes + worldCopies*int64(len(config.World)), nil
 }
 
 func describe(id, task string, config env.Config, lanes int) makeReply {
 	return makeReply{
-		Env: id, Task: task, Game: config.Game.Explicit(), Rho: config.Rho, EpisodeLength: config.EpisodeLength,
+		Env: id, Task: task, Game: config.Whole(), Rho: config.Rho, EpisodeLength: config.EpisodeLength,
 		Lanes: lanes, spaceReply: spaceReply(config.Space()),
 	}
 }

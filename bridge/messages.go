@@ -8,7 +8,6 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // Protocol is the version of the calls and their messages. It rises only with a change that would break a client.
@@ -29,22 +28,26 @@ type helloReply struct {
 	Version  string `json:"version"`
 }
 
+type tasksRequest struct {
+	Suite string `json:"suite,omitempty"` // "paper" unless given
+}
+
 type tasksReply struct {
 	Tasks []taskReply `json:"tasks"`
 }
 
 type taskReply struct {
-	ID            string        `json:"id"`
-	Summary       string        `json:"summary"`
-	Game          mining.Params `json:"game"`
-	Rho           float64       `json:"rho"`
-	EpisodeLength int           `json:"episode_length"`
+	ID            string   `json:"id"`
+	Summary       string   `json:"summary"`
+	Game          env.Game `json:"game"`
+	Rho           float64  `json:"rho"`
+	EpisodeLength int      `json:"episode_length"`
 }
 
 // gameChoice names a task, or else a custom game.
 type gameChoice struct {
-	Task string      `json:"task,omitempty"`
-	Game *customGame `json:"game,omitempty"`
+	Task string              `json:"task,omitempty"`
+	Game *msgpack.RawMessage `json:"game,omitempty"` // read late, so that a fault in it is not called malformed
 }
 
 func (c gameChoice) problem() (*baselines.Problem, error) {
@@ -52,21 +55,14 @@ func (c gameChoice) problem() (*baselines.Problem, error) {
 	case c.Task != "" && c.Game != nil:
 		return nil, errors.New("a task fixes its game, so it does not go with a game's parameters: give one or the other")
 	case c.Game != nil:
-		game := mining.Params(*c.Game)
-		return baselines.CustomProblem(game), game.Validate()
+		var game env.Game
+		err := game.UnmarshalMsgpack(*c.Game)
+		return &baselines.Problem{Config: game.Config()}, err
 	case c.Task == "":
 		return nil, errors.New(`give a "task" or a "game"`)
 	}
 	task, err := env.Lookup(c.Task)
 	return baselines.NewProblem(task), err
-}
-
-// customGame gives missing keys their default.
-type customGame mining.Params
-
-func (g *customGame) DecodeMsgpack(decoder *msgpack.Decoder) error {
-	*g = customGame(mining.Default())
-	return decoder.Decode((*mining.Params)(g))
 }
 
 // view is [env.View] with the keys of the protocol.
@@ -101,12 +97,12 @@ func parseAutoreset(name string) (env.Autoreset, error) {
 }
 
 type makeReply struct {
-	Env           string        `json:"env"`
-	Task          string        `json:"task"`
-	Game          mining.Params `json:"game"`
-	Rho           float64       `json:"rho"`
-	EpisodeLength int           `json:"episode_length"`
-	Lanes         int           `json:"lanes"`
+	Env           string   `json:"env"`
+	Task          string   `json:"task"`
+	Game          env.Game `json:"game"`
+	Rho           float64  `json:"rho"`
+	EpisodeLength int      `json:"episode_length"`
+	Lanes         int      `json:"lanes"`
 	spaceReply
 
 	Start *stepReply `json:"start,omitempty"` // of a trial, which cannot be reset

@@ -15,6 +15,7 @@ type modelReply struct {
 	States       []byte `json:"states"`       // int16, a row for each state
 	Observations []byte `json:"observations"` // int16, a row for each observation
 	Observed     []byte `json:"observed"`     // int32 by state: its observation
+	Start        []byte `json:"start"`        // float64 for each of the first states: the chance that play starts there
 
 	PairState  []byte `json:"pair_state"`  // int32 by pair
 	PairAction []byte `json:"pair_action"` // int16 by pair
@@ -36,7 +37,7 @@ func (s *service) model(ctx context.Context, request *gameChoice) (modelReply, e
 		return modelReply{}, err
 	}
 	defer done()
-	game, err := compile(ctx, problem.Config.Game)
+	game, err := compile(ctx, problem)
 	if err != nil {
 		return modelReply{}, err
 	}
@@ -48,13 +49,15 @@ func (s *service) model(ctx context.Context, request *gameChoice) (modelReply, e
 
 func (r *modelReply) fillMeanings(game *mining.Game) {
 	var states, observations []int32
-	for s := range int32(game.States.Len()) {
-		vector := game.States.Value(s).Vector()
-		states = append(states, vector[:]...)
+	for s := range int32(game.Model.States()) {
+		states = game.Vector(states, s)
 	}
 	for o := range int32(game.Observations.Len()) {
 		vector := game.Observations.Value(o).Vector()
 		observations = append(observations, vector[:]...)
+	}
+	for _, t := range game.Model.Start {
+		r.Start = append(r.Start, pack(nil, []float64{t.Prob})...)
 	}
 	r.States, r.Observations, r.Observed = packShorts(nil, states), packShorts(nil, observations), pack(nil, game.Model.Observation)
 }

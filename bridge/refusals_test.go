@@ -45,7 +45,7 @@ func TestRefusals(t *testing.T) {
 		{"Make", message{"game": message{"alise": 0.3}}, bad, "alise"},
 		{"Make", message{"game": message{"alice": 0.8}}, bad, "no power for honest miners"},
 		{"Make", message{"game": message{"alice": math.NaN()}}, bad, "alice is NaN"},
-		{"Make", message{"game": message{"cap": 2.5}}, bad, "malformed"},
+		{"Make", message{"game": message{"cap": 2.5}}, bad, "a whole number"},
 		{"Make", message{"task": "Duel", "lanes": 0}, bad, "lanes is 0"},
 		{"Make", message{"task": "Duel", "lanes": -1 << 62}, bad, "lanes is -"},
 		{"Make", message{"task": "Duel", "history": 1 << 40}, bad, "history is"},
@@ -103,7 +103,7 @@ func TestLimitsOnEnvironments(t *testing.T) {
 	_, bytes := server.usage()
 	budget := &server.service.budget
 	expectCode(t, budget.take(maxMemory-bytes-1<<20), codes.OK, "")
-	_, err = modest.Make(ctx, rivals, 1024, env.Disabled)
+	_, err = modest.Make(ctx, rivals, 4096, env.Disabled)
 	expectCode(t, err, codes.ResourceExhausted, "MiB")
 	for budget.take(0) == nil {
 	}

@@ -34,13 +34,13 @@ func (s *service) queue(ctx context.Context) (done func(), err error) {
 	}
 }
 
-// compile is [mining.Compile] under the server's lower limit.
-func compile(ctx context.Context, game mining.Params) (*mining.Game, error) {
-	compiled, err := pomdp.Compile(ctx, game.Rules(), maxStates)
+// compile tabulates a problem's game under the server's lower limit.
+func compile(ctx context.Context, problem *baselines.Problem) (*mining.Game, error) {
+	game, err := problem.Config.Whole().Compile(ctx, maxStates)
 	if errors.Is(err, pomdp.ErrTooLarge) {
-		err = fmt.Errorf("for a server to compile, the game with cap %d and horizon %d is %w; lower either", game.Cap, game.Explicit().Horizon, err)
+		err = fmt.Errorf("for a server to compile, %w", err)
 	}
-	return &mining.Game{Params: game, Compiled: compiled}, err
+	return game, err
 }
 
 // solve returns the problem with its ceiling worked out, and the memory that is its own.
@@ -55,11 +55,11 @@ func (s *service) solve(ctx context.Context, problem *baselines.Problem) (_ *bas
 		return nil, 0, err
 	}
 	defer done()
-	game, err := compile(ctx, problem.Config.Game)
+	game, err := compile(ctx, problem)
 	if err != nil {
 		return nil, 0, err
 	}
-	bytes = int64(game.States.Len()) * bytesPerState
+	bytes = int64(game.Model.States()) * bytesPerState
 	_, _, err = problem.Solve(ctx)
 	return problem, bytes, err
 }
@@ -69,7 +69,7 @@ func (s *service) startTrial(ctx context.Context, request *trialRequest) (makeRe
 	if err != nil {
 		return makeReply{}, err
 	}
-	config, sampling := problem.Config, drawSampling(request.Quick)
+	config, sampling := problem.Config, drawSampling(request.Quick).Fit(problem.Config.Whole())
 	config.View, config.EpisodeLength = env.View(request.view), sampling.Slots
 	bytes, err := footprint(config, sampling.Lanes)
 	if err != nil {
@@ -180,6 +180,6 @@ func writeTable(_ context.Context, request *tableRequest) (fileReply, error) {
 	if len(table) < rows {
 		return fileReply{}, errors.New("an observation stands twice in the table: keep one")
 	}
-	file, err := (&agents.File{Game: problem.Config.Game, Notes: request.Notes, Policy: table}).Encode()
+	file, err := (&agents.File{Game: problem.Config.Game, World: problem.Config.World, Notes: request.Notes, Policy: table}).Encode()
 	return fileReply{file}, err
 }

@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,7 +26,8 @@ type service struct {
 
 func newService() *service {
 	s := &service{tasks: map[string]*baselines.Problem{}, solves: make(chan struct{}, maxSolves)}
-	for _, task := range env.Tasks() {
+	all, _ := env.Suite("all")
+	for _, task := range all {
 		s.tasks[task.ID] = baselines.NewProblem(task)
 	}
 	return s
@@ -105,9 +107,10 @@ func hello(_ context.Context, request *helloRequest) (helloReply, error) {
 	return helloReply{Protocol, version.Number}, nil
 }
 
-func listTasks(context.Context, *empty) (reply tasksReply, _ error) {
-	for _, t := range env.Tasks() {
-		reply.Tasks = append(reply.Tasks, taskReply{t.ID, t.Summary, t.Config.Game.Explicit(), t.Config.Rho, t.Config.EpisodeLength})
+func listTasks(_ context.Context, request *tasksRequest) (reply tasksReply, _ error) {
+	tasks, err := env.Suite(cmp.Or(request.Suite, "paper"))
+	for _, t := range tasks {
+		reply.Tasks = append(reply.Tasks, taskReply{t.ID, t.Summary, t.Config.Whole(), t.Config.Rho, t.Config.EpisodeLength})
 	}
-	return reply, nil
+	return reply, err
 }

@@ -28,25 +28,27 @@ const (
 var errNotReset = errors.New("no episode has begun: call Reset with a seed first")
 
 // Batch plays many independent games, its lanes, in step. Each lane has its own
-// random stream. A Batch serves one goroutine, and Step does not allocate.
+// random stream. A Batch serves one goroutine. Step does not allocate,
+// but in an arena with too few lanes or too many states for a table.
 type Batch struct {
 	config Config
 	mode   Autoreset
-	table  *table // nil if the lanes play by the rules directly
+	kind   kind
+	player player
 	lanes  []lane
-	states []mining.State       // by lane, without a table
 	before []mining.Observation // by lane, if the view appends anything
+	shown  int                  // the entries of an observation before the silence count and the history
 	steps  Steps
 	seeded bool
+	room   []int32
 
 	clock uint64 // counts the steps
 	due   uint64 // no episode ends before this
 }
 
 type lane struct {
-	random  random.Stream
-	end     uint64 // the clock at which its episode is truncated
-	outcome        // of its last slot, if there is a table
+	random random.Stream
+	end    uint64 // the clock at which its episode is truncated
 }
 
 // NewBatch returns a batch that waits for [Batch.Reset].
@@ -60,12 +62,16 @@ func NewBatch(config Config, lanes int, mode Autoreset) (*Batch, error) {
 	if mode < NextStep || mode > Disabled {
 		return nil, fmt.Errorf("the autoreset mode is %d: it must be NextStep, SameStep or Disabled", mode)
 	}
-	b := &Batch{config: config, mode: mode, lanes: make([]lane, lanes), steps: newSteps(lanes, config.Space(), mode)}
+	b := &Batch{config: config, mode: mode, kind: config.kind(), lanes: make([]lane, lanes)}
+	space := config.space(b.kind)
+	b.steps, b.shown = newSteps(lanes, space, mode), len(space.High)-config.View.memorySize()
 	if lanes >= tableLanes {
-		b.table = newTable(config.Game, config.Rho)
+		if t := tableOf(config.Whole(), config.kind()); t != nil {
+			b.player = &tablePlayer{t, make([]landing, lanes)}
+		}
 	}
-	if b.table == nil {
-		b.states = make([]mining.State, lanes)
+	if b.player == nil {
+		b.player = b.kind.newPlayer(lanes)
 	}
 	if config.View != (View{}) {
 		b.before = make([]mining.Observation, lanes)
@@ -92,11 +98,11 @@ func (b *Batch) Reset(seed uint64) *Steps {
 
 // ResetLane starts an episode in one lane, as [Env.Reset] does. The batch must have been reset once.
 func (b *Batch) ResetLane(lane int, seed uint64) (*Steps, error) {
-	steps, err := b.RestartLane(lane)
-	if err == nil {
-		b.lanes[lane].random = random.New(seed)
+	if err := b.checkLane(lane); err != nil {
+		return nil, err
 	}
-	return steps, err
+	b.lanes[lane].random = random.New(seed)
+	return b.RestartLane(lane)
 }
 
 // RestartLane starts an episode in one lane, which goes on with its random stream.
@@ -114,11 +120,7 @@ func (b *Batch) Step(actions []int32) (*Steps, error) {
 	if err := b.check(actions); err != nil {
 		return nil, err
 	}
-	if b.table != nil {
-		b.playTable(actions)
-	} else {
-		b.playRules(actions)
-	}
+	b.player.play(b, actions)
 	if b.before != nil {
 		b.updateViews()
 	}
@@ -126,13 +128,19 @@ func (b *Batch) Step(actions []int32) (*Steps, error) {
 	return &b.steps, nil
 }
 
-// State returns the truth about a lane, for scoring and debugging. It is not for agents.
+// State returns the truth about a lane of the paper's game, for debugging. It is not for agents.
+// In another world it returns the zero State: use the full view there.
 func (b *Batch) State(lane int) mining.State {
-	if b.table != nil {
-		return b.table.states.Value(int32(b.lanes[lane].state))
+	if b.config.World != "" {
+		return mining.State{}
 	}
-	return b.states[lane]
+	b.room = b.player.vector(b.room[:0], lane)
+	return mining.StateOf(b.room)
 }
+
+// Number returns the number that a lane's state has in the batch's own game, compiled.
+// It is for scoring, and not for agents.
+func (b *Batch) Number(game *mining.Game, lane int) int32 { return b.player.number(game, lane) }
 
 func (b *Batch) checkLane(lane int) error {
 	if !b.seeded {
@@ -173,7 +181,7 @@ func (b *Batch) checkAction(lane, action int) error {
 		return fmt.Errorf("action %d is outside the action space: use 0 to adopt, or 1+k to publish k blocks, up to %d", action, b.steps.actions-1)
 	case b.config.Strict && !b.steps.Mask(lane)[action]:
 		return fmt.Errorf("action %d is illegal at observation %v: follow the mask, or turn strict actions off to have it coerced",
-			action, b.State(lane).Observe().Vector())
+			action, b.steps.Observation(lane)[:mining.ObservationSize])
 	}
 	return nil
 }
@@ -182,33 +190,14 @@ func (b *Batch) playing(lane int) bool { return b.clock < b.lanes[lane].end }
 
 // begin puts a lane at the start of an episode.
 func (b *Batch) begin(i int) {
-	start := mining.Start()
-	b.lanes[i].end, b.lanes[i].state = b.clock+uint64(b.config.EpisodeLength), 0
+	b.lanes[i].end = b.clock + uint64(b.config.EpisodeLength)
 	b.due = min(b.due, b.lanes[i].end)
-	if b.table == nil {
-		b.states[i] = start
-	}
-	if b.before != nil {
-		b.before[i] = start.Observe()
-		clear(b.config.View.memory(b.steps.Observation(i)))
-	}
-	if b.config.View.Full {
-		b.steps.showState(i, start)
-	}
-	b.steps.show(i, &b.config.Game, start.Observe())
+	b.player.begin(b, i)
 	b.steps.First[i] = true
-}
-
-func (b *Batch) playRules(actions []int32) {
-	game := &b.config.Game
-	for i, asked := range actions {
-		if l, state := &b.lanes[i], &b.states[i]; b.playing(i) {
-			played := game.Coerce(state.Observe(), int(asked))
-			outcome := game.Play(*state, played, l.random.Float64())
-			*state = outcome.Next
-			b.steps.record(i, b.config.Rho, asked, int32(played), int32(outcome.Own), int32(outcome.Others))
-			b.steps.show(i, game, state.Observe())
-		}
+	if b.before != nil {
+		clear(b.steps.Observation(i)[b.shown:])
+		b.showState(i)
+		b.before[i] = mining.ObservationOf(b.steps.Observation(i))
 	}
 }
 
@@ -218,12 +207,17 @@ func (b *Batch) updateViews() {
 		if b.playing(i) {
 			observation := b.steps.Observation(i)
 			now := mining.ObservationOf(observation)
-			view.remember(view.memory(observation), &b.before[i], &now, b.steps.Played[i])
+			view.remember(observation[b.shown:], &b.before[i], &now, b.steps.Played[i])
 			b.before[i] = now
-			if view.Full {
-				b.steps.showState(i, b.State(i))
-			}
+			b.showState(i)
 		}
+	}
+}
+
+// showState writes a lane's state behind its five integers, if the view is full.
+func (b *Batch) showState(lane int) {
+	if b.config.View.Full {
+		b.player.vector(b.steps.Observation(lane)[:mining.ObservationSize], lane)
 	}
 }
 

@@ -10,9 +10,10 @@ import (
 // DefaultEpisodeLength is the number of slots in an episode of every task.
 const DefaultEpisodeLength = 4096
 
-// Config describes an environment. Start from a [Task] or from [Custom].
+// Config describes an environment. Start from a [Task], from [Custom] or from [Game.Config].
 type Config struct {
-	Game mining.Params
+	Game  mining.Params
+	World World // her opponents or the regimes; empty in the paper's game
 
 	// Rho is the ρ of the reward. The policy with the highest mean reward also
 	// has the highest revenue if ρ is that revenue.
@@ -23,15 +24,25 @@ type Config struct {
 	View          View // what an observation holds
 }
 
-// Custom returns the configuration of any game. Its ρ is Alice's hash power,
-// so a positive mean reward means more than her fair share.
-func Custom(game mining.Params) Config {
-	return Config{Game: game, Rho: game.Alice, EpisodeLength: DefaultEpisodeLength}
+// Custom returns the configuration of the paper's game with any parameters. Its ρ
+// is Alice's hash power, so a positive mean reward means more than her fair share.
+func Custom(game mining.Params) Config { return Game{Seat: game}.Config() }
+
+// Whole returns the game with its world.
+func (c Config) Whole() Game { return Game{c.Game, c.World} }
+
+// kind returns new rules for a valid configuration.
+func (c Config) kind() kind {
+	r, err := c.Whole().resolve()
+	if err != nil {
+		r = resolved{regimes: []regime{{seat: c.Game}}}
+	}
+	return r.kind()
 }
 
 // Validate returns an error that names the first setting out of range.
 func (c Config) Validate() error {
-	if err := c.Game.Validate(); err != nil {
+	if err := c.Whole().Validate(); err != nil {
 		return err
 	}
 	switch {

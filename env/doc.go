@@ -26,5 +26,6 @@
 //
 // # Arguments
 //
-// A [Config], from a named [Task] or from [Custom].
+// A [Config], from a named [Task], from [Custom] or from a [Game], whose [World]
+// gives Alice other opponents than Bob, or hidden regimes.
 package env

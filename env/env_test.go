@@ -30,11 +30,11 @@ func patient(stream *random.Stream, actions int) int {
 
 // A task's ID promises its trajectories. If this fails, the change needs a new version of the task.
 func TestGoldenPlaythroughs(t *testing.T) {
-	for _, task := range env.Tasks() {
+	for _, task := range testkit.Must(env.Suite("all")) {
 		var text strings.Builder
 		rest, player := sha256.New(), random.New(1)
 		game := testkit.Must(env.New(task.Config))
-		fmt.Fprintf(&text, "%v, rho %v, seed 7\n", task.Config.Game, task.Config.Rho)
+		fmt.Fprintf(&text, "%v, rho %v, seed 7\n", task.Config.Whole(), task.Config.Rho)
 		slot := 0
 		for step := game.Reset(7); !step.Truncated; slot++ {
 			action := patient(&player, task.Config.Game.Actions())
@@ -49,10 +49,10 @@ func TestGoldenPlaythroughs(t *testing.T) {
 	}
 }
 
-// Large batches of small games step on a table, and single environments by the rules.
+// Large batches step on a table, and single environments by the rules.
 func TestLanesPlayAsSingleEnvironments(t *testing.T) {
 	testkit.Check(t, 100, func(t *rapid.T) {
-		config := env.Custom(testkit.Game(t, 5))
+		config := anyGame(t).Config()
 		config.EpisodeLength = rapid.IntRange(1, 40).Draw(t, "length")
 		config.View = env.View{Full: rapid.Bool().Draw(t, "full"), Silence: rapid.Bool().Draw(t, "silence"), History: rapid.IntRange(0, 2).Draw(t, "history")}
 		mode, seed := env.Autoreset(rapid.IntRange(0, 2).Draw(t, "mode")), rapid.Uint64().Draw(t, "seed")
@@ -104,23 +104,6 @@ func TestLanesPlayAsSingleEnvironments(t *testing.T) {
 			}
 		}
 	})
-}
-
-// Solo has ten actions, so the table copies its masks in two words.
-func TestWideMasksOnTheTable(t *testing.T) {
-	config := testkit.Must(env.Lookup("Solo")).Config
-	batch, wait := testkit.Must(env.NewBatch(config, 64, env.NextStep)), slices.Repeat([]int32{mining.Wait}, 64)
-	batch.Reset(0)
-	for range 200 {
-		steps := testkit.Must(batch.Step(wait))
-		for lane := range wait {
-			for action, legal := range steps.Mask(lane) {
-				if legal != config.Game.Legal(mining.ObservationOf(steps.Observation(lane)), action) {
-					t.Fatalf("lane %d has the mask %v at %v", lane, steps.Mask(lane), steps.Observation(lane))
-				}
-			}
-		}
-	}
 }
 
 // The environment counts from observations. This test counts from the blocks that were really mined.
@@ -235,10 +218,10 @@ func TestTheLargestGamePlays(t *testing.T) {
 }
 
 func TestStepDoesNotAllocate(t *testing.T) {
-	for _, name := range []string{"Rivals", "Deep"} {
+	for name, lanes := range map[string]int{"Rivals": 1024, "Stubborn": 1024, "Deep": 8, "Tides": 8} {
 		config := testkit.Must(env.Lookup(name)).Config
-		config.EpisodeLength, config.View = 10, env.View{Silence: true, History: 2}
-		batch, actions := testkit.Must(env.NewBatch(config, 1024, env.SameStep)), make([]int32, 1024)
+		config.EpisodeLength, config.View = 10, env.View{Full: true, Silence: true, History: 2}
+		batch, actions := testkit.Must(env.NewBatch(config, lanes, env.SameStep)), make([]int32, lanes)
 		for i := range actions {
 			actions[i] = rand.Int32N(3)
 		}

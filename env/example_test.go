@@ -1,6 +1,7 @@
 package env_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"log"
 
@@ -53,4 +54,23 @@ func ExampleEnv_Render() {
 	// Alice  o
 	// public o-[H]-[B]-[B]
 	// Bob    o-[H]-[B]-[B]-(B)
+}
+
+func ExampleGame() {
+	var game env.Game
+	if err := json.Unmarshal([]byte(`{"opponents": [{"power": 0.3, "plays": "stubborn"}]}`), &game); err != nil {
+		log.Fatal(err)
+	}
+	task, _ := game.Task()
+	fmt.Println(task.ID)
+
+	game.Seat.Alice = 0.25
+	e, err := env.New(game.Config())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(e.Config().Whole())
+	// Output:
+	// Stubborn-v0
+	// alice 0.25, cap 3, horizon 4, p 0.9, opponents 0.3:stubborn
 }

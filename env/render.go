@@ -1,50 +1,55 @@
 package env
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-var forkStories = map[mining.Fork]string{
-	mining.Irrelevant:    "no tie",
-	mining.Relevant:      "no tie, but the newest public block can still be matched",
-	mining.TieAliceBob:   "Alice and Bob are tied",
-	mining.TieAliceHenry: "Alice and Henry are tied",
-	mining.TieBobHenry:   "Bob and Henry are tied",
-	mining.TieOfThree:    "Alice, Bob and Henry are tied",
-}
-
 // Render draws a lane's branches as text, from the start of the round, o.
-// [A] is a published block of Alice's and (A) a hidden one; B is Bob, H is Henry.
-// Without the full view it shows only what Alice sees: no Bob, and [?] for
-// public blocks, since she cannot tell who mined them. The game counts Henry's
-// blocks in a chain but not their places, so they are drawn first.
+// [A] is a published block of Alice's and (A) a hidden one. H is Henry, and B, C
+// and so on are the other attackers. Without the full view it shows only what
+// Alice sees: no other attacker, and [?] for a block whose miner she cannot tell.
 func (b *Batch) Render(lane int) (string, error) {
 	if err := b.checkLane(lane); err != nil {
 		return "", err
 	}
-	s := b.State(lane)
+	slot := uint64(b.config.EpisodeLength) - (b.lanes[lane].end - b.clock)
+	return fmt.Sprintf("slot %d, %v", slot, b.kind.picture(b.player.vector(nil, lane), b.config.View.Full)), nil
+}
+
+// picture is a state in words and chains of blocks.
+type picture struct {
+	caption string
+	chains  []chain
+}
+
+type chain struct{ name, blocks string }
+
+func (p picture) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "slot %d, fork %v: %s\n", uint64(b.config.EpisodeLength)-(b.lanes[lane].end-b.clock), s.Fork, forkStories[s.Fork])
-	draw := func(name, blocks string) { fmt.Fprintf(&text, "%-6s o%s\n", name, blocks) }
-	if b.config.View.Full {
-		draw("Alice", drawBranch("A", s.Alice))
-		draw("public", drawBranch(" ABH"[s.Owner:s.Owner+1], mining.Branch{Chain: s.Public}))
-		draw("Bob", drawBranch("B", s.Bob))
-	} else {
-		o := s.Observe()
-		draw("Alice", drawBlocks("A", o.Honest, o.Published, o.Hidden))
-		draw("public", strings.Repeat("-[?]", o.Public))
+	fmt.Fprintln(&text, p.caption)
+	for _, c := range p.chains {
+		fmt.Fprintf(&text, "%-6s o%s\n", c.name, c.blocks)
 	}
-	return text.String(), nil
+	return text.String()
 }
 
-func drawBranch(owner string, b mining.Branch) string {
-	return drawBlocks(owner, int(b.Honest), int(b.Length), int(b.Hidden))
+// drawObservation needs the letter for the blocks of her chain that are not hers, and the words for each tie.
+func drawObservation(o mining.Observation, others string, ties map[mining.Fork]string) picture {
+	story := cmp.Or(ties[o.Fork], "no tie")
+	if o.Fork == mining.Relevant {
+		story += ", but the newest public block can still be matched"
+	}
+	return picture{
+		caption: fmt.Sprintf("fork %v: %s", o.Fork, story),
+		chains:  []chain{{"Alice", drawBlocks(others, "A", o.Honest, o.Published, o.Hidden)}, {"public", strings.Repeat("-[?]", o.Public)}},
+	}
 }
 
-func drawBlocks(owner string, honest, published, hidden int) string {
-	return strings.Repeat("-[H]", honest) + strings.Repeat("-["+owner+"]", published-honest) + strings.Repeat("-("+owner+")", hidden)
+// drawBlocks draws a branch whose first blocks are not its owner's.
+func drawBlocks(others, owner string, notOwn, published, hidden int) string {
+	return strings.Repeat("-["+others+"]", notOwn) + strings.Repeat("-["+owner+"]", published-notOwn) + strings.Repeat("-("+owner+")", hidden)
 }

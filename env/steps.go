@@ -48,7 +48,7 @@ type Steps struct {
 func newSteps(lanes int, space Space, mode Autoreset) Steps {
 	s := Steps{
 		Observations: make([]int32, lanes*len(space.High)),
-		Masks:        newMasks(lanes, space.Actions),
+		Masks:        make([]bool, lanes*space.Actions),
 		Rewards:      make([]float64, lanes),
 		Terminated:   make([]bool, lanes),
 		Truncated:    make([]bool, lanes),
@@ -95,10 +95,6 @@ func (s *Steps) show(lane int, game *mining.Params, o mining.Observation) {
 	fillMask(s.Mask(lane), game, o)
 }
 
-func (s *Steps) showState(lane int, state mining.State) {
-	*(*[mining.StateSize]int32)(s.Observation(lane)[mining.ObservationSize:]) = state.Vector()
-}
-
 // record writes what a lane's slot brought.
 func (s *Steps) record(lane int, rho float64, asked, played, own, others int32) {
 	s.Played[lane], s.Coerced[lane] = played, played != asked
@@ -116,12 +112,6 @@ func (s *Steps) keepFinal(lane int) {
 	copy(row(s.FinalObservations, lane, s.width), s.Observation(lane))
 	copy(row(s.FinalMasks, lane, s.actions), s.Mask(lane))
 }
-
-// maskWord is how many entries of a mask are copied at once.
-const maskWord = 8
-
-// newMasks leaves room for a word that reaches past the last row.
-func newMasks(rows, actions int) []bool { return make([]bool, rows*actions, rows*actions+maskWord) }
 
 func fillMask(mask []bool, game *mining.Params, o mining.Observation) {
 	clear(mask)

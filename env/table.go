@@ -2,6 +2,8 @@ package env
 
 import (
 	"context"
+	"encoding/binary"
+	"fmt"
 	"math"
 	"slices"
 
@@ -9,134 +11,154 @@ import (
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// A table pays for many lanes on a small game. These limits keep building one,
-// or finding that the game is too large, to about ten milliseconds.
+// The limits of a table keep it to about 80 MB, and keep building it, or finding that the game is too large, short.
 const (
-	tableLanes  = 64
-	tableStates = 8192
+	tableStates   = 150_000
+	tableMoves    = 2_000_000
+	tableLandings = 3_000_000
 )
 
-// drawBits is the precision of a draw from [0, 1).
-const drawBits = 53
+const (
+	drawBits  = 53 // the precision of a draw from [0, 1)
+	guideBits = 8
+)
 
-// table holds the rules' answer for every state and action of a small game.
-// Looking it up gives the same trajectory as [mining.Params.Play], only faster.
+// table holds the rules' answer for every state and action of a game that is small enough.
+// It numbers states as [pomdp.Compile] does. It is never changed once built.
 type table struct {
-	states       pomdp.Index[mining.State]
-	moves        []move // a row for each state
-	masks        []bool // a row for each state
+	actions  int
+	start    move
+	moves    []move // a row for each state, by the action that was asked for
+	landings []landing
+	odds     []odds // moves share the few that there are, which keeps them in the cache
+
 	observations [][mining.ObservationSize]int32
+	masks        []bool // a row for each observation
 
-	// Moves share the few odds and yields that there are, which keeps them in the cache.
-	odds   []odds
-	yields []yield
+	states      int
+	stateVector func(dst []int32, state int32) []int32
 }
 
-type move struct {
-	odds     uint32
-	outcomes [mining.MaxOutcomes]outcome
+// move is an action in a state. Its outcomes are a run of landings, one for each bound of its odds.
+type move struct{ first, odds int32 }
+
+// landing is one outcome of a move.
+type landing struct {
+	state, seen         int32 // where it leads, and the observation there
+	played, own, others int16
 }
 
-type outcome struct{ state, yield uint16 }
+// odds say which outcome a draw picks: the first whose bound is above it.
+type odds struct {
+	bounds []uint64 // the running sums of the chances, in units of a draw's last bit
 
-// odds are the running sums of the outcomes' chances, in units of a draw's last bit.
-type odds [mining.MaxOutcomes - 1]uint64
-
-type yield struct {
-	played, own, others int32
-	reward              float64
+	// guide holds the first outcome that a draw with these top bits can pick. That is nearly
+	// always the one, which spares a search whose branches no processor could predict.
+	guide [1 << guideBits]int32
 }
 
-// newTable returns nil for a game that is too large.
-func newTable(game mining.Params, rho float64) *table {
-	compiled, err := pomdp.Compile(context.Background(), game.Rules(), tableStates)
-	if err != nil {
-		return nil
+func (t *table) land(m move, draw uint64) landing {
+	o := &t.odds[m.odds]
+	k := o.guide[uint8(draw>>(drawBits-guideBits))]
+	for draw >= o.bounds[k] {
+		k++
 	}
-	states, actions := compiled.States.Len(), game.Actions()
-	t := &table{states: compiled.States, moves: make([]move, 0, states*actions), masks: newMasks(states, actions)}
-	for s := range states {
-		state := t.states.Value(int32(s))
-		t.observations = append(t.observations, state.Observe().Vector())
-		fillMask(row(t.masks, s, actions), &game, state.Observe())
-		for action := range actions {
-			t.moves = append(t.moves, t.tabulate(&game, rho, state, game.Coerce(state.Observe(), action)))
+	return t.landings[m.first+k]
+}
+
+func (e engine[S]) tabulate(ctx context.Context) (*table, error) {
+	b := tabulator[S]{
+		engine: e, table: &table{actions: e.seat.Actions()},
+		found: map[S]landing{}, seen: map[mining.Observation]int32{}, shared: map[string]int32{},
+	}
+	t := b.table
+	t.start = b.add(e.starts(), 0)
+	var outcomes []outcome[S]
+	for s := 0; s < len(b.queue); s++ {
+		if len(b.queue) > tableStates || len(b.queue)*t.actions > tableMoves || len(t.landings) > tableLandings {
+			return nil, fmt.Errorf("the game is %w for a stepping table", pomdp.ErrTooLarge)
+		} else if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		state, o := b.queue[s], e.observe(b.queue[s])
+		t.moves = append(t.moves, make([]move, t.actions)...)
+		moves := row(t.moves, s, t.actions)
+		for action := range moves {
+			if e.seat.Legal(o, action) {
+				outcomes = e.outcomes(outcomes[:0], state, action)
+				moves[action] = b.add(outcomes, action)
+			}
+		}
+		for action := range moves {
+			moves[action] = moves[e.seat.Coerce(o, action)]
 		}
 	}
-	return t
+	states := b.queue
+	t.states, t.stateVector = len(states), func(dst []int32, state int32) []int32 { return e.vector(dst, states[state]) }
+	return t, nil
 }
 
-func (t *table) tabulate(game *mining.Params, rho float64, state mining.State, played int) move {
-	const all = 1 << drawBits
-	var m move
-	sums := odds{all, all, all, all, all} // the last outcome takes every draw that is left
-	var sum float64
-	for i, o := range game.Outcomes(make([]mining.Outcome, 0, mining.MaxOutcomes), state, played) {
-		if i > 0 {
-			sums[i-1] = uint64(math.Ceil(sum * all))
+// tabulator builds a table by a breadth-first search.
+type tabulator[S comparable] struct {
+	engine[S]
+	table  *table
+	queue  []S
+	found  map[S]landing
+	seen   map[mining.Observation]int32
+	shared map[string]int32 // odds, by the bytes of their bounds
+
+	bounds []uint64
+	key    []byte
+}
+
+func (b *tabulator[S]) add(outcomes []outcome[S], played int) move {
+	t, sum := b.table, 0.0
+	first := len(t.landings)
+	b.bounds = b.bounds[:0]
+	for i := range outcomes {
+		o := &outcomes[i]
+		l := b.find(o.next)
+		l.played, l.own, l.others = int16(played), int16(o.own), int16(o.others)
+		sum += o.prob
+		t.landings, b.bounds = append(t.landings, l), append(b.bounds, uint64(math.Ceil(min(sum, 1)*(1<<drawBits))))
+	}
+	b.bounds[len(outcomes)-1] = 1 << drawBits // the last outcome takes every draw that is left
+	return move{int32(first), b.share(b.bounds)}
+}
+
+// find returns the numbers of a state and of its observation, which it gives out if they are new.
+func (b *tabulator[S]) find(s S) landing {
+	l, known := b.found[s]
+	if known {
+		return l
+	}
+	t, o := b.table, b.observe(s)
+	if l.seen, known = b.seen[o]; !known {
+		l.seen = int32(len(t.observations))
+		b.seen[o] = l.seen
+		t.observations, t.masks = append(t.observations, o.Vector()), append(t.masks, make([]bool, t.actions)...)
+		fillMask(row(t.masks, int(l.seen), t.actions), &b.seat, o)
+	}
+	l.state = int32(len(b.queue))
+	b.queue, b.found[s] = append(b.queue, s), l
+	return l
+}
+
+// share returns the number of the odds with these bounds.
+func (b *tabulator[S]) share(bounds []uint64) int32 {
+	b.key = b.key[:0]
+	for _, bound := range bounds {
+		b.key = binary.LittleEndian.AppendUint64(b.key, bound)
+	}
+	number, known := b.shared[string(b.key)]
+	if !known {
+		o := odds{bounds: slices.Clone(bounds)}
+		for top := range o.guide {
+			least := uint64(top) << (drawBits - guideBits)
+			o.guide[top] = int32(slices.IndexFunc(bounds, func(bound uint64) bool { return bound > least }))
 		}
-		sum += o.Prob
-		next, _ := t.states.Number(o.Next)
-		own, others := int32(o.Own), int32(o.Others)
-		m.outcomes[i] = outcome{uint16(next), share(&t.yields, yield{int32(played), own, others, reward(rho, own, others)})}
+		number = int32(len(b.table.odds))
+		b.table.odds, b.shared[string(b.key)] = append(b.table.odds, o), number
 	}
-	m.odds = uint32(share(&t.odds, sums))
-	return m
-}
-
-// share returns the place of a value in a list, to which it is added if it is new.
-func share[T comparable](list *[]T, value T) uint16 {
-	at := slices.Index(*list, value)
-	if at < 0 {
-		at, *list = len(*list), append(*list, value)
-	}
-	return uint16(at)
-}
-
-// playTable is the hot path. Three short loops keep their slices in registers, which one could not.
-func (b *Batch) playTable(actions []int32) {
-	b.table.advance(b.lanes, actions, b.steps.actions, b.clock)
-	b.table.record(b.lanes, actions, &b.steps)
-	b.table.show(b.lanes, &b.steps)
-}
-
-func (t *table) advance(lanes []lane, actions []int32, size int, clock uint64) {
-	moves, odds, lanes := t.moves, t.odds, lanes[:len(actions)]
-	for i, asked := range actions {
-		if l := &lanes[i]; l.end > clock {
-			m, draw := &moves[int(l.state)*size+int(asked)], l.random.Uint64()>>(64-drawBits)
-			// Counting sign bits finds the outcome without a branch that no processor could predict.
-			sums := &odds[m.odds]
-			above := (draw-sums[0])>>63 + (draw-sums[1])>>63 + (draw-sums[2])>>63 + (draw-sums[3])>>63 + (draw-sums[4])>>63
-			l.outcome = m.outcomes[uint64(len(sums))-above]
-		}
-	}
-}
-
-// record writes what the slot brought. A lane that sat it out is blanked later.
-func (t *table) record(lanes []lane, actions []int32, steps *Steps) {
-	n := len(lanes)
-	yields, actions, played, coerced := t.yields, actions[:n], steps.Played[:n], steps.Coerced[:n]
-	own, others, rewards := steps.Own[:n], steps.Others[:n], steps.Rewards[:n]
-	for i := range lanes {
-		y := &yields[lanes[i].yield]
-		played[i], coerced[i] = y.played, y.played != actions[i]
-		own[i], others[i], rewards[i] = y.own, y.others, y.reward
-	}
-}
-
-// show writes the five integers and the mask of every lane. A mask's last word
-// spills into the next lane's row, which is written after it.
-func (t *table) show(lanes []lane, steps *Steps) {
-	observations, width := steps.Observations, steps.width
-	masks, size := steps.Masks, steps.actions
-	allSeen, allMasks := t.observations, t.masks
-	for i := range lanes {
-		state := int(lanes[i].state)
-		seen, row := &allSeen[state], observations[i*width:i*width+mining.ObservationSize]
-		*(*[4]int32)(row), row[4] = [4]int32(seen[:4]), seen[4] // one vector move, where five entries would take a detour
-		for from, to := state*size, i*size; to < (i+1)*size; from, to = from+maskWord, to+maskWord {
-			*(*[maskWord]bool)(masks[to : to+maskWord]) = [maskWord]bool(allMasks[from : from+maskWord])
-		}
-	}
+	return number
 }

@@ -15,30 +15,63 @@ type Task struct {
 	Config  Config
 }
 
-// Tasks returns the suite. Each task's ρ is its ceiling to four decimals.
+// Tasks returns the suite "paper". Each task's ρ is its ceiling to four decimals.
 func Tasks() []Task {
-	task := func(id string, alice, bob float64, limit int, p, rho float64, summary string) Task {
-		game := mining.Default()
-		game.Alice, game.Bob, game.Cap, game.P = alice, bob, limit, p
-		return Task{id, summary, Config{Game: game, Rho: rho, EpisodeLength: DefaultEpisodeLength}}
-	}
 	return []Task{
-		task("Solo-v0", 0.35, 0, 8, 1, 0.4281, "no Bob, so nothing is hidden: checks a learner's plumbing"),
-		task("Duel-v0", 0.35, 0.35, 2, 0.9, 0.3749, "the smallest game against Bob"),
-		task("Rivals-v0", 0.3, 0.3, 3, 0.9, 0.3322, "the default game: two equal attackers"),
-		task("Fog-v0", 0.4, 0.3, 3, 0.5, 0.5048, "half of the slots are idle, so silence says little"),
-		task("Underdog-v0", 0.35, 0.4, 3, 0.9, 0.3893, "a stronger Bob: memory pays most here"),
-		task("Cascade-v0", 0.35, 0.35, 4, 0.9, 0.4279, "chain reactions: Bob can overturn what looked settled"),
-		task("Deep-v0", 0.35, 0.35, 6, 0.8, 0.4581, "long hidden chains and a large state space"),
+		task("Solo-v0", 0.35, 0, 8, 1, 0.4281, "no Bob, so nothing is hidden: checks a learner's plumbing", ""),
+		task("Duel-v0", 0.35, 0.35, 2, 0.9, 0.3749, "the smallest game against Bob", ""),
+		task("Rivals-v0", 0.3, 0.3, 3, 0.9, 0.3322, "the default game: two equal attackers", ""),
+		task("Fog-v0", 0.4, 0.3, 3, 0.5, 0.5048, "half of the slots are idle, so silence says little", ""),
+		task("Underdog-v0", 0.35, 0.4, 3, 0.9, 0.3893, "a stronger Bob: memory pays most here", ""),
+		task("Cascade-v0", 0.35, 0.35, 4, 0.9, 0.4279, "chain reactions: Bob can overturn what looked settled", ""),
+		task("Deep-v0", 0.35, 0.35, 6, 0.8, 0.4581, "long hidden chains and a large state space", ""),
 	}
 }
 
-// Lookup finds a task by its ID, in any letter case. Without a version it finds the newest.
+func task(id string, alice, bob float64, limit int, p, rho float64, summary string, world World) Task {
+	game := mining.Default()
+	game.Alice, game.Bob, game.Cap, game.P = alice, bob, limit, p
+	return Task{id, summary, Config{Game: game, World: world, Rho: rho, EpisodeLength: DefaultEpisodeLength}}
+}
+
+// frontier returns the tasks in which Alice does not know her rivals, or faces others than Bob.
+func frontier() []Task {
+	return []Task{
+		task("Probe-v0", 0.25, 0, 4, 1, 0.2846, "she wins all ties or none, and must risk a block to find out which",
+			`{"stay":256,"regimes":[{"gamma1":0},{"gamma1":1}]}`),
+		task("Tides-v0", 0.3, 0.3, 3, 0.9, 0.3506, "the network favours now her and now Bob, for hundreds of slots",
+			`{"stay":512,"regimes":[{"gamma1":0,"gamma2":1,"theta1":0,"theta2":1},{"gamma1":1,"gamma2":0,"theta1":1,"theta2":0}]}`),
+		task("Stubborn-v0", 0.3, 0, 3, 0.9, 0.3764, "a rival who keeps every tie going",
+			`{"opponents":[{"power":0.3,"plays":"stubborn"}]}`),
+		task("Crowd-v0", 0.3, 0, 3, 0.9, 0.3748, "two selfish rivals",
+			`{"opponents":[{"power":0.25,"plays":"bsm"},{"power":0.2,"plays":"bsm"}]}`),
+		task("Stranger-v0", 0.3, 0, 3, 0.9, 0.3349, "a rival who is by turns honest, selfish or stubborn",
+			`{"stay":256,"regimes":[{"opponents":[{"power":0.3,"plays":"honest"}]},`+
+				`{"opponents":[{"power":0.3,"plays":"bsm"}]},{"opponents":[{"power":0.3,"plays":"stubborn"}]}]}`),
+	}
+}
+
+func allTasks() []Task { return append(Tasks(), frontier()...) }
+
+// Suite returns the tasks of the suite "paper" or "frontier", or "all" of them.
+func Suite(name string) ([]Task, error) {
+	switch strings.ToLower(name) {
+	case "paper":
+		return Tasks(), nil
+	case "frontier":
+		return frontier(), nil
+	case "all":
+		return allTasks(), nil
+	}
+	return nil, suggest.Unknown("suite", name, []string{"paper", "frontier", "all"})
+}
+
+// Lookup finds a task of any suite by its ID, in any letter case. Without a version it finds the newest.
 func Lookup(name string) (Task, error) {
 	name = strings.TrimPrefix(name, "forkgym/") // as Gymnasium has it
 	var found Task
 	var ids []string
-	for _, task := range Tasks() {
+	for _, task := range allTasks() {
 		if strings.EqualFold(name, task.ID) || strings.EqualFold(name, unversioned(task.ID)) {
 			found = task
 		}
@@ -55,15 +88,9 @@ func Lookup(name string) (Task, error) {
 	return Task{}, suggest.Unknown("task", name, ids)
 }
 
-// TaskOf returns the task that plays a game, if there is one.
-func TaskOf(game mining.Params) (Task, bool) {
-	for _, task := range Tasks() {
-		if task.Config.Game.Match(game) == nil {
-			return task, true
-		}
-	}
-	return Task{}, false
-}
+// TaskOf returns the task that plays the paper's game with these parameters, if there is one.
+// For a game of any world, use [Game.Task].
+func TaskOf(game mining.Params) (Task, bool) { return Game{Seat: game}.Task() }
 
 func unversioned(id string) string {
 	name, _, _ := strings.Cut(id, "-")

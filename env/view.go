@@ -18,8 +18,8 @@ const frameSize = mining.ObservationSize + 1
 // View says what follows the five integers that open every observation.
 // The parts stand in the order of the fields.
 type View struct {
-	// Full appends the state, as in [mining.State.Vector], and so shows Bob's
-	// hidden chain. Results obtained with it are marked.
+	// Full appends the state, and so shows the other attackers' hidden chains and the regime.
+	// In the paper's game that is [mining.State.Vector]. Results obtained with it are marked.
 	Full bool
 
 	// Silence appends the number of slots, up to 7, in which Alice saw no block
@@ -40,9 +40,10 @@ type Space struct {
 }
 
 // Space describes the environment's observations and actions. The configuration must be valid.
-func (c Config) Space() Space {
-	names := []string{"fork", "l1", "h1", "h3", "u1"}
-	high, highState := c.Game.MaxObservation().Vector(), c.Game.MaxState().Vector()
+func (c Config) Space() Space { return c.space(c.kind()) }
+
+func (c Config) space(k kind) Space {
+	names, high := []string{"fork", "l1", "h1", "h3", "u1"}, c.Game.MaxObservation().Vector()
 	space := Space{Actions: c.Game.Actions()}
 	add := func(prefix string, names []string, high ...int32) {
 		for _, name := range names {
@@ -52,7 +53,8 @@ func (c Config) Space() Space {
 	}
 	add("", names, high[:]...)
 	if c.View.Full {
-		add("state.", []string{"loc", "fork", "l1", "l2", "h1", "h2", "h3", "u1", "u2", "u3", "base"}, highState[:]...)
+		names, high := k.space()
+		add("state.", names, high...)
 	}
 	if c.View.Silence {
 		add("", []string{"silence"}, maxSilence)
@@ -65,12 +67,12 @@ func (c Config) Space() Space {
 	return space
 }
 
-// memory returns the part of an observation that holds the silence count and the history.
-func (v View) memory(observation []int32) []int32 {
-	if v.Full {
-		return observation[mining.ObservationSize+mining.StateSize:]
+// memorySize returns how many entries, at the end of an observation, hold the silence count and the history.
+func (v View) memorySize() int {
+	if v.Silence {
+		return 1 + v.History*frameSize
 	}
-	return observation[mining.ObservationSize:]
+	return v.History * frameSize
 }
 
 // remember brings the silence count and the history up to date after a slot.

@@ -42,7 +42,7 @@ type Learner struct {
 
 // New returns a learner with random weights. Of the configuration it uses the game, ρ and the episode length.
 func New(config env.Config, settings Settings) (*Learner, error) {
-	run := Run{Game: config.Game.Explicit(), Rho: config.Rho, EpisodeLength: config.EpisodeLength, Settings: settings}
+	run := Run{Game: config.Game.Explicit(), World: config.World, Rho: config.Rho, EpisodeLength: config.EpisodeLength, Settings: settings}
 	if err := run.validate(); err != nil {
 		return nil, err
 	}

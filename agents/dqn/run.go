@@ -12,6 +12,7 @@ import (
 // Run says what a learner trains on, and how far it has come.
 type Run struct {
 	Game          mining.Params `json:"game"`
+	World         env.World     `json:"world,omitempty"`
 	Rho           float64       `json:"rho"` // as given, or as found so far
 	EpisodeLength int           `json:"episode_length"`
 	Settings      Settings      `json:"settings"`
@@ -45,7 +46,7 @@ func (r Run) Best() (best Point, ok bool) {
 }
 
 func (r Run) config() env.Config {
-	return env.Config{Game: r.Game, Rho: r.Rho, EpisodeLength: r.EpisodeLength, View: r.Settings.view()}
+	return env.Config{Game: r.Game, World: r.World, Rho: r.Rho, EpisodeLength: r.EpisodeLength, View: r.Settings.view()}
 }
 
 func (r Run) validate() error {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
@@ -19,7 +20,7 @@ func newBench() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench",
 		Short: "Score the baselines, or your agents, on the suite",
-		Long: `Score the baselines on the suite, or on the tasks or the game that you name.
+		Long: `Score the baselines on a suite, or on the tasks or the game that you name.
 A policy file or a checkpoint is scored on its own game.
 
 Revenue is Alice's long-run share of the blocks. A score of 0 is her fair
@@ -28,11 +29,13 @@ share, and 1 is what she would earn if she saw Bob's hidden chain.
 With --full --out, each result is added to a result file for the leaderboard as
 soon as it is known. The same command goes on after an interruption.`,
 		Example: `  forkgym bench
+  forkgym bench --suite frontier
   forkgym bench --task Rivals,Fog --agent bsm,qmdp --full
   forkgym bench --full --out result.json --name my-dqn --agent fog.msgpack,duel.msgpack`,
 		Args: noArgs,
 	}
 	names := cmd.Flags().StringSlice("agent", baselines.Names(), "built-in agents' `names`, policy files or checkpoints")
+	cmd.Flags().String("suite", "paper", "the tasks to play: paper, frontier or all")
 	game, sample := addGameFlags(cmd), addSamplingFlags(cmd)
 	path := cmd.Flags().String("out", "", "add the results to this result `file`; needs --full")
 	label, out := addLabelFlags(cmd), addOutput(cmd)
@@ -50,7 +53,7 @@ soon as it is known. The same command goes on after an interruption.`,
 				return usage(err)
 			}
 		}
-		jobs, err := listJobs(*names, game, label)
+		jobs, err := listJobs(*names, cmd.Flag("suite"), game, label)
 		if err != nil {
 			return err
 		}
@@ -73,6 +76,11 @@ soon as it is known. The same command goes on after an interruption.`,
 		if missing := len(jobs) - len(results); missing > 0 {
 			fmt.Fprintf(cmd.ErrOrStderr(), "%d of %d agents have no policy for this game, and are left out: 'forkgym eval' tells why\n", missing, len(jobs))
 		}
+		for _, r := range results {
+			if r.Sample != nil && r.Sample.TooShort {
+				fmt.Fprintf(cmd.ErrOrStderr(), "%s on %s: %s\n", r.Agent, r.Task, tooShort)
+			}
+		}
 		return out.print(results, func(w io.Writer) { printResults(w, results) })
 	}
 	return cmd
@@ -94,14 +102,20 @@ func addLabelFlags(cmd *cobra.Command) func(*benchmarks.Job) {
 
 // listJobs pairs the agents with the problems that the flags name. If they name
 // none, a built-in agent plays the suite, and a file its own game.
-func listJobs(names []string, game *gameFlags, label func(*benchmarks.Job)) ([]benchmarks.Job, error) {
+func listJobs(names []string, suite *pflag.Flag, game *gameFlags, label func(*benchmarks.Job)) ([]benchmarks.Job, error) {
 	problems, err := game.problems()
 	if err != nil {
 		return nil, err
 	}
 	named := len(problems) > 0
-	if !named {
-		for _, task := range env.Tasks() {
+	if named && suite.Changed {
+		return nil, usage(errors.New("--suite names its tasks, so it does not go with --task or a game: give one or the other"))
+	} else if !named {
+		tasks, err := env.Suite(suite.Value.String())
+		if err != nil {
+			return nil, usage(err)
+		}
+		for _, task := range tasks {
 			problems = append(problems, baselines.NewProblem(task))
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -71,20 +70,25 @@ func findAgent(name string) (benchmarks.Job, error) {
 	if unknown == nil {
 		return benchmarks.Job{Agent: agent}, nil
 	}
-	if _, err := os.Stat(name); err != nil && !strings.ContainsAny(name, `./\`) {
+	if !isPath(name) {
 		return benchmarks.Job{}, usage(fmt.Errorf("%w, or give a file's path", unknown))
 	}
 	return benchmarks.FileJob(name)
 }
 
+const tooShort = "the sample is too short for this game: its start may bias the revenue by more than the standard error. Raise --slots"
+
 func printResult(w io.Writer, problem *baselines.Problem, r benchmarks.Result) {
 	printProblem(w, problem)
 	fmt.Fprintf(w, "agent\t%s\n", agentLabel(r))
 	if r.Exact {
-		fmt.Fprintf(w, "revenue\t%.6f, exact (Bob %.6f, Henry %.6f)\n", r.Revenue, r.Rivals.Bob, r.Rivals.Henry)
+		fmt.Fprintf(w, "revenue\t%.6f, exact (other attackers %.6f, Henry %.6f)\n", r.Revenue, r.Rivals.Bob, r.Rivals.Henry)
 	} else {
 		fmt.Fprintf(w, "revenue\t%.6f, standard error %.6f, by %s\n", r.Revenue, r.Stderr, r.Method)
 		fmt.Fprintf(w, "counted\t%.6f, standard error %.6f, in %d lanes of %d slots\n", r.Sample.Count, r.Sample.CountStderr, r.Sample.Lanes, r.Sample.Slots)
+		if r.Sample.TooShort {
+			fmt.Fprintf(w, "warning\t%s\n", tooShort)
+		}
 	}
 	switch {
 	case r.Ceiling == nil:
@@ -100,5 +104,5 @@ func printResult(w io.Writer, problem *baselines.Problem, r benchmarks.Result) {
 }
 
 func printProblem(w io.Writer, problem *baselines.Problem) {
-	fmt.Fprintf(w, "task\t%s: %v\n", problem.Name(), problem.Config.Game)
+	fmt.Fprintf(w, "task\t%s: %v\n", problem.Name(), problem.Config.Whole())
 }

@@ -10,9 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
-	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -70,77 +68,6 @@ func tieFlags(flags *pflag.FlagSet, game *mining.Params) {
 	shareVar(flags, &game.Theta2, "theta2", "the same for Bob's branch")
 }
 
-// gameFlags choose a task or a custom game.
-type gameFlags struct {
-	tasks  []string
-	game   mining.Params
-	custom *pflag.FlagSet
-}
-
-func addGameFlags(cmd *cobra.Command) *gameFlags {
-	g := &gameFlags{game: mining.Default(), custom: pflag.NewFlagSet("game", pflag.ContinueOnError)}
-	cmd.Flags().SortFlags, g.custom.SortFlags = false, false
-	cmd.Flags().StringSliceVar(&g.tasks, "task", nil, "a task's `name`, such as Rivals-v0, in place of the game's parameters")
-	shareVar(g.custom, &g.game.Alice, "alice", "Alice's hash power")
-	shareVar(g.custom, &g.game.Bob, "bob", "Bob's hash power")
-	tieFlags(g.custom, &g.game)
-	g.custom.IntVar(&g.game.Cap, "cap", g.game.Cap, "most unpublished blocks that an attacker may hold")
-	g.custom.IntVar(&g.game.Horizon, "horizon", 0, "public length at which Alice must stop trailing (default cap + 1)")
-	shareVar(g.custom, &g.game.P, "p", "chance that a slot holds a block")
-	cmd.Flags().AddFlagSet(g.custom)
-	return g
-}
-
-// problems returns what the flags name, which may be nothing.
-func (g *gameFlags) problems() ([]*baselines.Problem, error) {
-	var parameter string
-	g.custom.VisitAll(func(f *pflag.Flag) {
-		if f.Changed {
-			parameter = f.Name
-		}
-	})
-	switch {
-	case parameter != "" && len(g.tasks) > 0:
-		return nil, usage(fmt.Errorf("a task fixes its game, so --task does not go with --%s: give one or the other", parameter))
-	case g.custom.Changed("horizon") && g.game.Horizon == 0:
-		return nil, usage(errors.New("horizon is 0: it must be at least 2; leave it out for cap + 1"))
-	case parameter != "":
-		return []*baselines.Problem{baselines.CustomProblem(g.game)}, usage(g.game.Validate())
-	}
-	var problems []*baselines.Problem
-	for _, name := range g.tasks {
-		task, err := env.Lookup(name)
-		if err != nil {
-			return nil, usage(err)
-		}
-		problems = append(problems, baselines.NewProblem(task))
-	}
-	return problems, nil
-}
-
-// problemOr returns the one problem that the flags name, or the fallback if they name none.
-func (g *gameFlags) problemOr(fallback *baselines.Problem) (*baselines.Problem, error) {
-	switch problems, err := g.problems(); {
-	case err != nil:
-		return nil, err
-	case len(problems) > 1:
-		return nil, usage(errors.New("this command takes one task: run it once for each"))
-	case len(problems) == 1:
-		return problems[0], nil
-	}
-	return fallback, nil
-}
-
-// problem returns the one problem that the flags name, or the task of the default game.
-func (g *gameFlags) problem() (*baselines.Problem, error) {
-	return g.problemOr(defaultProblem())
-}
-
-func defaultProblem() *baselines.Problem {
-	task, _ := env.TaskOf(mining.Default())
-	return baselines.NewProblem(task)
-}
-
 func seedFlag(cmd *cobra.Command) *uint64 {
 	return cmd.Flags().Uint64("seed", 0, "seed of all random draws")
 }
@@ -157,7 +84,7 @@ func addSamplingFlags(cmd *cobra.Command) *samplingFlags {
 	quick, full := benchmarks.Quick(0), benchmarks.Full(0)
 	s := &samplingFlags{cmd: cmd, seed: seedFlag(cmd)}
 	cmd.Flags().IntVar(&s.lanes, "lanes", quick.Lanes, "independent games to sample")
-	cmd.Flags().IntVar(&s.slots, "slots", quick.Slots, "slots to play in each")
+	cmd.Flags().IntVar(&s.slots, "slots", quick.Slots, "slots to play in each; a game that starts slowly gets more by default")
 	cmd.Flags().BoolVar(&s.full, "full", false, fmt.Sprintf("sample as the leaderboard does: %d lanes of %d slots", full.Lanes, full.Slots))
 	return s
 }

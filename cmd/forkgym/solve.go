@@ -175,7 +175,7 @@ func (f *solveFlags) solveController(ctx context.Context, problem *baselines.Pro
 		return nil
 	}
 	note := fmt.Sprintf("From forkgym solve --method pomdp, with %d beliefs. Its revenue is %.7f.", s.Beliefs, s.Lower)
-	return (&agents.File{Game: problem.Config.Game, Notes: note, Policy: policy}).Save(f.path)
+	return (&agents.File{Game: problem.Config.Game, World: problem.Config.World, Notes: note, Policy: policy}).Save(f.path)
 }
 
 func (f *solveFlags) searchRho(ctx context.Context, problem *baselines.Problem, s *solution, bar *progress) error {

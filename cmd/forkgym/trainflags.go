@@ -79,7 +79,7 @@ func (l *learnerFlags) resume(out string) (*baselines.Problem, *dqn.Learner, err
 	if err != nil {
 		return nil, nil, err
 	}
-	saved := &baselines.Saved{Name: out, Game: checkpoint.Game}
+	saved := &baselines.Saved{Name: out, Game: checkpoint.Game, World: checkpoint.World}
 	problem, err := l.game.problemOr(saved.Problem())
 	if err != nil {
 		return nil, nil, err

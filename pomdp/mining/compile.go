@@ -14,8 +14,59 @@ const MaxStates = 2_500_000
 
 // Game is a game compiled for solvers.
 type Game struct {
-	Params Params
+	Params Params // with other rules than the paper's, only her power, the cap, the horizon and p count
 	*pomdp.Compiled[State, Observation]
+
+	// Truth is nil in the paper's game. With other rules it stands in for States, which is then empty.
+	Truth Truth
+}
+
+// Truth tells what the numbered states of a game with other rules are.
+type Truth interface {
+	fmt.Stringer // names the game
+
+	Vector(dst []int32, state int32) []int32 // as [Game.Vector]
+	Number(vector []int32) (int32, bool)     // as [Game.Number]
+
+	// Attackers returns the blocks that an action is expected to settle for all other attackers together.
+	Attackers(state int32, action int) float64
+}
+
+// Vector appends the integers that stand for a state in the full view.
+func (g *Game) Vector(dst []int32, state int32) []int32 { return g.truth().Vector(dst, state) }
+
+// Number returns the state that the first integers of a vector stand for, if play can reach it.
+func (g *Game) Number(vector []int32) (int32, bool) { return g.truth().Number(vector) }
+
+func (g *Game) truth() Truth {
+	if g.Truth == nil {
+		return paperTruth{g}
+	}
+	return g.Truth
+}
+
+type paperTruth struct{ *Game }
+
+func (t paperTruth) String() string { return t.Params.String() }
+
+func (t paperTruth) Vector(dst []int32, state int32) []int32 {
+	vector := t.States.Value(state).Vector()
+	return append(dst, vector[:]...)
+}
+
+func (t paperTruth) Number(vector []int32) (int32, bool) {
+	if len(vector) < StateSize {
+		return 0, false
+	}
+	return t.States.Number(StateOf(vector))
+}
+
+func (t paperTruth) Attackers(state int32, action int) (bob float64) {
+	var outcomes [MaxOutcomes]Outcome
+	for _, o := range t.Params.Outcomes(outcomes[:0], t.States.Value(state), action) {
+		bob += o.Prob * float64(o.Paid.Bob)
+	}
+	return bob
 }
 
 // Compile tabulates all that can be reached from the start. For a game past
@@ -30,7 +81,7 @@ func Compile(ctx context.Context, p Params) (*Game, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return &Game{p, compiled}, nil
+	return &Game{Params: p, Compiled: compiled}, nil
 }
 
 func (p Params) compile(ctx context.Context) (*pomdp.Compiled[State, Observation], error) {
@@ -67,18 +118,15 @@ func (p Params) Rules() pomdp.Rules[State, Observation] {
 // Shares are the miners' long-run shares of the blocks paid.
 type Shares struct {
 	Alice float64 `json:"alice"`
-	Bob   float64 `json:"bob"`
+	Bob   float64 `json:"bob"` // all other attackers together
 	Henry float64 `json:"henry"`
 }
 
 // Shares splits the blocks of an evaluation on the game's model among all three miners.
 func (g *Game) Shares(e *pomdp.Evaluation) Shares {
 	var bob float64
-	var outcomes [MaxOutcomes]Outcome
 	for _, visit := range e.Visits {
-		for _, o := range g.Params.Outcomes(outcomes[:0], g.States.Value(visit.State), visit.Action) {
-			bob += visit.Share * o.Prob * float64(o.Paid.Bob)
-		}
+		bob += visit.Share * g.truth().Attackers(visit.State, visit.Action)
 	}
 	total := e.Own + e.Others
 	return Shares{Alice: e.Revenue(), Bob: bob / total, Henry: (e.Others - bob) / total}

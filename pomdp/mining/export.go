@@ -16,7 +16,7 @@ func (g *Game) Export(ctx context.Context, out io.Writer, discount, rho float64)
 		return fmt.Errorf("the discount is %v: it must lie between 0 and 1, such as 0.99", discount)
 	}
 	m, w := g.Model, bufio.NewWriter(out)
-	fmt.Fprintf(w, "# forkgym: %v\n# The reward is (1 - rho) * own - rho * others, with rho = %v.\n", g.Params, rho)
+	fmt.Fprintf(w, "# forkgym: %v\n# The reward is (1 - rho) * own - rho * others, with rho = %v.\n", g.truth(), rho)
 	fmt.Fprintln(w, "# Action 0 adopts, and 1 + k publishes k blocks. Illegal actions are coerced.")
 	fmt.Fprintf(w, "discount: %s\nvalues: reward\nstates: %d\nactions: %d\n", decimal(discount), m.States(), m.Actions)
 	// Observations are named by their five integers, so that a solver's policy can be read back.
@@ -27,7 +27,11 @@ func (g *Game) Export(ctx context.Context, out io.Writer, discount, rho float64)
 		names[i] = fmt.Sprintf("o%d_%d_%d_%d_%d", o.Fork, o.Hidden, o.Published, o.Public, o.Honest)
 		fmt.Fprint(w, " ", names[i])
 	}
-	fmt.Fprintf(w, "\nstart: 1.0%s\n", strings.Repeat(" 0.0", m.States()-1))
+	fmt.Fprint(w, "\nstart:")
+	for _, t := range m.Start { // they are the first states
+		fmt.Fprint(w, " ", decimal(t.Prob))
+	}
+	fmt.Fprintln(w, strings.Repeat(" 0.0", m.States()-len(m.Start)))
 
 	for s := range int32(m.States()) {
 		if err := ctx.Err(); err != nil {
@@ -35,7 +39,7 @@ func (g *Game) Export(ctx context.Context, out io.Writer, discount, rho float64)
 		}
 		fmt.Fprintf(w, "\nO: * : %d : %s 1.0\n", s, names[m.Observation[s]])
 		for action := range m.Actions {
-			choice := &m.Choices[s][m.Choice(s, g.Params.Coerce(g.States.Value(s).Observe(), action))]
+			choice := &m.Choices[s][m.Choice(s, g.Params.Coerce(g.Observations.Value(m.Observation[s]), action))]
 			for _, t := range choice.Next {
 				fmt.Fprintf(w, "T: %d : %d : %d %s\n", action, s, t.State, decimal(t.Prob))
 			}

@@ -13,11 +13,12 @@ from forkgym._env import MiningEnv
 from forkgym._errors import ServerError
 from forkgym._evaluate import Policy, evaluate, save_policy
 from forkgym._model import Model, model
-from forkgym._options import CUSTOM, TASKS
+from forkgym._options import CUSTOM, SUITES, TASKS
 from forkgym._results import Result
 from forkgym._vector import MiningVectorEnv
 
 __all__ = [
+    "SUITES",
     "TASKS",
     "MiningEnv",
     "MiningVectorEnv",
@@ -32,7 +33,7 @@ __all__ = [
 
 __version__ = version("forkgym")
 
-for _task in (*TASKS, CUSTOM):
+for _task in (*SUITES["all"], CUSTOM):
     gymnasium.register(
         f"forkgym/{_task}",
         entry_point="forkgym:MiningEnv",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,17 +14,16 @@ from forkgym._connection import Connection
 from forkgym._options import GAME, SERVER, Options
 
 _INT = np.dtype("<i4")
-_STATE_SIZE = 11
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A game with S states, O observations, A actions and T transitions. Play starts in state 0."""
+    """A game with S states, O observations, A actions and T transitions."""
 
     rho: float
     """The task's, or Alice's hash power in a custom game."""
     states: NDArray[np.int64]
-    """(S, 11): what each state is, as the full view shows it."""
+    """(S, 11) in the paper's game, and wider in others: what each state is, as the full view shows it."""
     observations: NDArray[np.int64]
     """(O, 5): what each observation is."""
     observed: NDArray[np.int64]
@@ -43,6 +42,8 @@ class Model:
     """(T,): where it leads."""
     probability: NDArray[np.float64]
     """(T,): its chance, given the state and the action."""
+    start: NDArray[np.float64] = field(default_factory=lambda: np.ones(1))
+    """The chance that play starts in each of the first states. Without regimes it starts in state 0."""
 
 
 def model(task: str, **options: Any) -> Model:
@@ -67,7 +68,7 @@ def unpack_model(reply: dict[str, Any]) -> Model:
 
     return Model(
         rho=reply["rho"],
-        states=integers("states", SHORT).reshape(-1, _STATE_SIZE),
+        states=integers("states", SHORT).reshape(len(observed), -1),
         observations=integers("observations", SHORT).reshape(-1, len(reply["names"])),
         observed=observed,
         legal=by_pair(True, np.bool_),
@@ -77,4 +78,5 @@ def unpack_model(reply: dict[str, Any]) -> Model:
         action=np.repeat(pair[1], outcomes),
         next_state=integers("next_state", _INT),
         probability=np.frombuffer(reply["probability"], DOUBLE).astype(np.float64),
+        start=np.frombuffer(reply["start"], DOUBLE).astype(np.float64) if "start" in reply else np.ones(1),
     )

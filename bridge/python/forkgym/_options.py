@@ -7,16 +7,25 @@ import numbers
 import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
+from forkgym._worlds import plain_opponents, plain_regimes
+
 TASKS = ("Solo-v0", "Duel-v0", "Rivals-v0", "Fog-v0", "Underdog-v0", "Cascade-v0", "Deep-v0")
-"""The IDs of the suite."""
+"""The IDs of the suite "paper"."""
+
+_FRONTIER = ("Probe-v0", "Tides-v0", "Stubborn-v0", "Crowd-v0", "Stranger-v0")
+SUITES: Mapping[str, tuple[str, ...]] = MappingProxyType(
+    {"paper": TASKS, "frontier": _FRONTIER, "all": TASKS + _FRONTIER}
+)
+"""The IDs of each suite, by its name."""
 
 CUSTOM = "Custom-v0"
 
-GAME = ("alice", "bob", "gamma1", "gamma2", "theta1", "theta2", "cap", "horizon", "p")
+GAME = ("alice", "bob", "gamma1", "gamma2", "theta1", "theta2", "cap", "horizon", "p", "opponents", "regimes", "stay")
 EPISODE = ("rho", "episode_length", "strict")
 VIEW = ("full_view", "silence", "history")
 ENCODING = ("one_hot", "dict_observation")
@@ -67,7 +76,9 @@ class Options:
 
 
 def whole(name: str, value: object) -> int:
-    """Return a Python or numpy integer as an int that the protocol can carry."""
+    """Return a whole number, such as 3, 3.0 or one of numpy's, as an int that the protocol can carry."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} is {value!r}: it must be a whole number")
     if abs(int(value)) >= 2**63:
@@ -76,6 +87,14 @@ def whole(name: str, value: object) -> int:
 
 
 def _convert(name: str, value: Any) -> Any:
+    if name == "opponents":
+        return plain_opponents(value)
+    if name == "regimes":
+        return plain_regimes(value, _convert)
+    if name == "stay":
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise TypeError(f"stay is {value!r}: it must be a number of slots")
+        return float(value)
     if name in _COUNTS:
         return whole(name, value)
     if name in _SHARES:

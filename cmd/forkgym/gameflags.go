@@ -1,0 +1,183 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/strategy"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+// gameFlags choose a task or a custom game.
+type gameFlags struct {
+	tasks     []string
+	path      string
+	game      mining.Params
+	opponents []string
+	custom    *pflag.FlagSet
+}
+
+func addGameFlags(cmd *cobra.Command) *gameFlags {
+	g := &gameFlags{game: mining.Default(), custom: pflag.NewFlagSet("game", pflag.ContinueOnError)}
+	cmd.Flags().SortFlags, g.custom.SortFlags = false, false
+	cmd.Flags().StringSliceVar(&g.tasks, "task", nil, "a task's `name`, such as Rivals-v0, in place of the game's parameters")
+	g.custom.StringVar(&g.path, "game", "", "a JSON `file` with the game, which may have opponents or regimes; the flags below override its keys")
+	shareVar(g.custom, &g.game.Alice, "alice", "Alice's hash power")
+	shareVar(g.custom, &g.game.Bob, "bob", "Bob's hash power")
+	tieFlags(g.custom, &g.game)
+	g.custom.StringArrayVar(&g.opponents, "opponent", nil,
+		"a rival in place of Bob, as `POWER:STRATEGY`: "+strings.Join(strategy.Names(), ", ")+" or a policy file; repeat it for more")
+	g.custom.IntVar(&g.game.Cap, "cap", g.game.Cap, "most unpublished blocks that an attacker may hold")
+	g.custom.IntVar(&g.game.Horizon, "horizon", 0, "public length at which Alice must stop trailing (default cap + 1)")
+	shareVar(g.custom, &g.game.P, "p", "chance that a slot holds a block")
+	cmd.Flags().AddFlagSet(g.custom)
+	return g
+}
+
+// problems returns what the flags name, which may be nothing.
+func (g *gameFlags) problems() ([]*baselines.Problem, error) {
+	var parameter string
+	g.custom.VisitAll(func(f *pflag.Flag) {
+		if f.Changed {
+			parameter = f.Name
+		}
+	})
+	switch {
+	case parameter != "" && len(g.tasks) > 0:
+		return nil, usage(fmt.Errorf("a task fixes its game, so --task does not go with --%s: give one or the other", parameter))
+	case g.custom.Changed("horizon") && g.game.Horizon == 0:
+		return nil, usage(errors.New("horizon is 0: it must be at least 2; leave it out for cap + 1"))
+	case parameter != "":
+		game, err := g.customGame()
+		return []*baselines.Problem{{Config: game.Config()}}, err
+	}
+	var problems []*baselines.Problem
+	for _, name := range g.tasks {
+		task, err := env.Lookup(name)
+		if err != nil {
+			return nil, usage(err)
+		}
+		problems = append(problems, baselines.NewProblem(task))
+	}
+	return problems, nil
+}
+
+// customGame reads the object of --game, with each flag that was typed as one more key.
+func (g *gameFlags) customGame() (game env.Game, err error) {
+	keys, err := g.keys()
+	if err != nil {
+		return game, err
+	}
+	text, err := json.Marshal(keys)
+	if err != nil {
+		return game, err
+	}
+	if err := game.UnmarshalJSON(text); err != nil && g.path != "" {
+		return game, fmt.Errorf("game file %s: %w", g.path, err)
+	} else if err != nil {
+		return game, usage(err)
+	}
+	return game, nil
+}
+
+func (g *gameFlags) keys() (map[string]any, error) {
+	keys := map[string]any{}
+	if g.custom.Changed("game") {
+		var inFile map[string]json.RawMessage
+		if err := readJSON("game file", g.path, &inFile); err != nil {
+			return nil, err
+		}
+		if inFile["format"] != nil {
+			return nil, fmt.Errorf(`%s has a "format", so it is no game file: give a policy as --agent or --opponent`, g.path)
+		}
+		for key, value := range inFile {
+			keys[strings.ToLower(key)] = value
+		}
+	}
+	s := g.game
+	for key, value := range map[string]any{
+		"alice": s.Alice, "bob": s.Bob, "gamma1": s.Gamma1, "gamma2": s.Gamma2, "theta1": s.Theta1, "theta2": s.Theta2,
+		"cap": s.Cap, "horizon": s.Horizon, "p": s.P,
+	} {
+		if g.custom.Changed(key) {
+			keys[key] = value
+		}
+	}
+	var opponents []any
+	for _, text := range g.opponents {
+		opponent, err := parseOpponent(text)
+		if err != nil {
+			return nil, err
+		}
+		opponents = append(opponents, opponent)
+		keys["opponents"] = opponents
+	}
+	return keys, nil
+}
+
+// parseOpponent turns POWER:STRATEGY into an entry of a game's "opponents".
+func parseOpponent(text string) (map[string]any, error) {
+	var power share
+	typed, plays, ok := strings.Cut(text, ":")
+	if !ok || plays == "" || power.Set(typed) != nil {
+		return nil, usage(fmt.Errorf("--opponent is %.64q: give a power and a strategy, such as 0.3:bsm or 25%%:table.json", text))
+	}
+	if _, unknown := strategy.Named(plays, mining.Default()); unknown == nil {
+		return map[string]any{"power": power, "plays": plays}, nil
+	} else if !isPath(plays) {
+		return nil, usage(fmt.Errorf("%w, or give a policy file's path", unknown))
+	}
+	var policy json.RawMessage
+	err := readJSON("policy file", plays, &policy)
+	return map[string]any{"power": power, "plays": policy}, err
+}
+
+// isPath tells a file's path from a mistyped name.
+func isPath(name string) bool {
+	_, err := os.Stat(name)
+	return err == nil || strings.ContainsAny(name, `./\`)
+}
+
+func readJSON(kind, path string, v any) error {
+	data, err := files.Read(path, agents.MaxFileSize)
+	if err != nil {
+		return err
+	}
+	if err := files.DecodePlain(data, v); err != nil {
+		return fmt.Errorf("%s %s: %w", kind, path, err)
+	}
+	return nil
+}
+
+// problemOr returns the one problem that the flags name, or the fallback if they name none.
+func (g *gameFlags) problemOr(fallback *baselines.Problem) (*baselines.Problem, error) {
+	switch problems, err := g.problems(); {
+	case err != nil:
+		return nil, err
+	case len(problems) > 1:
+		return nil, usage(errors.New("this command takes one task: run it once for each"))
+	case len(problems) == 1:
+		return problems[0], nil
+	}
+	return fallback, nil
+}
+
+// problem returns the one problem that the flags name, or the task of the default game.
+func (g *gameFlags) problem() (*baselines.Problem, error) {
+	return g.problemOr(defaultProblem())
+}
+
+func defaultProblem() *baselines.Problem {
+	task, _ := env.TaskOf(mining.Default())
+	return baselines.NewProblem(task)
+}

@@ -1,0 +1,103 @@
+package env
+
+import (
+	"github.com/forkgym/forkgym/internal/random"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+// player holds the state of each lane of a batch, and moves it: by the rules, or on their table.
+// Both spend one draw on a slot, and give the same trajectory.
+type player interface {
+	// begin puts a lane at a start, and shows it. It spends a draw only if there are several.
+	begin(b *Batch, lane int)
+	// play moves the lanes that are playing by one slot, and writes what they show.
+	play(b *Batch, actions []int32)
+
+	vector(dst []int32, lane int) []int32
+	number(game *mining.Game, lane int) int32
+}
+
+type rulesPlayer[S comparable] struct {
+	engine[S]
+	first  []outcome[S]
+	states []S
+	room   []int32
+}
+
+func (e engine[S]) newPlayer(lanes int) player {
+	return &rulesPlayer[S]{engine: e, first: e.starts(), states: make([]S, lanes)}
+}
+
+func (p *rulesPlayer[S]) begin(b *Batch, lane int) {
+	p.states[lane] = pick(p.first, startDraw(&b.lanes[lane].random, len(p.first))).next
+	b.steps.show(lane, &p.seat, p.observe(p.states[lane]))
+}
+
+func startDraw(stream *random.Stream, starts int) float64 {
+	if starts == 1 {
+		return 0
+	}
+	return stream.Float64()
+}
+
+func (p *rulesPlayer[S]) play(b *Batch, actions []int32) {
+	for i, asked := range actions {
+		if b.playing(i) {
+			played := p.seat.Coerce(mining.ObservationOf(b.steps.Observation(i)), int(asked))
+			o := p.rules.play(p.states[i], played, b.lanes[i].random.Float64())
+			p.states[i] = o.next
+			b.steps.record(i, b.config.Rho, asked, int32(played), o.own, o.others)
+			b.steps.show(i, &p.seat, p.observe(o.next))
+		}
+	}
+}
+
+func (p *rulesPlayer[S]) vector(dst []int32, lane int) []int32 {
+	return p.rules.vector(dst, p.states[lane])
+}
+
+func (p *rulesPlayer[S]) number(game *mining.Game, lane int) int32 {
+	p.room = p.vector(p.room[:0], lane)
+	state, _ := game.Number(p.room)
+	return state
+}
+
+type tablePlayer struct {
+	*table
+	landed []landing // by lane: where its last slot ended
+}
+
+func (p *tablePlayer) begin(b *Batch, lane int) {
+	draw := startDraw(&b.lanes[lane].random, len(p.odds[p.start.odds].bounds))
+	p.landed[lane] = p.land(p.start, uint64(draw*(1<<drawBits)))
+	p.show(&b.steps, lane)
+}
+
+// play is the hot path. The first loop is short, so that the processor waits for many lanes' rows at once.
+func (p *tablePlayer) play(b *Batch, actions []int32) {
+	lanes, landed, size := b.lanes[:len(actions)], p.landed[:len(actions)], p.actions
+	for i, asked := range actions {
+		if l := &lanes[i]; b.clock < l.end {
+			landed[i] = p.land(p.moves[int(landed[i].state)*size+int(asked)], l.random.Uint64()>>(64-drawBits))
+		}
+	}
+	for i, asked := range actions { // a lane that sat this slot out is blanked later
+		l := &landed[i]
+		b.steps.record(i, b.config.Rho, asked, int32(l.played), int32(l.own), int32(l.others))
+	}
+	for i := range actions {
+		p.show(&b.steps, i)
+	}
+}
+
+func (p *tablePlayer) show(steps *Steps, lane int) {
+	seen := int(p.landed[lane].seen)
+	*(*[mining.ObservationSize]int32)(steps.Observation(lane)) = p.observations[seen]
+	copy(steps.Mask(lane), row(p.masks, seen, p.actions))
+}
+
+func (p *tablePlayer) vector(dst []int32, lane int) []int32 {
+	return p.stateVector(dst, p.landed[lane].state)
+}
+
+func (p *tablePlayer) number(_ *mining.Game, lane int) int32 { return p.landed[lane].state }

@@ -1,0 +1,81 @@
+package env
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// The limits of a game with regimes. docs/worlds.md lists them.
+const (
+	maxRegimes = 16
+	maxStay    = 1e6
+)
+
+func (g Game) resolve() (resolved, error) {
+	doc, err := g.document()
+	if err != nil {
+		return resolved{}, err
+	}
+	return doc.resolve()
+}
+
+// resolve applies the defaults and the overrides, and checks the result.
+func (doc gameJSON) resolve() (resolved, error) {
+	switch {
+	case doc.Regimes == nil && doc.Stay == nil:
+		only, err := doc.regimeJSON.resolve()
+		return resolved{regimes: []regime{only}}, err
+	case doc.Regimes == nil:
+		return resolved{}, errors.New("stay says how long a regime lasts, and the game has no regimes: give them, or leave it out")
+	case len(doc.Regimes) < 1 || len(doc.Regimes) > maxRegimes:
+		return resolved{}, fmt.Errorf("the game has %d regimes: give from 1 to %d", len(doc.Regimes), maxRegimes)
+	case doc.Stay == nil:
+		return resolved{}, errors.New(`a game with regimes needs "stay", the mean number of slots until the regime is drawn again, such as 256`)
+	case !(*doc.Stay >= 1 && *doc.Stay <= maxStay):
+		return resolved{}, fmt.Errorf("stay is %v: it must be from 1 to %.0f slots", *doc.Stay, maxStay)
+	}
+	r := resolved{stay: *doc.Stay}
+	for i, keys := range doc.Regimes {
+		next, err := keys.within(doc.regimeJSON).resolve()
+		if r.regimes = append(r.regimes, next); err == nil {
+			err = next.checkBeside(r.regimes[0])
+		}
+		if err != nil {
+			return resolved{}, fmt.Errorf("regime %d: %w", i+1, err)
+		}
+	}
+	return r, nil
+}
+
+func (k regimeJSON) resolve() (r regime, err error) {
+	r.seat = k.params().Explicit()
+	if k.Opponents == nil {
+		return r, r.seat.Validate()
+	}
+	if k.Bob != nil || k.Gamma1 != nil || k.Gamma2 != nil || k.Theta1 != nil || k.Theta2 != nil {
+		return r, errors.New("opponents take the place of bob and of the tie shares gamma1, gamma2, theta1 and theta2: give one or the other")
+	}
+	r.seat = withoutBob(r.seat)
+	if err := r.seat.Validate(); err != nil {
+		return r, err
+	}
+	r.opponents, err = readOpponents(*k.Opponents, r.seat)
+	return r, err
+}
+
+// checkBeside tells whether play can pass between this regime and the first without Alice being told.
+func (r regime) checkBeside(first regime) error {
+	if err := withoutBob(r.seat).Match(withoutBob(first.seat)); err != nil {
+		return fmt.Errorf("%w as in regime 1: all regimes share alice, cap, horizon and p", err)
+	}
+	switch {
+	case (r.opponents == nil) != (first.opponents == nil):
+		return errors.New("it is not of the same kind as regime 1: either all regimes have opponents, or none has")
+	case len(r.opponents) != len(first.opponents):
+		return fmt.Errorf("it has %d opponents, and regime 1 has %d: all must have the same number", len(r.opponents), len(first.opponents))
+	case slices.ContainsFunc(r.opponents, func(o opponent) bool { return o.memories > 0 }):
+		return errors.New("an opponent plays a controller, whose memory would mean nothing in another regime: use a table or a name")
+	}
+	return nil
+}
