@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/forkgym/forkgym/internal/anderson"
 )
 
 const (
@@ -11,6 +13,7 @@ const (
 	chainRounding  = 1e-11   // the most of that change that rounding may explain
 	chainSweeps    = 100_000 // mining games need a few hundred
 	chainDamping   = 0.9     // below 1, so that a periodic chain converges too
+	sweepsPerLeap  = 4
 )
 
 // chain is a Markov chain without its self-loops. Solving for the moves alone
@@ -20,14 +23,13 @@ type chain struct {
 	leave   []float64 // the chance of moving on from each state
 }
 
-// newChain reads the chain of a model that has one action.
-func newChain(m *Model) *chain {
-	n := m.States()
-	c := &chain{out: make([][]Transition, n), in: make([][]Transition, n), leave: make([]float64, n)}
+// newChain takes the transitions from each state.
+func newChain(out [][]Transition) *chain {
+	n := len(out)
+	c := &chain{out: out, in: make([][]Transition, n), leave: make([]float64, n)}
 	arrivals := make([]int, n)
-	for s := range n {
-		c.out[s] = m.Choices[s][0].Next
-		for _, t := range c.out[s] {
+	for _, row := range out {
+		for _, t := range row {
 			arrivals[t.State]++
 		}
 	}
@@ -112,7 +114,7 @@ func (c *chain) absorption(ctx context.Context, start Belief, classes [][]int32)
 	}
 	mass, closed := make([]float64, len(c.out)), make([]bool, len(c.out))
 	for _, t := range start {
-		mass[t.State] = t.Prob
+		mass[t.State] += t.Prob
 	}
 	for _, class := range classes {
 		for _, s := range class {
@@ -148,11 +150,23 @@ func (c *chain) stationary(ctx context.Context, class []int32, shares []float64)
 	if len(class) == 1 {
 		return nil
 	}
+	packed := make([]float64, len(class))
+	packed[0] = 1
+	accelerator, sweeps := anderson.New(packed), -1
 	return converge(ctx, func() (change float64) {
+		if sweeps++; sweeps > 0 && sweeps%sweepsPerLeap == 0 {
+			for i, s := range class {
+				packed[i] = shares[s]
+			}
+			accelerator.Leap(packed)
+			for i, s := range class {
+				shares[s] = packed[i]
+			}
+		}
 		var total float64
 		for _, s := range class {
 			step := Belief(c.in[s]).Mean(shares)/c.leave[s] - shares[s]
-			shares[s] += chainDamping * step
+			shares[s] = math.Abs(shares[s] + chainDamping*step) // a leap may take a tiny share past 0
 			change += math.Abs(step)
 			total += shares[s]
 		}
@@ -166,16 +180,17 @@ func (c *chain) stationary(ctx context.Context, class []int32, shares []float64)
 // converge repeats a sweep until the change that it reports is negligible, or is
 // small and has stopped falling: a state with a million ways in rounds that much.
 func converge(ctx context.Context, sweep func() float64) error {
-	const patience = 10
+	const patience = 10 * sweepsPerLeap
 	least, leastAt := math.Inf(1), 0
 	for i := range chainSweeps {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if change := sweep(); change < least*(1-1e-6) {
+		change := sweep()
+		if change < least*(1-1e-6) {
 			least, leastAt = change, i
 		}
-		if least < chainTolerance || least < chainRounding && i-leastAt >= patience {
+		if change < chainTolerance || change < chainRounding && i-leastAt >= patience {
 			return nil
 		}
 	}

@@ -1,6 +1,7 @@
 package pomdp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -45,18 +46,19 @@ func (e *Evaluation) Revenue() float64 { return e.Own / (e.Own + e.Others) }
 // twelve digits. If play can settle into one of several closed sets of states,
 // each counts by the chance of ending up in it.
 func (m *Model) Evaluate(ctx context.Context, policy Policy) (*Evaluation, error) {
-	product, err := m.follow(ctx, policy)
+	w, err := m.follow(ctx, policy)
 	if err != nil {
 		return nil, err
 	}
-	shares, err := newChain(product.Model).longRun(ctx, product.Model.Start)
+	shares, err := newChain(w.out).longRun(ctx, w.start)
 	if err != nil {
 		return nil, err
 	}
 	var e Evaluation
 	for i, share := range shares {
 		if share > 0 {
-			at, step := product.States.Value(int32(i)), &product.Model.Choices[i][0]
+			at := w.situations.Value(int32(i))
+			step := m.chosen(at)
 			e.Own += share * step.Own
 			e.Others += share * step.Others
 			e.Visits = append(e.Visits, Visit{at.state, at.memory, int(at.action), share})
@@ -72,34 +74,77 @@ func (m *Model) Evaluate(ctx context.Context, policy Policy) (*Evaluation, error
 // the answer no longer matters, and leaving it out keeps the chain small.
 type situation struct{ state, memory, action int32 }
 
-// follow compiles the situations that a policy reaches into a model with a single action.
-func (m *Model) follow(ctx context.Context, policy Policy) (*Compiled[situation, bool], error) {
-	var failure error
-	enter := func(dst []Outcome[situation], memory int32, c *Choice) []Outcome[situation] {
-		for _, t := range c.Next {
-			action, next, err := policy(memory, t.State)
-			if err == nil && m.Choice(t.State, action) < 0 {
-				err = fmt.Errorf("the policy takes the illegal action %d in state %d", action, t.State)
-			}
-			if failure = err; failure != nil {
-				return nil // a dead end stops Compile
-			}
-			dst = append(dst, Outcome[situation]{situation{t.State, next, int32(action)}, t.Prob, c.Own, c.Others})
+// walk is the Markov chain of the situations that a policy reaches.
+type walk struct {
+	policy     Policy
+	model      *Model
+	situations Index[situation]
+	start      []Transition
+	out        [][]Transition // by situation
+
+	// The situation that each pair of a memory and a state leads to, plus 1. The
+	// pairs with the memory 0, which are all that a table has, are kept by state.
+	blank []int32
+	known map[[2]int32]int32
+
+	rows arena[Transition]
+}
+
+func (m *Model) follow(ctx context.Context, policy Policy) (*walk, error) {
+	w := &walk{policy: policy, model: m, blank: make([]int32, m.States()), known: map[[2]int32]int32{}}
+	var err error
+	w.start, err = w.enter(0, m.Start)
+	for i := int32(0); err == nil && int(i) < w.situations.Len(); i++ {
+		if w.situations.Len() > maxChainStates {
+			return nil, fmt.Errorf("the policy's Markov chain is %w: the limit is %d states", ErrTooLarge, maxChainStates)
 		}
-		return dst
+		at := w.situations.Value(i)
+		row, failure := w.enter(at.memory, m.chosen(at).Next)
+		w.out, err = append(w.out, row), cmp.Or(failure, ctx.Err())
 	}
-	product, err := Compile(ctx, Rules[situation, bool]{
-		Actions: 1,
-		Start:   enter(nil, 0, &Choice{Next: m.Start}),
-		Observe: func(situation) bool { return true },
-		Step: func(dst []Outcome[situation], at situation, _ int) []Outcome[situation] {
-			return enter(dst, at.memory, &m.Choices[at.state][m.Choice(at.state, int(at.action))])
-		},
-	}, maxChainStates)
-	if failure != nil {
-		return nil, failure
-	} else if err != nil {
-		return nil, fmt.Errorf("the policy's Markov chain: %w", err)
+	return w, err
+}
+
+func (m *Model) chosen(at situation) *Choice {
+	return &m.Choices[at.state][m.Choice(at.state, int(at.action))]
+}
+
+// enter turns transitions to states into transitions to situations.
+func (w *walk) enter(memory int32, next []Transition) ([]Transition, error) {
+	row := w.rows.open(len(next))
+	for _, t := range next {
+		if t.Prob == 0 {
+			continue
+		}
+		number, err := w.number(memory, t.State)
+		if err != nil {
+			return nil, err
+		}
+		row = append(row, Transition{number, t.Prob})
 	}
-	return product, nil
+	return w.rows.keep(row), nil
+}
+
+// number returns the situation in which the policy finds itself.
+func (w *walk) number(memory, state int32) (int32, error) {
+	known := w.blank[state]
+	if memory != 0 {
+		known = w.known[[2]int32{memory, state}]
+	}
+	if known > 0 {
+		return known - 1, nil
+	}
+	action, next, err := w.policy(memory, state)
+	if err != nil {
+		return 0, err
+	} else if w.model.Choice(state, action) < 0 {
+		return 0, fmt.Errorf("the policy takes the illegal action %d in state %d", action, state)
+	}
+	number := w.situations.add(situation{state, next, int32(action)})
+	if memory == 0 {
+		w.blank[state] = number + 1
+	} else if len(w.known) < maxChainStates {
+		w.known[[2]int32{memory, state}] = number + 1
+	}
+	return number, nil
 }

@@ -11,16 +11,19 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/forkgym/forkgym/pomdp"
 )
 
 const (
 	exactGap     = 1e-9
-	settled      = 10 // values count as final once a sweep moves them all alike, to within this many gaps
 	sweepsPerRho = 8
 	maxSweeps    = 200_000
-	damping      = 0.95 // below 1, so that periodic models converge too
+
+	// patience is how many sweeps without a better revenue end the search, if
+	// the values cannot settle because the revenue depends on the start.
+	patience = 512
 )
 
 // Solution is the optimum with the state in full view.
@@ -36,8 +39,11 @@ type Solution struct {
 // Q returns the relative value of taking a choice and playing optimally afterwards.
 func (s *Solution) Q(c *pomdp.Choice) float64 { return c.Reward(s.Upper) + c.Expect(s.Values) }
 
-// Solve returns the optimum to within 1e-9. The best revenue must not depend on
-// the state in which play begins, as holds if the start can be reached from all.
+// Solve returns the optimum to within 1e-9.
+//
+// In some models chance can shut play into a part of the states for good, in
+// which less is to be earned than in another. Then the bounds still hold, but lie
+// further apart: Upper is the best revenue from the most favourable state.
 func Solve(ctx context.Context, m *pomdp.Model) (*Solution, error) {
 	return Resume(ctx, m, make([]float64, m.States()), 0, exactGap)
 }
@@ -45,68 +51,127 @@ func Solve(ctx context.Context, m *pomdp.Model) (*Solution, error) {
 // Resume is [Solve] from a guess of the values, which it takes over, and of the
 // revenue. Its bounds lie a positive gap apart, and hold however poor the guess.
 func Resume(ctx context.Context, m *pomdp.Model, values []float64, revenue, gap float64) (*Solution, error) {
-	s := &Solution{Lower: math.Inf(-1), Upper: revenue, Values: values}
-	greedy := make([]int32, m.States())
-	for stale := true; s.Sweeps < maxSweeps; {
+	it := &iteration{
+		model: m, values: values, greedy: make([]int32, m.States()), rho: revenue, gap: gap,
+		revenue: math.Inf(-1), anywhere: math.Inf(-1), stale: true,
+	}
+	for lastSpread := math.Inf(1); it.sweeps < maxSweeps; {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		rise, least, switched := sweep(m, s.Upper, s.Values, greedy)
-		s.Sweeps++
-		// If no value rose, none is below its own backup. Then no policy gains at this ρ.
-		if s.Policy != nil && rise <= 0 && rise-least < settled*gap-rise/1000 {
-			return s, nil
+		moved := it.sweep()
+		if it.finished(moved) {
+			return &Solution{Lower: it.revenue, Upper: it.rho, Policy: it.policy, Values: values, Sweeps: it.sweeps}, nil
 		}
-		if stale = stale || switched; !stale || s.Sweeps%sweepsPerRho != 0 {
+		if it.sweeps%sweepsPerRho != 0 {
 			continue
 		}
-		stale = false
-		e, err := m.Evaluate(ctx, pomdp.ByState(greedy))
-		if err != nil {
+		lastRho := it.rho
+		if err := it.measure(ctx, moved); err != nil {
 			return nil, err
 		}
-		// A policy that earns the same is still newer, and so better where play never goes.
-		if revenue := e.Revenue(); revenue > s.Lower-1e-13 {
-			s.Lower, s.Upper, s.Policy = revenue, revenue+gap, append(s.Policy[:0], greedy...)
+		// Sweeps are slow if they did not even halve the spread, and a step of ρ is not to blame.
+		if it.slow = it.slow || moved.spread() > lastSpread/2; it.slow && it.connected() {
+			it.settle(ctx, moved.spread()/100)
+		}
+		if lastSpread = moved.spread(); math.Abs(it.rho-lastRho) > lastSpread/10 {
+			lastSpread = math.Inf(1)
 		}
 	}
-	return nil, fmt.Errorf("value iteration did not converge in %d sweeps; the best revenue found is %v", maxSweeps, s.Lower)
+	return nil, fmt.Errorf("value iteration did not converge in %d sweeps; the best revenue found is %v", maxSweeps, it.revenue)
 }
 
-// sweep backs up every state in place, and notes its best action in greedy.
-// It returns the largest and the least rise of a value, and whether an action changed.
-//
-// It goes from the last state to the first, against the flow of play, and solves
-// each self-loop outright: idle steps then cost no sweeps.
-func sweep(m *pomdp.Model, rho float64, values []float64, greedy []int32) (rise, least float64, switched bool) {
-	rise, least = math.Inf(-1), math.Inf(1)
-	for s := len(values) - 1; s >= 0; s-- {
-		best, action, value := math.Inf(-1), 0, values[s]
-		choices := m.Choices[s]
-		for k := range choices {
-			c := &choices[k]
-			gain, leave := c.Reward(rho), 0.0
-			for _, t := range c.Next {
-				if int(t.State) != s {
-					gain += t.Prob * (values[t.State] - value)
-					leave += t.Prob
-				}
-			}
-			if leave > 0 {
-				gain /= leave
-			}
-			if gain > best+1e-13 { // among equals, the first
-				best, action = gain, c.Action
+// iteration is the state of the search.
+type iteration struct {
+	model  *pomdp.Model
+	values []float64
+	greedy []int32 // by state: the index of the choice that the last sweep found best
+	stale  bool    // greedy has changed since it was measured
+	slow   bool    // sweeps alone have proved too slow
+
+	policy   []int32 // the best actions so far
+	revenue  float64 // theirs, from the start
+	anywhere float64 // the best revenue seen from any state
+	hub      int32   // a state that the last measured policy keeps coming back to
+
+	// rho lies a gap above the best revenue seen. It becomes the upper bound once a sweep proves it.
+	rho, gap float64
+
+	sweeps, improvedAt int
+}
+
+// finished reports whether a sweep has proved ρ to be an upper bound, and the values are final.
+func (it *iteration) finished(moved movement) bool {
+	// If no value rose, none is below its own backup. Then no policy gains at this ρ.
+	if it.policy == nil || moved.most > 0 {
+		return false
+	}
+	// Final values all sink alike, as ρ is a little too high. Where play cannot
+	// get from everywhere to the hub, each part sinks at a pace of its own for ever.
+	alike := moved.spread() < 10*it.gap+math.Abs(moved.most)/1000
+	wait := patience
+	if it.anywhere > it.revenue+it.gap {
+		wait *= 8 // the policy may yet turn away from a worse part, as its values sink
+	}
+	return alike || it.sweeps >= it.improvedAt+wait && it.sweeps%sweepsPerRho == 0 && !it.connected()
+}
+
+// measure works out the exact revenue of the greedy policy, and moves ρ up to it.
+func (it *iteration) measure(ctx context.Context, moved movement) error {
+	if it.stale {
+		actions := it.actions()
+		e, err := it.model.Evaluate(ctx, pomdp.ByState(actions))
+		if err != nil {
+			return err
+		}
+		// A policy that earns the same is still newer, and so better where play never goes.
+		if e.Revenue() > it.revenue-1e-13 {
+			it.note(e.Revenue(), it.revenue)
+			it.policy, it.revenue = actions, e.Revenue()
+		}
+		it.stale, it.hub = false, e.Visits[0].State
+	}
+	// Values that go on rising may belong to a better part, which play from the start does not always reach.
+	if moved.most > 0 && it.sweeps >= it.improvedAt+patience/8 && !it.connected() {
+		elsewhere := *it.model
+		elsewhere.Start = pomdp.Belief{{State: moved.riser, Prob: 1}}
+		e, err := elsewhere.Evaluate(ctx, pomdp.ByState(it.actions()))
+		if err != nil {
+			return err
+		}
+		it.note(e.Revenue(), it.anywhere)
+		it.anywhere = max(it.anywhere, e.Revenue())
+	}
+	it.rho = max(it.revenue, it.anywhere) + it.gap
+	return nil
+}
+
+// note renews the search's patience if a revenue beats the last of its kind.
+func (it *iteration) note(revenue, last float64) {
+	if revenue > last+1e-13 {
+		it.improvedAt = it.sweeps
+	}
+}
+
+func (it *iteration) actions() []int32 {
+	actions := make([]int32, len(it.greedy))
+	for s, k := range it.greedy {
+		actions[s] = int32(it.model.Choices[s][k].Action)
+	}
+	return actions
+}
+
+// connected reports whether the greedy policy leads from every state to the hub.
+func (it *iteration) connected() bool {
+	leads := make([]bool, len(it.greedy))
+	leads[it.hub] = true
+	for found := true; found; {
+		found = false
+		for s, k := range slices.Backward(it.greedy) {
+			if !leads[s] && slices.ContainsFunc(it.model.Choices[s][k].Next, func(t pomdp.Transition) bool { return leads[t.State] }) {
+				leads[s], found = true, true
 			}
 		}
-		values[s] += damping * best
-		switched = switched || greedy[s] != int32(action)
-		greedy[s] = int32(action)
-		rise, least = max(rise, best), min(least, best)
 	}
-	origin := values[0]
-	for s := range values {
-		values[s] -= origin
-	}
-	return rise, least, switched
+	return !slices.Contains(leads, false)
 }
