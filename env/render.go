@@ -12,6 +12,7 @@ import (
 // [A] is a published block of Alice's and (A) a hidden one. H is Henry, and B, C
 // and so on are the other attackers. Without the full view it shows only what
 // Alice sees: no other attacker, and [?] for a block whose miner she cannot tell.
+// Where others are tied, two branches are public.
 func (b *Batch) Render(lane int) (string, error) {
 	if err := b.checkLane(lane); err != nil {
 		return "", err
@@ -43,10 +44,12 @@ func drawObservation(o mining.Observation, others string, ties map[mining.Fork]s
 	if o.Fork == mining.Relevant {
 		story += ", but the newest public block can still be matched"
 	}
-	return picture{
-		caption: fmt.Sprintf("fork %v: %s", o.Fork, story),
-		chains:  []chain{{"Alice", drawBlocks(others, "A", o.Honest, o.Published, o.Hidden)}, {"public", strings.Repeat("-[?]", o.Public)}},
+	public := chain{"public", strings.Repeat("-[?]", o.Public)}
+	chains := []chain{{"Alice", drawBlocks(others, "A", o.Honest, o.Published, o.Hidden)}, public}
+	if o.Fork == mining.TieBobHenry || o.Fork == mining.TieOfThree {
+		chains = append(chains, public)
 	}
+	return picture{fmt.Sprintf("fork %v: %s", o.Fork, story), chains}
 }
 
 // drawBlocks draws a branch whose first blocks are not its owner's.
