@@ -1,10 +1,12 @@
 package main
 
 import (
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/internal/testkit"
@@ -90,6 +92,11 @@ func TestExportGoesToAFileOrToStandardOutput(t *testing.T) {
 	execute(t, "", "export", "--task", "Duel", "--discount", "0.9", "--out", path)
 	if !strings.Contains(text, "rho = 0.3749") || text != string(testkit.Must(os.ReadFile(path))) {
 		t.Errorf("the output opens with %.300s", text)
+	}
+	var written int
+	testkit.Must(io.Copy(&stateCounter{report: func(done int) { written = done }}, iotest.OneByteReader(strings.NewReader(text))))
+	if written != 353 {
+		t.Errorf("progress counted %d of Duel's 353 states", written)
 	}
 }
 

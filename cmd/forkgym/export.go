@@ -38,15 +38,42 @@ func newExport() *cobra.Command {
 				return err
 			}
 		}
+		bar := startProgress(cmd, "listing the states")
+		defer bar.stop()
 		compiled, err := problem.Game(cmd.Context())
 		if err != nil {
 			return err
 		}
-		export := func(w io.Writer) error { return compiled.Export(cmd.Context(), w, *discount, *rho) }
-		if *path == "" {
-			return export(cmd.OutOrStdout())
+		bar.describe("writing %d states", compiled.Model.States())
+		export := func(w io.Writer) error {
+			counter := &stateCounter{report: func(done int) { bar.update(done, compiled.Model.States()) }}
+			return compiled.Export(cmd.Context(), io.MultiWriter(w, counter), *discount, *rho)
 		}
-		return files.WriteWith(*path, export)
+		if *path != "" {
+			return files.WriteWith(*path, export)
+		}
+		if isTerminal(cmd.OutOrStdout()) {
+			bar.stop() // it would run through the text
+		}
+		return export(cmd.OutOrStdout())
 	}
 	return cmd
+}
+
+// stateCounter follows an export by its empty lines, one of which opens each state.
+type stateCounter struct {
+	report func(done int)
+	done   int
+	last   byte
+}
+
+func (c *stateCounter) Write(text []byte) (int, error) {
+	for _, b := range text {
+		if b == '\n' && c.last == '\n' {
+			c.done++
+		}
+		c.last = b
+	}
+	c.report(c.done)
+	return len(text), nil
 }

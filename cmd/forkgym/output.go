@@ -65,13 +65,18 @@ const (
 // startProgress begins a report. Call stop before printing anything else.
 func startProgress(cmd *cobra.Command, label string) *progress {
 	p := &progress{out: cmd.ErrOrStderr(), label: label, shown: time.Now()}
-	if file, ok := p.out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if isTerminal(p.out) {
 		p.bar = progressbar.NewOptions(barSteps,
-			progressbar.OptionSetWriter(file), progressbar.OptionSetDescription(label), progressbar.OptionSetWidth(20),
+			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription(label), progressbar.OptionSetWidth(20),
 			progressbar.OptionThrottle(barInterval), progressbar.OptionSetPredictTime(false),
 			progressbar.OptionClearOnFinish(), progressbar.OptionSetRenderBlankState(true))
 	}
 	return p
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 // describe replaces the label, for example with the score so far.
@@ -95,8 +100,12 @@ func (p *progress) update(done, total int) {
 	}
 }
 
+// stop ends the report for good.
 func (p *progress) stop() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
 	if p.bar != nil {
 		_ = p.bar.Finish()
 	}
+	p.out, p.bar = io.Discard, nil
 }
