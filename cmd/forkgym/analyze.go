@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 
@@ -23,8 +24,10 @@ func newAnalyze() *cobra.Command {
 // shareList is a flag of shares with commas between them.
 type shareList []float64
 
-func (l *shareList) Type() string   { return "shares" }
-func (l *shareList) String() string { return strings.Trim(fmt.Sprint([]float64(*l)), "[]") }
+func (l *shareList) Type() string { return "shares" }
+func (l *shareList) String() string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprintf("%.6g", []float64(*l)), "[]"), " ", " and ")
+}
 
 func (l *shareList) Set(text string) error {
 	for part := range strings.SplitSeq(text, ",") {
@@ -34,23 +37,6 @@ func (l *shareList) Set(text string) error {
 		}
 		*l = append(*l, float64(s))
 	}
-	return nil
-}
-
-// capFlag is a number of blocks, or "none".
-type capFlag int
-
-func (c *capFlag) Type() string   { return "int|none" }
-func (c *capFlag) String() string { return strconv.Itoa(int(*c)) }
-
-func (c *capFlag) Set(text string) error {
-	limit, err := strconv.Atoi(text)
-	if strings.EqualFold(text, "none") {
-		limit = blocktree.NoCap
-	} else if err != nil || limit < 1 {
-		return errors.New("a cap is a whole number from 1 up, or none")
-	}
-	*c = capFlag(limit)
 	return nil
 }
 
@@ -66,7 +52,7 @@ type analysisFlags struct {
 func addAnalysisFlags(cmd *cobra.Command, own func(game *mining.Params)) *analysisFlags {
 	f, flags := &analysisFlags{game: mining.Default()}, cmd.Flags()
 	cmd.Args, flags.SortFlags = noArgs, false
-	flags.Var((*capFlag)(&f.game.Cap), "cap", "most unpublished blocks that an attacker may hold")
+	flags.Var((*capFlag)(&f.game.Cap), "cap", "most unpublished blocks that an attacker may hold, or none")
 	own(&f.game)
 	flags.BoolVar(&f.settings.Simulate, "simulate", false, "simulate even where there is an exact answer")
 	f.settings.Blocks = analysis.DefaultBlocks
@@ -99,6 +85,45 @@ func analyze[T any](f *analysisFlags, invalid error, work func(analysis.Settings
 	defer bar.stop()
 	f.settings.Seed, f.settings.Progress = *f.seed, bar.update
 	return work(f.settings)
+}
+
+// printAbout prints a result with the network that it is about, which the named flags make up.
+func (f *analysisFlags) printAbout(names []string, result any, table func(w io.Writer)) error {
+	game, words, defaults := map[string]any{}, []string{}, []string{}
+	for _, name := range names {
+		flag := f.cmd.Flag(name)
+		text := flag.Value.String()
+		switch number, err := strconv.Atoi(text); {
+		case flag.Value.Type() == "share" || flag.Value.Type() == "shares":
+			game[name] = flag.Value // with all of its digits
+		case err == nil:
+			game[name] = number
+		default:
+			game[name] = text
+		}
+		words = append(words, name+" "+text)
+		if note := analysisDefaults[name]; note != "" && !flag.Changed {
+			defaults = append(defaults, fmt.Sprintf("%s %s: %s", name, text, note))
+		}
+	}
+	return f.print(joined{result, map[string]any{"game": game}}, func(w io.Writer) {
+		table(w)
+		fmt.Fprintf(w, "\ngame\t%s\n", strings.Join(words, ", "))
+		for _, note := range defaults {
+			fmt.Fprintf(w, "default\t%s\n", note)
+		}
+	})
+}
+
+// analysisDefaults explains the defaults that decide an answer.
+var analysisDefaults = map[string]string{
+	"cap":    "no attacker may hide more blocks; Eyal and Sirer's attacker has --cap none",
+	"gamma1": "in a tie with Henry, that share of the others picks the first attacker's branch",
+}
+
+// networkNames returns the names of the flags that make up a network: some of its own, the cap and the tie shares.
+func networkNames(own ...string) []string {
+	return append(own, "cap", "gamma1", "gamma2", "theta1", "theta2")
 }
 
 // percent writes a share, with its 95% interval unless it is exact.

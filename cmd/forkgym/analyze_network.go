@@ -25,7 +25,7 @@ selfish mining. Henry, who is all honest miners, has the rest of the power.`,
 		if err != nil {
 			return err
 		}
-		return f.print(r, func(w io.Writer) {
+		return f.printAbout(networkNames("power"), r, func(w io.Writer) {
 			fmt.Fprintln(w, "miner\tpower\trevenue")
 			for i, power := range r.Power {
 				name := "Henry"
@@ -60,7 +60,7 @@ the formula.`,
 		if err != nil {
 			return err
 		}
-		return f.print(delays, func(w io.Writer) {
+		return f.printAbout(networkNames("power"), delays, func(w io.Writer) {
 			for i, d := range delays.Attackers {
 				fmt.Fprintf(w, "%s\t%s\n", attackerName(i, len(n.Power)), describeDelay(d, delays))
 			}

@@ -48,10 +48,11 @@ play beside Bob.`,
 		if contest.Cap, contest.Ties = f.game.Cap, f.ties(); f.game.Bob > 0 {
 			contest.Rivals = []float64{f.game.Bob}
 		}
-		invalid := contest.Validate()
+		invalid, names := contest.Validate(), networkNames("attackers", "agent", "bob")
 		work := func(s analysis.Settings) (analysis.Threshold, error) { return contest.Threshold(cmd.Context(), s) }
 		if agent.Name != "bsm" || slices.ContainsFunc([]string{"p", "horizon"}, flags.Changed) {
-			invalid = checkStrategic(f, contest)
+			invalid, names = checkStrategic(f, contest), append(names, "horizon", "p")
+			f.game = f.game.Explicit()
 			work = func(s analysis.Settings) (analysis.Threshold, error) {
 				return analysis.StrategicThreshold(cmd.Context(), f.game, agent, s.Progress)
 			}
@@ -60,7 +61,7 @@ play beside Bob.`,
 		if err != nil {
 			return err
 		}
-		return f.print(t, func(w io.Writer) {
+		return f.printAbout(names, t, func(w io.Writer) {
 			switch {
 			case t.Power == nil && t.Exact:
 				fmt.Fprintf(w, "There is no threshold: no power below %.4g%% earns more than its share.\n", 100*t.SearchedTo)
@@ -118,7 +119,7 @@ honest miners' blocks that are orphaned. It blames him for every orphan.`,
 		} else if err != nil {
 			return err
 		}
-		return f.print(e, func(w io.Writer) {
+		return f.printAbout([]string{"cap", "gamma2"}, e, func(w io.Writer) {
 			fmt.Fprintf(w, "Bob has %s of the hash power (%s).\n", percent(e.Bob, e.Stderr, e.Exact), exactness(e.Exact))
 		})
 	}

@@ -81,7 +81,7 @@ soon as it is known. The same command goes on after an interruption.`,
 				fmt.Fprintf(cmd.ErrOrStderr(), "%s on %s: %s\n", r.Agent, r.Task, tooShort)
 			}
 		}
-		return out.print(results, func(w io.Writer) { printResults(w, results) })
+		return printWithGames(out, game, jobs, results)
 	}
 	return cmd
 }

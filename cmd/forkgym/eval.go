@@ -1,7 +1,7 @@
 package main
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"strings"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 )
 
 func newEval() *cobra.Command {
@@ -27,7 +28,7 @@ Built-in agents:
 	}
 	name := cmd.Flags().String("agent", "", "a built-in agent's `name`, or a policy file or checkpoint")
 	_ = cmd.MarkFlagRequired("agent")
-	game, sample := addGameFlags(cmd), addSamplingFlags(cmd)
+	game, sample := addGameFlags(cmd).allowNoCap(), addSamplingFlags(cmd)
 	force := cmd.Flags().Bool("sample", false, "sample even an agent that could be solved exactly")
 	out := addOutput(cmd)
 
@@ -40,19 +41,42 @@ Built-in agents:
 		if err != nil {
 			return err
 		}
-		problem, err := game.problemOr(cmp.Or(job.Problem, defaultProblem()))
+		problem, err := game.problemOr(job.Problem)
 		if err != nil {
 			return err
 		}
 		bar := startProgress(cmd, "scoring")
-		result, err := benchmarks.EvaluateBaseline(cmd.Context(), problem, job.Agent, benchmarks.Settings{Sampling: sampling, Sample: *force, Progress: bar.update})
+		problem, result, err := score(cmd.Context(), game, problem, job.Agent, benchmarks.Settings{Sampling: sampling, Sample: *force}, bar)
 		bar.stop()
 		if err != nil {
 			return err
 		}
-		return out.print(result, func(w io.Writer) { printResult(w, problem, result) })
+		return out.printAbout(game.subject(problem), result, func(w io.Writer) { printResult(w, result) })
 	}
 	return cmd
+}
+
+// score evaluates an agent. With --cap none, both its revenue and the ceiling must settle.
+func score(ctx context.Context, game *gameFlags, problem *baselines.Problem, agent baselines.Baseline, settings benchmarks.Settings, bar *progress) (*baselines.Problem, benchmarks.Result, error) {
+	if !game.noCap() {
+		settings.Progress = bar.update
+		result, err := benchmarks.EvaluateBaseline(ctx, problem, agent, settings)
+		return problem, result, err
+	}
+	var last benchmarks.Result
+	problem, err := game.settle(ctx, problem, bar, func(ctx context.Context, p *baselines.Problem) ([]uncap.Answer, error) {
+		ceiling, err := uncap.Ceiling(ctx, p)
+		if err != nil {
+			return nil, err
+		}
+		result, err := benchmarks.EvaluateBaseline(ctx, p, agent, settings)
+		if err != nil {
+			return nil, err
+		}
+		last = result
+		return append(ceiling, uncap.Answer{Revenue: result.Revenue, Stderr: result.Stderr}), nil
+	})
+	return problem, last, err
 }
 
 func listAgents() string {
@@ -78,8 +102,7 @@ func findAgent(name string) (benchmarks.Job, error) {
 
 const tooShort = "the sample is too short for this game: its start may bias the revenue by more than the standard error. Raise --slots"
 
-func printResult(w io.Writer, problem *baselines.Problem, r benchmarks.Result) {
-	printProblem(w, problem)
+func printResult(w io.Writer, r benchmarks.Result) {
 	fmt.Fprintf(w, "agent\t%s\n", agentLabel(r))
 	if r.Exact {
 		fmt.Fprintf(w, "revenue\t%.6f, exact (other attackers %.6f, Henry %.6f)\n", r.Revenue, r.Rivals.Bob, r.Rivals.Henry)
@@ -101,8 +124,4 @@ func printResult(w io.Writer, problem *baselines.Problem, r benchmarks.Result) {
 	if r.Coerced > 0 {
 		fmt.Fprintf(w, "coerced\t%.3g%% of the actions\n", 100*r.Coerced)
 	}
-}
-
-func printProblem(w io.Writer, problem *baselines.Problem) {
-	fmt.Fprintf(w, "task\t%s: %v\n", problem.Name(), problem.Config.Whole())
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/env/blocktree"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -57,6 +58,29 @@ func (c *count) Set(text string) error {
 		return errors.New("it is a whole number, typed like 60000000 or 6e7")
 	}
 	*c = count(x)
+	return nil
+}
+
+// capFlag is a number of blocks, or "none".
+type capFlag int
+
+func (c *capFlag) Type() string { return "int" }
+
+func (c *capFlag) String() string {
+	if *c == blocktree.NoCap {
+		return "none"
+	}
+	return strconv.Itoa(int(*c))
+}
+
+func (c *capFlag) Set(text string) error {
+	limit, err := strconv.Atoi(text)
+	if strings.EqualFold(text, "none") {
+		limit = blocktree.NoCap
+	} else if err != nil || limit < 1 {
+		return errors.New("a cap is a whole number from 1 up, or none")
+	}
+	*c = capFlag(limit)
 	return nil
 }
 

@@ -12,7 +12,10 @@ import (
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/env/blocktree"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/pomdp/mining"
@@ -25,6 +28,11 @@ type gameFlags struct {
 	game      mining.Params
 	opponents []string
 	custom    *pflag.FlagSet
+	mayUncap  bool // the command takes --cap none
+
+	given    map[string]any // the keys of a custom game that were typed, or are in its file
+	fellBack bool           // nothing named a game
+	uncapped *uncap.Outcome
 }
 
 func addGameFlags(cmd *cobra.Command) *gameFlags {
@@ -37,12 +45,22 @@ func addGameFlags(cmd *cobra.Command) *gameFlags {
 	tieFlags(g.custom, &g.game)
 	g.custom.StringArrayVar(&g.opponents, "opponent", nil,
 		"a rival in place of Bob, as `POWER:STRATEGY`: "+strings.Join(strategy.Names(), ", ")+" or a policy file; repeat it for more")
-	g.custom.IntVar(&g.game.Cap, "cap", g.game.Cap, "most unpublished blocks that an attacker may hold")
+	g.custom.Var((*capFlag)(&g.game.Cap), "cap", "most unpublished blocks that an attacker may hold")
 	g.custom.IntVar(&g.game.Horizon, "horizon", 0, "public length at which Alice must stop trailing (default cap + 1)")
 	shareVar(g.custom, &g.game.P, "p", "chance that a slot holds a block")
 	cmd.Flags().AddFlagSet(g.custom)
 	return g
 }
+
+// allowNoCap lets the command take --cap none. It must then raise the cap itself, as settle does.
+func (g *gameFlags) allowNoCap() *gameFlags {
+	g.mayUncap = true
+	flag := g.custom.Lookup("cap")
+	flag.Usage += ": a number or, if Alice is the only one, none"
+	return g
+}
+
+func (g *gameFlags) noCap() bool { return g.game.Cap == blocktree.NoCap }
 
 // problems returns what the flags name, which may be nothing.
 func (g *gameFlags) problems() ([]*baselines.Problem, error) {
@@ -57,8 +75,13 @@ func (g *gameFlags) problems() ([]*baselines.Problem, error) {
 		return nil, usage(fmt.Errorf("a task fixes its game, so --task does not go with --%s: give one or the other", parameter))
 	case g.custom.Changed("horizon") && g.game.Horizon == 0:
 		return nil, usage(errors.New("horizon is 0: it must be at least 2; leave it out for cap + 1"))
+	case g.noCap() && !g.mayUncap:
+		return nil, usage(errors.New("this command needs a cap: give a number, such as 8. solve, eval, explain and sweep take --cap none"))
 	case parameter != "":
 		game, err := g.customGame()
+		if err == nil && g.noCap() && !setup.Lone(game) {
+			err = usage(errors.New("--cap none is for a lone Alice, since a game with a rival grows too large: give --bob 0 and no opponents, or a cap"))
+		}
 		return []*baselines.Problem{{Config: game.Config()}}, err
 	}
 	var problems []*baselines.Problem
@@ -74,11 +97,10 @@ func (g *gameFlags) problems() ([]*baselines.Problem, error) {
 
 // customGame reads the object of --game, with each flag that was typed as one more key.
 func (g *gameFlags) customGame() (game env.Game, err error) {
-	keys, err := g.keys()
-	if err != nil {
+	if g.given, err = g.keys(); err != nil {
 		return game, err
 	}
-	text, err := json.Marshal(keys)
+	text, err := json.Marshal(g.given)
 	if err != nil {
 		return game, err
 	}
@@ -105,6 +127,9 @@ func (g *gameFlags) keys() (map[string]any, error) {
 		}
 	}
 	s := g.game
+	if g.noCap() {
+		s.Cap = uncap.Step
+	}
 	for key, value := range map[string]any{
 		"alice": s.Alice, "bob": s.Bob, "gamma1": s.Gamma1, "gamma2": s.Gamma2, "theta1": s.Theta1, "theta2": s.Theta2,
 		"cap": s.Cap, "horizon": s.Horizon, "p": s.P,
@@ -159,7 +184,8 @@ func readJSON(kind, path string, v any) error {
 	return nil
 }
 
-// problemOr returns the one problem that the flags name, or the fallback if they name none.
+// problemOr returns the one problem that the flags name. If they name none it returns the fallback
+// or, if that is nil, the task of the default game.
 func (g *gameFlags) problemOr(fallback *baselines.Problem) (*baselines.Problem, error) {
 	switch problems, err := g.problems(); {
 	case err != nil:
@@ -168,16 +194,13 @@ func (g *gameFlags) problemOr(fallback *baselines.Problem) (*baselines.Problem, 
 		return nil, usage(errors.New("this command takes one task: run it once for each"))
 	case len(problems) == 1:
 		return problems[0], nil
+	case fallback != nil:
+		return fallback, nil
 	}
-	return fallback, nil
+	g.fellBack = true
+	task, _ := env.TaskOf(mining.Default())
+	return baselines.NewProblem(task), nil
 }
 
 // problem returns the one problem that the flags name, or the task of the default game.
-func (g *gameFlags) problem() (*baselines.Problem, error) {
-	return g.problemOr(defaultProblem())
-}
-
-func defaultProblem() *baselines.Problem {
-	task, _ := env.TaskOf(mining.Default())
-	return baselines.NewProblem(task)
-}
+func (g *gameFlags) problem() (*baselines.Problem, error) { return g.problemOr(nil) }

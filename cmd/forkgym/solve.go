@@ -18,6 +18,7 @@ import (
 	"github.com/forkgym/forkgym/baselines/aems2"
 	"github.com/forkgym/forkgym/baselines/controller"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/suggest"
 )
@@ -75,7 +76,7 @@ func newSolve() *cobra.Command {
 	var f solveFlags
 	defaults := baselines.ControllerSettings()
 	cmd.Flags().StringVar(&f.method, "method", "mdp", "mdp, pomdp or aems2")
-	game := addGameFlags(cmd)
+	game := addGameFlags(cmd).allowNoCap()
 	cmd.Flags().Float64Var(&f.gap, "gap", 0, fmt.Sprintf("stop once the bounds are this close (default %v for pomdp, %v for aems2)", defaults.Gap, benchmarks.DefaultGap))
 	cmd.Flags().IntVar(&f.beliefs, "beliefs", defaults.Beliefs, "pomdp: stop at this many beliefs")
 	cmd.Flags().DurationVar(&f.limit, "time", 0, "pomdp: stop after this long, such as 90s")
@@ -90,13 +91,15 @@ func newSolve() *cobra.Command {
 			return err
 		}
 		bar := startProgress(cmd, "solving")
-		s, err := f.solve(cmd.Context(), problem, bar)
+		var s *solution
+		if problem, err = game.settle(cmd.Context(), problem, bar, uncap.Ceiling); err == nil {
+			s, err = f.solve(cmd.Context(), problem, bar)
+		}
 		bar.stop()
 		if err != nil {
 			return err
 		}
-		return out.print(s, func(w io.Writer) {
-			printProblem(w, problem)
+		return out.printAbout(game.subject(problem), s, func(w io.Writer) {
 			fmt.Fprintf(w, "size\t%d states, %d observations\n%s", s.States, s.Observations, s.story)
 		})
 	}

@@ -58,13 +58,13 @@ other seeds than that score's. Ctrl-C saves the run, and --resume goes on with i
 		if err != nil {
 			return err
 		}
-		return out.print(result, func(w io.Writer) { printTraining(w, job, result) })
+		return out.printAbout(learner.game.subject(job.Problem), result, func(w io.Writer) { printTraining(w, job, result) })
 	}
 	return cmd
 }
 
 func printTraining(w io.Writer, job training.Job, r training.Result) {
-	printResult(w, job.Problem, r.Result)
+	printResult(w, r.Result)
 	fmt.Fprintf(w, "trained\t%d steps in %.1f s, with seed %d and rho %.4f\n", r.Training.Steps, r.Training.Seconds, r.Training.Seed, r.Rho)
 	if job.Log != "" {
 		fmt.Fprintf(w, "log\t%s\n", job.Log)
