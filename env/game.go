@@ -80,19 +80,23 @@ func (g Game) Stay() float64 {
 	return r.stay
 }
 
-// maxWorldStates is the size of the largest game with opponents or regimes that is compiled.
-// Their states cost more time than the paper's, and past this they are not worth waiting for.
-const maxWorldStates = 400_000
+// maxStates is the size of the largest game with opponents or regimes that is compiled. A state
+// takes longer with each seat and each regime, so the limit falls where there are more than three.
+func (r resolved) maxStates() int {
+	const most = 400_000
+	seats, regimes := max(1+len(r.regimes[0].opponents), 3), max(len(r.regimes), 3)
+	return most * 3 * 3 * 3 / (seats * seats * regimes)
+}
 
 // Compile tabulates the game for solvers. Its error wraps [pomdp.ErrTooLarge] past maxStates,
-// and past [mining.MaxStates] for the paper's game or 400,000 states for another.
+// and past [mining.MaxStates] for the paper's game or, for another, 400,000 states or fewer.
 func (g Game) Compile(ctx context.Context, maxStates int) (*mining.Game, error) {
 	r, err := g.resolve()
 	if err != nil {
 		return nil, err
 	}
 	if g.World != "" {
-		maxStates = min(maxStates, maxWorldStates)
+		maxStates = min(maxStates, r.maxStates())
 	} else if maxStates >= mining.MaxStates {
 		return mining.Compile(ctx, g.Seat)
 	}

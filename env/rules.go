@@ -2,8 +2,10 @@ package env
 
 import (
 	"context"
+	"fmt"
 	"sync"
 
+	"github.com/forkgym/forkgym/internal/census"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -66,7 +68,29 @@ type engine[S comparable] struct {
 
 func (e engine[S]) picture(vector []int32, full bool) picture { return e.draw(e.stateOf(vector), full) }
 
+// exceeds reports whether a census finds the game past a limit, which spares the work of reaching it.
+func (e engine[S]) exceeds(ctx context.Context, maxStates int) bool {
+	states := func(dst []S, outcomes []outcome[S]) []S {
+		for i := range outcomes {
+			dst = append(dst, outcomes[i].next)
+		}
+		return dst
+	}
+	var outcomes []outcome[S]
+	return census.Game[S, mining.Observation]{
+		Starts: states(nil, e.starts()), Actions: []int{mining.Wait, mining.Publish(1), mining.Adopt},
+		Observe: e.observe, Legal: e.seat.Legal, Size: func(o mining.Observation) int { return mining.Publish(o.Hidden) + 1 },
+		Next: func(dst []S, s S, action int) []S {
+			outcomes = e.outcomes(outcomes[:0], s, action)
+			return states(dst, outcomes)
+		},
+	}.Exceeds(ctx, maxStates)
+}
+
 func (e engine[S]) compile(ctx context.Context, maxStates int, name string) (*mining.Game, error) {
+	if e.exceeds(ctx, maxStates) {
+		return nil, fmt.Errorf("%w: %s", pomdp.ErrTooLarge, census.Limit(maxStates))
+	}
 	convert := func(dst []pomdp.Outcome[S], outcomes []outcome[S]) []pomdp.Outcome[S] {
 		for i := range outcomes {
 			o := &outcomes[i]

@@ -6,13 +6,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/forkgym/forkgym/internal/census"
 )
 
 // ErrTooLarge is wrapped by the errors of work that would pass a stated size limit.
 var ErrTooLarge = errors.New("too large")
-
-// choicesPerState is the mean that Compile allows for at its limit on states.
-const choicesPerState = 7
 
 // Rules describe a POMDP over states of type S and observations of type O.
 type Rules[S, O comparable] struct {
@@ -89,8 +88,8 @@ func Compile[S, O comparable](ctx context.Context, rules Rules[S, O], maxStates 
 			return nil, fmt.Errorf("in state %v: %w", c.States.Value(s), err)
 		}
 		pairs += len(c.Model.Choices[s])
-		if c.States.Len() > maxStates || pairs/choicesPerState > maxStates {
-			return nil, fmt.Errorf("%w: the limit is %d states and %d state–action pairs", ErrTooLarge, maxStates, choicesPerState*maxStates)
+		if c.States.Len() > maxStates || pairs/census.ChoicesPerState > maxStates {
+			return nil, fmt.Errorf("%w: %s", ErrTooLarge, census.Limit(maxStates))
 		}
 	}
 	for _, t := range c.Model.Start {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/forkgym/forkgym/internal/census"
 	"github.com/forkgym/forkgym/pomdp"
 )
 
@@ -85,7 +86,7 @@ func Compile(ctx context.Context, p Params) (*Game, error) {
 }
 
 func (p Params) compile(ctx context.Context) (*pomdp.Compiled[State, Observation], error) {
-	// Reaching MaxStates takes seconds, which these games can be spared.
+	// Reaching MaxStates takes many seconds. These games are known to pass it, and a census finds most others.
 	longest, who := 10, "with"
 	if p.Bob == 0 {
 		longest, who = 100, "without"
@@ -93,7 +94,24 @@ func (p Params) compile(ctx context.Context) (*pomdp.Compiled[State, Observation
 	if min(p.Cap, p.horizon()) > longest {
 		return nil, fmt.Errorf("%w: the limit is %d states, and %s Bob a cap or a horizon of %d", pomdp.ErrTooLarge, MaxStates, who, longest)
 	}
+	if max(p.Cap, p.horizon()) > 10 && p.census().Exceeds(ctx, MaxStates) {
+		return nil, fmt.Errorf("%w: %s", pomdp.ErrTooLarge, census.Limit(MaxStates))
+	}
 	return pomdp.Compile(ctx, p.Rules(), MaxStates)
+}
+
+func (p Params) census() census.Game[State, Observation] {
+	var outcomes [MaxOutcomes]Outcome
+	return census.Game[State, Observation]{
+		Starts: []State{Start()}, Actions: []int{Wait, Publish(1), Adopt},
+		Observe: State.Observe, Legal: p.Legal, Size: func(o Observation) int { return Publish(o.Hidden) + 1 },
+		Next: func(dst []State, s State, action int) []State {
+			for _, o := range p.Outcomes(outcomes[:0], s, action) {
+				dst = append(dst, o.Next)
+			}
+			return dst
+		},
+	}
 }
 
 // Rules presents the game to [pomdp.Compile]. They serve one goroutine.

@@ -2,6 +2,7 @@ package mining_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"testing"
 
@@ -57,5 +58,25 @@ func TestReachableStates(t *testing.T) {
 		if got := testkit.Must(mining.Compile(t.Context(), p)).Model.States(); got != want {
 			t.Errorf("cap %d has %d states, want %d", limit, got, want)
 		}
+	}
+}
+
+func TestALopsidedGameIsRefused(t *testing.T) {
+	p := mining.Default()
+	p.Cap, p.Horizon = 40, 6
+	_, err := mining.Compile(t.Context(), p)
+	testkit.Fails(t, err, "the limit is 2500000 states")
+}
+
+func BenchmarkRefusal(b *testing.B) {
+	for _, size := range [][2]int{{200, 5}, {3, 1000}, {9, 20}} {
+		b.Run(fmt.Sprintf("cap %d, horizon %d", size[0], size[1]), func(b *testing.B) {
+			p := mining.Default()
+			p.Cap, p.Horizon = size[0], size[1]
+			for b.Loop() {
+				_, err := mining.Compile(b.Context(), p)
+				testkit.Fails(b, err, "too large")
+			}
+		})
 	}
 }
