@@ -19,7 +19,7 @@ func TestBadGamesAreExplained(t *testing.T) {
 		``:              "it is empty",
 		`[]`:            "an object is needed",
 		`{"alise": 1}`:  `"alise" is unknown`,
-		`{"cap": 2.5}`:  "a whole number",
+		`{"cap": 2.5}`:  `"cap" holds a JSON number 2.5, where a whole number`,
 		`{"bob": null}`: "is null",
 
 		`{"stay": 9, "regimes": [{"cap": 3}, {"cap": 4}]}`:                      "regime 2: cap is 4, not 3 as in regime 1",

@@ -142,7 +142,7 @@ func checkKeys(text []byte) error {
 }
 
 // embedded matches the Go names that encoding/json puts into the path of a key.
-var embedded = regexp.MustCompile(`\b[A-Z]\w*\.`)
+var embedded = regexp.MustCompile(`\b\w*[A-Z]\w*\.`)
 
 // explain rewords an error of encoding/json for someone who does not read Go.
 func explain(text []byte, err error) error {
