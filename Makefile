@@ -67,11 +67,11 @@ bench: bench-go bench-python
 bench-go:
 	go test -p 1 -run '^$$' -bench . -timeout 30m ./...
 
-bench-python: $(VENV)/.installed server
-	$(VENV)/bin/python bridge/python/speed.py
+bench-python: $(LEARNERS_VENV)/.installed server
+	$(LEARNERS_VENV)/bin/python bridge/python/speed.py
 
 $(VENV)/.installed: EXTRAS := dev
-$(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,ray
+$(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,ray,tianshou,jax
 $(VENV)/.installed $(LEARNERS_VENV)/.installed: pyproject.toml internal/version/version.go
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'

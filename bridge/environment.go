@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"context"
+	"errors"
 	"sync"
 
 	"google.golang.org/grpc/codes"
@@ -57,31 +58,44 @@ func valueOr[T any](given *T, fallback T) T {
 	return *given
 }
 
+// batchPlan is a request for a batch, checked and with its defaults.
+type batchPlan struct {
+	task   string
+	config env.Config
+	lanes  int
+	mode   env.Autoreset
+	bytes  int64
+}
+
+func (r *makeRequest) plan() (p batchPlan, err error) {
+	problem, err := r.problem()
+	if err != nil {
+		return p, err
+	}
+	if p.mode, err = parseAutoreset(r.Autoreset); err != nil {
+		return p, err
+	}
+	p.task, p.config, p.lanes = problem.Name(), problem.Config, valueOr(r.Lanes, 1)
+	p.config.Rho = valueOr(r.Rho, p.config.Rho)
+	p.config.EpisodeLength = valueOr(r.EpisodeLength, p.config.EpisodeLength)
+	p.config.Strict, p.config.View = r.Strict, env.View(r.view)
+	p.bytes, err = footprint(p.config, p.lanes)
+	return p, err
+}
+
 func makeEnvironment(ctx context.Context, request *makeRequest) (makeReply, error) {
-	problem, err := request.problem()
+	plan, err := request.plan()
 	if err != nil {
 		return makeReply{}, err
 	}
-	mode, err := parseAutoreset(request.Autoreset)
-	if err != nil {
-		return makeReply{}, err
-	}
-	config, lanes := problem.Config, valueOr(request.Lanes, 1)
-	config.Rho = valueOr(request.Rho, config.Rho)
-	config.EpisodeLength = valueOr(request.EpisodeLength, config.EpisodeLength)
-	config.Strict, config.View = request.Strict, env.View(request.view)
-	bytes, err := footprint(config, lanes)
-	if err != nil {
-		return makeReply{}, err
-	}
-	id, err := ownerOf(ctx).add(bytes, func() (*environment, error) {
-		batch, err := env.NewBatch(config, lanes, mode)
+	id, err := ownerOf(ctx).add(plan.bytes, func() (*environment, error) {
+		batch, err := env.NewBatch(plan.config, plan.lanes, plan.mode)
 		if err != nil {
 			return nil, err
 		}
-		return &environment{batch: batch, actions: make([]int32, lanes)}, nil
+		return &environment{batch: batch, actions: make([]int32, plan.lanes)}, nil
 	})
-	return describe(id, problem.Name(), config, lanes), err
+	return describe(id, plan.task, plan.config, plan.lanes), err
 }
 
 // use calls do with one of the caller's environments, which no other call touches meanwhile.
@@ -102,25 +116,47 @@ var (
 
 func reset(ctx context.Context, request *resetRequest) (body, error) {
 	return use(ctx, request.Env, func(e *environment) (body, error) {
-		if e.batch == nil {
-			return nil, errTrial
-		}
-		var (
-			u     unpacker
-			seeds []uint64
-			mask  []bool
-		)
-		if request.Seeds != nil {
-			seeds = unpack[uint64](&u, "seeds", request.Seeds, len(e.actions))
-		}
-		if request.Mask != nil {
-			mask = unpack[bool](&u, "mask", request.Mask, len(e.actions))
-		}
-		if u.err != nil {
-			return nil, u.err
+		seeds, mask, err := e.readSeeds(request)
+		if err != nil {
+			return nil, err
 		}
 		return e.reset(seeds, mask)
 	})
+}
+
+func reseed(ctx context.Context, request *resetRequest) (empty, error) {
+	return use(ctx, request.Env, func(e *environment) (empty, error) {
+		seeds, mask, err := e.readSeeds(request)
+		switch {
+		case err != nil:
+			return empty{}, err
+		case e.reply.Turn == 0:
+			return empty{}, errNotReset
+		case seeds == nil:
+			return empty{}, errors.New(`give "seeds", with one for each lane`)
+		}
+		for lane := 0; lane < len(seeds) && err == nil; lane++ {
+			if mask == nil || mask[lane] {
+				err = e.batch.Reseed(lane, seeds[lane])
+			}
+		}
+		return empty{}, err
+	})
+}
+
+// readSeeds returns a request's seeds and mask, each nil if it has none.
+func (e *environment) readSeeds(request *resetRequest) (seeds []uint64, mask []bool, _ error) {
+	if e.batch == nil {
+		return nil, nil, errTrial
+	}
+	var u unpacker
+	if request.Seeds != nil {
+		seeds = unpack[uint64](&u, "seeds", request.Seeds, len(e.actions))
+	}
+	if request.Mask != nil {
+		mask = unpack[bool](&u, "mask", request.Mask, len(e.actions))
+	}
+	return seeds, mask, u.err
 }
 
 func (e *environment) reset(seeds []uint64, mask []bool) (_ body, err error) {

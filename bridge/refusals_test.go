@@ -37,6 +37,10 @@ func TestRefusals(t *testing.T) {
 	}{
 		{"Hello", message{"protocol": Protocol + 1}, codes.Unimplemented, "upgrade"},
 		{"Dance", message{}, codes.Unimplemented, "Dance"},
+		{"Reseed", message{"env": begun.made.Env}, bad, `give "seeds"`},
+		{"Reseed", message{"env": begun.made.Env, "seeds": make([]byte, 8)}, bad, "must hold 2 values"},
+		{"Reseed", message{"env": fresh.made.Env, "seeds": make([]byte, 16)}, early, "no episode has begun"},
+		{"Reseed", message{"env": trial.Env, "seeds": make([]byte, 8*trial.Lanes)}, early, "can only be stepped"},
 		{"Make", message{}, bad, `give a "task"`},
 		{"Make", message{"task": "Rivls"}, bad, "did you mean Rivals?"},
 		{"Make", message{"task": strings.Repeat("x", 1<<20)}, bad, "task"},

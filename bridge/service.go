@@ -42,6 +42,7 @@ func (s *service) describe() *grpc.ServiceDesc {
 			method("Tasks", listTasks),
 			method("Make", makeEnvironment),
 			method("Reset", reset),
+			method("Reseed", reseed),
 			method("Step", step),
 			method("Render", render),
 			method("Close", closeEnvironment),

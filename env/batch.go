@@ -98,11 +98,19 @@ func (b *Batch) Reset(seed uint64) *Steps {
 
 // ResetLane starts an episode in one lane, as [Env.Reset] does. The batch must have been reset once.
 func (b *Batch) ResetLane(lane int, seed uint64) (*Steps, error) {
-	if err := b.checkLane(lane); err != nil {
+	if err := b.Reseed(lane, seed); err != nil {
 		return nil, err
 	}
-	b.lanes[lane].random = random.New(seed)
 	return b.RestartLane(lane)
+}
+
+// Reseed gives a lane the random stream of a seed, and leaves its game as it stands.
+func (b *Batch) Reseed(lane int, seed uint64) error {
+	if err := b.checkLane(lane); err != nil {
+		return err
+	}
+	b.lanes[lane].random = random.New(seed)
+	return nil
 }
 
 // RestartLane starts an episode in one lane, which goes on with its random stream.

@@ -5,9 +5,10 @@ import (
 	"encoding/binary"
 
 	"github.com/forkgym/forkgym/internal/safepack"
+	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// tableFile is a table as little-endian arrays.
+// tableFile is a table for bridge/python/forkgym/_table.py. Its bytes are little-endian arrays.
 type tableFile struct {
 	Actions int `json:"actions"`
 
@@ -18,22 +19,22 @@ type tableFile struct {
 	// The outcome is the first whose bound is above the top 53 bits of a draw.
 	Bounds [][]uint64 `json:"bounds"` // by odds
 
-	Next   []byte `json:"next"`   // int32 by landing: its state
-	Played []byte `json:"played"` // int16 by landing
-	Own    []byte `json:"own"`    // int16 by landing
-	Others []byte `json:"others"` // int16 by landing
+	Next   []byte  `json:"next"`  // int32 by landing: its state
+	Yield  []byte  `json:"yield"` // int32 by landing
+	Yields []yield `json:"yields"`
 
+	States       []byte `json:"states"`       // int16, a row for each state, as the full view shows it
 	Observed     []byte `json:"observed"`     // int32 by state: its observation
 	Observations []byte `json:"observations"` // int16, a row for each observation
 	Masks        []byte `json:"masks"`        // a row for each observation
-
-	States   []byte   `json:"states,omitempty"`   // int16, a row for each state: with the full view
-	Pictures []string `json:"pictures,omitempty"` // by state: what Render gives after the slot's number
 }
 
-// SteppingTable returns all that is needed to play the game by looking it up, for the Python
-// package of this release: its msgpack is no lasting format. It has the states' vectors if the
-// view is full, and their pictures if asked. For a game too large, the error wraps [pomdp.ErrTooLarge].
+// yield is what a landing brings: own, others, the action played, and the next silence count after each count.
+type yield [3 + maxSilence + 1]int16
+
+// SteppingTable returns all that is needed to play the game by looking it up, or else each state's picture in
+// this view: what [Batch.Render] gives after the slot's number. It is for the Python package of this release, and
+// its msgpack is no lasting format. For a game too large, the error wraps [pomdp.ErrTooLarge].
 func (c Config) SteppingTable(ctx context.Context, pictures bool) ([]byte, error) {
 	r, err := c.Whole().resolve()
 	if err != nil {
@@ -44,39 +45,81 @@ func (c Config) SteppingTable(ctx context.Context, pictures bool) ([]byte, error
 	if err != nil {
 		return nil, err
 	}
-	f := tableFile{Actions: t.actions, Observed: make([]byte, 4*t.states)}
-	order := binary.LittleEndian
-	shorts := func(dst []byte, values ...int32) []byte {
-		for _, x := range values {
-			dst = order.AppendUint16(dst, uint16(x))
-		}
-		return dst
+	if !pictures {
+		return safepack.Marshal(t.file())
 	}
-	for _, m := range append(t.moves, t.start) {
-		f.First, f.Odds = order.AppendUint32(f.First, uint32(m.first)), order.AppendUint32(f.Odds, uint32(m.odds))
+	texts := make([]string, t.states)
+	for s := range texts {
+		texts[s] = k.picture(t.stateVector(nil, int32(s)), c.View.Full).String()
 	}
+	return safepack.Marshal(texts)
+}
+
+func (t *table) file() tableFile {
+	f := tableFile{Actions: t.actions}
+	observed, next := make([]int32, t.states), make([]int32, len(t.landings))
+	for i, l := range t.landings {
+		observed[l.state], next[i] = l.seen, l.state
+	}
+	first, odds := make([]int32, 0, len(t.moves)+1), make([]int32, 0, len(t.moves)+1)
+	for _, m := range t.moves {
+		first, odds = append(first, m.first), append(odds, m.odds)
+	}
+	f.First, f.Odds = littleEndian(append(first, t.start.first)), littleEndian(append(odds, t.start.odds))
 	for i := range t.odds {
 		f.Bounds = append(f.Bounds, t.odds[i].bounds)
 	}
-	for _, l := range t.landings {
-		f.Next = order.AppendUint32(f.Next, uint32(l.state))
-		f.Played, f.Own, f.Others = shorts(f.Played, int32(l.played)), shorts(f.Own, int32(l.own)), shorts(f.Others, int32(l.others))
-		order.PutUint32(f.Observed[4*l.state:], uint32(l.seen))
-	}
-	for _, o := range t.observations {
-		f.Observations = shorts(f.Observations, o[:]...)
-	}
-	if f.Masks, err = binary.Append(nil, order, t.masks); err != nil {
-		return nil, err
-	}
+	numbers, yields := t.yields(observed)
+	f.Next, f.Yield, f.Yields = littleEndian(next), littleEndian(numbers), yields
+
 	var vector []int32
 	for s := range int32(t.states) {
-		if vector = t.stateVector(vector[:0], s); c.View.Full {
-			f.States = shorts(f.States, vector...)
-		}
-		if pictures {
-			f.Pictures = append(f.Pictures, k.picture(vector, c.View.Full).String())
+		vector = t.stateVector(vector[:0], s)
+		f.States = appendShorts(f.States, vector)
+	}
+	for _, o := range t.observations {
+		f.Observations = appendShorts(f.Observations, o[:])
+	}
+	f.Observed, f.Masks = littleEndian(observed), littleEndian(t.masks)
+	return f
+}
+
+// yields returns the number of each landing's yield, and the few different ones. The start's is the zero yield.
+func (t *table) yields(observed []int32) (numbers []int32, yields []yield) {
+	numbers, yields = make([]int32, len(t.landings)), []yield{{}}
+	known := map[yield]int32{{}: 0}
+	for s, seen := range observed {
+		before := mining.ObservationOf(t.observations[seen][:])
+		for action, m := range row(t.moves, s, t.actions) {
+			if !row(t.masks, int(seen), t.actions)[action] {
+				continue // it shares the landings of a legal one
+			}
+			for i := int(m.first); i < int(m.first)+len(t.odds[m.odds].bounds); i++ {
+				l := t.landings[i]
+				y, now := yield{l.own, l.others, l.played}, mining.ObservationOf(t.observations[l.seen][:])
+				for count := range int32(maxSilence + 1) {
+					y[3+count] = int16(silenceAfter(count, &before, action, &now))
+				}
+				number, ok := known[y]
+				if !ok {
+					number, yields = int32(len(yields)), append(yields, y)
+					known[y] = number
+				}
+				numbers[i] = number
+			}
 		}
 	}
-	return safepack.Marshal(f)
+	return numbers, yields
+}
+
+func littleEndian[T int32 | bool](values []T) []byte {
+	data, _ := binary.Append(nil, binary.LittleEndian, values) // it fails for other types only
+	return data
+}
+
+func appendShorts(dst []byte, values []int32) []byte {
+	for _, x := range values {
+		dst = binary.LittleEndian.AppendUint16(dst, uint16(x))
+	}
+	return dst
 }

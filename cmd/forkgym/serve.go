@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -16,8 +18,8 @@ func newServe() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve the environments over gRPC",
-		Long: `Serve the environments over gRPC, until Ctrl-C. The Python package starts a
-server of its own, so this is for other languages and other machines.
+		Long: `Serve the environments over gRPC, until Ctrl-C. The Python package needs
+no server of yours, so this is for other languages and other machines.
 
 If FORKGYM_TOKEN is set, every call must carry that token. An address other
 than loopback needs both a token and TLS, or else --insecure.`,
@@ -32,6 +34,7 @@ than loopback needs both a token and TLS, or else --insecure.`,
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	insecure := flags.Bool("insecure", false, "listen off loopback without TLS and a token")
 	tethered := flags.Bool("until-stdin-closes", false, "also stop when standard input ends, as a pipe does with the process that holds it")
+	addIgnoreSignals(cmd)
 	out := addOutput(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -65,4 +68,32 @@ than loopback needs both a token and TLS, or else --insecure.`,
 		return server.Serve(ctx)
 	}
 	return cmd
+}
+
+// newAsk is how the Python package gets a game's table. Like --ignore-signals, it is not for people.
+func newAsk() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "ask QUESTION",
+		Short:   "Answer one question of the Python package",
+		Example: "  forkgym ask table <request >reply",
+		Hidden:  true,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return bridge.Answer(cmd.Context(), args[0], cmd.InOrStdin(), cmd.OutOrStdout())
+		},
+	}
+	addIgnoreSignals(cmd)
+	return cmd
+}
+
+// addIgnoreSignals lets a child of the Python package outlast a signal to its whole job, which
+// the parent may catch in order to save its work. Such a child ends with its pipes instead.
+func addIgnoreSignals(cmd *cobra.Command) {
+	ignore := cmd.Flags().Bool("ignore-signals", false, "")
+	cmd.Flags().Lookup("ignore-signals").Hidden = true
+	cmd.PreRun = func(*cobra.Command, []string) {
+		if *ignore {
+			signal.Ignore(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
+		}
+	}
 }

@@ -1,8 +1,8 @@
 """A reinforcement-learning benchmark for selfish mining.
 
 Importing this package registers every task with Gymnasium, as ``forkgym/Rivals-v0``
-and so on, and any other game as ``forkgym/Custom-v0``. The games run in a Go
-server, which starts and stops by itself. docs/python.md is the manual.
+and so on, and any other game as ``forkgym/Custom-v0``. The games are played in this
+process, on tables that a Go program works out. docs/python.md is the manual.
 """
 
 from importlib.metadata import version

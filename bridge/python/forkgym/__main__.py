@@ -4,14 +4,24 @@ import os
 import subprocess
 import sys
 
-from forkgym._server import binary
+from forkgym._errors import ServerError
+from forkgym._program import binary, cannot_start
 
 
 def main() -> None:
-    command = [binary(), *sys.argv[1:]]
-    if sys.platform == "win32":  # exec there returns to the shell at once
-        sys.exit(subprocess.call(command))
-    os.execv(command[0], command)
+    try:
+        _hand_over([binary(), *sys.argv[1:]])
+    except ServerError as error:
+        sys.exit(f"forkgym: {error}")
+
+
+def _hand_over(command: list[str]) -> None:
+    try:
+        if sys.platform == "win32":  # exec there returns to the shell at once
+            sys.exit(subprocess.call(command))
+        os.execv(command[0], command)
+    except OSError as error:
+        raise cannot_start(command[0], error) from None
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
-"""A batch of games on a server, on which every kind of environment is built."""
+"""A batch of games on a server, and what it has in common with one in this process."""
 
 from __future__ import annotations
 
-from collections.abc import Sized
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,16 @@ from numpy.typing import ArrayLike, NDArray
 from forkgym._connection import Connection
 from forkgym._encoding import Encoding
 from forkgym._options import Options
+from forkgym._random import Seed, Words, draw_seeds, spell_out
+from forkgym._random import check_seed as check_seed
+
+Flags = NDArray[np.bool_]
 
 SHORT = np.dtype("<i2")
 DOUBLE = np.dtype("<f8")
+
+NOT_BEGUN = "no episode has begun, as the environment is new, closed, or a copy of one on a server: call reset first"
+OVER = "the episode is over: call reset before the next step"
 
 
 class Steps:
@@ -39,6 +46,9 @@ class Steps:
     def flags(self, name: str) -> NDArray[np.bool_]:
         return np.frombuffer(self._reply[name], np.bool_).copy()
 
+    def ended(self) -> Flags:
+        return self.flags("truncated")
+
     def info(self) -> dict[str, Any]:
         """Return the info of all lanes, as arrays."""
         reply = self._reply
@@ -50,20 +60,47 @@ class Steps:
             "coerced": self.flags("coerced"),
         }
 
-    def lane_infos(self) -> list[dict[str, Any]]:
-        """Return the info of each lane, with Python's scalars."""
-        info = self.info()
-        columns = [list(values) if key == "action_mask" else values.tolist() for key, values in info.items()]
-        return [dict(zip(info, row, strict=True)) for row in zip(*columns, strict=True)]
-
     def _rows(self, name: str, dtype: Any) -> NDArray[Any]:
         return np.frombuffer(self._reply[name], dtype).reshape(self._lanes, -1)
 
 
-class Batch:
+class AnyBatch(ABC):
+    """Lanes, wherever they are played. Each has a random stream of its own."""
+
+    lanes: int
+    begun: bool  # it has games, which a reset has started
+
+    def reset(self, seed: Seed, rng: np.random.Generator, mask: Flags | None = None) -> None:
+        """Start episodes. A lane without a seed goes on with its stream, or at first draws one from rng."""
+        seeds, seeded = spell_out(seed, self.lanes)
+        chosen = np.ones(self.lanes, dtype=np.bool_) if mask is None else mask
+        if not self.begun:
+            if not chosen.all():
+                raise ResetNeeded("reset all lanes once before resetting some of them")
+            seeds[~seeded] = np.array(draw_seeds(rng, int((~seeded).sum())), dtype=np.uint64)
+            seeded[:] = True
+        self._restart(chosen, seeds, seeded)
+
+    def reseed(self, seed: Seed) -> None:
+        """Give new streams to the lanes that have a seed, and leave their games as they stand."""
+        self._check_begun()
+        self._reseed(*spell_out(seed, self.lanes))
+
+    def _check_begun(self) -> None:
+        if not self.begun:
+            raise ResetNeeded(NOT_BEGUN)
+
+    @abstractmethod
+    def _restart(self, chosen: Flags, seeds: Words, seeded: Flags) -> None: ...
+
+    @abstractmethod
+    def _reseed(self, seeds: Words, seeded: Flags) -> None: ...
+
+
+class Batch(AnyBatch):
     """Lanes on a server, with a connection of their own.
 
-    Once closed, pickled, forked or cut off from its server, it has its settings
+    Once closed, copied, forked or cut off from its server, it has its settings
     but no games. A reset then connects anew.
     """
 
@@ -72,7 +109,7 @@ class Batch:
         self._connection: Connection | None = None
         self._steps: Steps | None = None
         self.description = self._open()
-        self.lanes: int = self.description["lanes"]
+        self.lanes = self.description["lanes"]
         self.encoding = Encoding(self.description, options)
         if start := self.description.pop("start", None):
             self._steps = Steps(start, self.encoding)
@@ -92,34 +129,36 @@ class Batch:
         return description
 
     @property
+    def begun(self) -> bool:  # type: ignore[override]
+        return self._steps is not None and self._connection is not None and self._connection.usable
+
+    @property
     def steps(self) -> Steps:
         """The latest reply."""
         if self._steps is None or self._connection is None or self._connection.inherited:
-            raise ResetNeeded("no episode has begun, as the environment is new, closed or a copy: call reset first")
+            raise ResetNeeded(NOT_BEGUN)
         return self._steps
+
+    def masks(self) -> NDArray[np.int8]:
+        return self.steps.masks()
 
     def call(self, method: str, **request: Any) -> dict[str, Any]:
         assert self._connection is not None
         return self._connection.call(method, {"env": self._id, **request})
 
-    def reset(
-        self, seed: int | list[int | None] | None, rng: np.random.Generator, mask: NDArray[np.bool_] | None = None
-    ) -> Steps:
-        """Start episodes. A lane without a seed goes on with its stream, or at first draws one from rng."""
-        if self._connection is None or self._connection.inherited or self._connection.failure:
+    def _restart(self, chosen: Flags, seeds: Words, seeded: Flags) -> None:
+        if self._connection is None or not self._connection.usable:
             self._open()
-        seeds, seeded = _spell_out(seed, self.lanes)
         if self._steps is None:
-            if mask is not None and not mask.all():
-                raise ResetNeeded("reset all lanes once before resetting some of them")
-            seeds[~seeded] = rng.integers(2**64, size=np.count_nonzero(~seeded), dtype=np.uint64)
-            return self._show(self.call("Reset", seeds=seeds.tobytes()))
-        chosen = np.ones(self.lanes, dtype=np.bool_) if mask is None else mask
+            self._show(self.call("Reset", seeds=seeds.tobytes()))
+            return
         if (chosen & seeded).any():
             self._show(self.call("Reset", mask=(chosen & seeded).tobytes(), seeds=seeds.tobytes()))
         if (chosen & ~seeded).any():
             self._show(self.call("Reset", mask=(chosen & ~seeded).tobytes()))
-        return self.steps
+
+    def _reseed(self, seeds: Words, seeded: Flags) -> None:
+        self.call("Reseed", mask=seeded.tobytes(), seeds=seeds.tobytes())
 
     def step(self, actions: ArrayLike) -> Steps:
         return self._show(self.call("Step", turn=self.steps.turn, actions=pack_actions(actions, self.lanes)))
@@ -138,7 +177,8 @@ class Batch:
         return self._steps
 
 
-def pack_actions(actions: ArrayLike, count: int) -> bytes:
+def check_actions(actions: ArrayLike, count: int) -> NDArray[Any]:
+    """Return the actions as an array of so many integers."""
     if isinstance(actions, tuple) and any(part is None for part in actions):
         raise ValueError("got (actions, state), as from a model's predict: give the actions alone")
     given = np.asarray(actions)
@@ -146,31 +186,18 @@ def pack_actions(actions: ArrayLike, count: int) -> bytes:
         raise ValueError(f"got actions of shape {given.shape}: give one for each of the {count} observations")
     if given.dtype.kind not in "iu":
         raise ValueError(f"got actions of type {given.dtype}: they must be integers of the action space")
+    return given
+
+
+def pack_actions(actions: ArrayLike, count: int) -> bytes:
+    given = check_actions(actions, count)
     packed = given.astype(SHORT)
     if np.count_nonzero(packed != given):
         raise ValueError(f"action {given[packed != given][0]} is outside the action space")
     return packed.tobytes()
 
 
-def _spell_out(seed: int | list[int | None] | None, lanes: int) -> tuple[NDArray[np.uint64], NDArray[np.bool_]]:
-    """Return a seed for each lane, and which lanes have one."""
-    if seed is None:
-        return np.zeros(lanes, dtype="<u8"), np.zeros(lanes, dtype=np.bool_)
-    if not isinstance(seed, Sized):
-        return np.arange(lanes, dtype="<u8") + np.uint64(check_seed(seed)), np.ones(lanes, dtype=np.bool_)
-    if len(seed) != lanes:
-        raise ValueError(f"got {len(seed)} seeds for {lanes} lanes: give one for each, or a single integer")
-    seeds = [0 if s is None else check_seed(s) for s in seed]
-    return np.array(seeds, dtype="<u8"), np.array([s is not None for s in seed])
-
-
-def check_seed(seed: object) -> int:
-    if not isinstance(seed, int | np.integer) or not 0 <= int(seed) < 2**64:
-        raise ValueError(f"the seed is {seed!r}: it must be an integer from 0 to 2**64 - 1")
-    return int(seed)
-
-
-def check_render_mode(mode: str | None) -> str | None:
-    if mode not in (None, "ansi"):
-        raise ValueError(f"render_mode is {mode!r}: it must be 'ansi' or None")
-    return mode
+def lane_infos(info: dict[str, Any]) -> list[dict[str, Any]]:
+    """Turn the arrays of all lanes' info into an info for each, with Python's scalars."""
+    columns = [list(values) if key == "action_mask" else values.tolist() for key, values in info.items()]
+    return [dict(zip(info, row, strict=True)) for row in zip(*columns, strict=True)]

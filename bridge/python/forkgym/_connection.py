@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from typing import Any, Protocol
+from dataclasses import replace
+from typing import Any
 
 import msgpack
 
-from forkgym._direct import DirectChannel
-from forkgym._errors import DEADLINE_EXCEEDED, INVALID_ARGUMENT, NOT_FOUND, UNAVAILABLE, ServerError, Status
+from forkgym._errors import DEADLINE_EXCEEDED, NOT_FOUND, UNAVAILABLE, ServerError, Status, check_descriptors
 from forkgym._options import Options
 from forkgym._server import PrivateServer, private_server
 
@@ -16,11 +16,6 @@ PROTOCOL = 1
 
 # These say that the connection broke: the last, that gRPC has already made another.
 _LOST = (UNAVAILABLE, DEADLINE_EXCEEDED, NOT_FOUND)
-
-
-class Channel(Protocol):
-    def call(self, path: str, request: bytes, deadline: float | None = None) -> bytes | memoryview: ...
-    def close(self) -> None: ...
 
 
 class Connection:
@@ -31,19 +26,17 @@ class Connection:
     """
 
     def __init__(self, options: Options) -> None:
+        check_descriptors()
+        from forkgym._channel import Channel  # most programs never need to load grpcio
+
         self._pid = os.getpid()
         self.failure: str | None = None  # why it takes no more calls
         self.server: PrivateServer | None = None
-        self._channel: Channel
         if options.address is None:
             self.server = private_server()
-            self._address = self.server.address
-            self._channel = DirectChannel(self._address, self.server.token, options.timeout)
-        else:
-            from forkgym._remote import RemoteChannel  # most programs never need to load grpcio
-
-            self._address = options.address
-            self._channel = RemoteChannel(self._address, options)
+            options = replace(options, address=self.server.address, token=self.server.token)
+        self._address = options.address
+        self._channel = Channel(options)
         try:
             self.call("Hello", {"protocol": PROTOCOL}, options.timeout)
         except BaseException:
@@ -54,6 +47,10 @@ class Connection:
     def inherited(self) -> bool:
         """Whether this is a forked child's copy, which must leave the parent's socket alone."""
         return self._pid != os.getpid()
+
+    @property
+    def usable(self) -> bool:
+        return not (self.inherited or self.failure)
 
     def call(self, method: str, request: dict[str, Any], deadline: float | None = None) -> dict[str, Any]:
         if self.failure:
@@ -71,8 +68,8 @@ class Connection:
     def _explain(self, method: str, status: Status) -> Exception:
         if status.code not in _LOST:
             self.failure = None
-            return (ValueError if status.code == INVALID_ARGUMENT else ServerError)(status.details)
-        if method == "Hello":
+            return status.refusal()
+        if method == "Hello" and not self.server:
             cause = "does not answer: check the address and tls=, or start it with `forkgym serve`"
         else:
             cause = "has died or frozen, and the games with it: a reset starts new ones"

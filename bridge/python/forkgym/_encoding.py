@@ -1,4 +1,4 @@
-"""How the server's integers become a learner's spaces and observations."""
+"""How a game's integers become a learner's spaces and observations."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ class Encoding:
     def __init__(self, description: dict[str, Any], options: Options) -> None:
         sizes = np.array(description["high"], dtype=np.int64) + 1
         self._options = options
+        self.plain = not (options.one_hot or options.dict_observation)  # observations are the integers themselves
         self._offsets = np.cumsum(sizes) - sizes
         self._width = int(sizes.sum())
 
@@ -27,7 +28,14 @@ class Encoding:
                 action_mask=_bits(description["actions"]), observations=self.observation_space
             )
 
-    def observe(self, integers: NDArray[np.int16], masks: NDArray[np.int8]) -> Any:
+    @property
+    def bits(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """For each place of a one-hot observation: the integer that it belongs to, and the value that sets it."""
+        places = np.arange(self._width)
+        entries = self._offsets.searchsorted(places, "right") - 1
+        return entries, places - self._offsets[entries]
+
+    def observe(self, integers: NDArray[Any], masks: NDArray[np.int8]) -> Any:
         """Return new observations, a row for each row of integers."""
         rows: NDArray[Any]
         if self._options.one_hot:

@@ -1,17 +1,43 @@
+"""What the package raises when the Go program fails or refuses."""
+
+import errno
+import os
+from contextlib import ExitStack
+
+
 class ServerError(RuntimeError):
-    """The server could not be started or reached, or it refused a call.
+    """The Go program could not be started or reached, or it refused a call.
 
     A bad argument or action raises ValueError instead.
     """
 
 
 # The gRPC status codes that the package tells apart.
-OK, INVALID_ARGUMENT, DEADLINE_EXCEEDED, NOT_FOUND, UNAVAILABLE = 0, 3, 4, 5, 14
+OK, INVALID_ARGUMENT, DEADLINE_EXCEEDED, NOT_FOUND, RESOURCE_EXHAUSTED, UNAVAILABLE = 0, 3, 4, 5, 8, 14
+
+_SPARE_DESCRIPTORS = 16  # more than a child's pipes, or gRPC's socket and pollers, take
 
 
 class Status(Exception):
-    """How a channel reports a call that failed."""
+    """A call that failed, as gRPC reports it."""
 
     def __init__(self, code: int, details: str) -> None:
         super().__init__(code, details)
         self.code, self.details = code, details
+
+    def refusal(self) -> Exception:
+        """Return what the user sees, if the program has answered and said no."""
+        return (ValueError if self.code == INVALID_ARGUMENT else ServerError)(self.details)
+
+
+def check_descriptors() -> None:
+    """Raise if few file descriptors are left. gRPC would blame the server for that, or abort the process."""
+    with ExitStack() as opened:
+        try:
+            for _ in range(_SPARE_DESCRIPTORS):
+                opened.callback(os.close, os.open(os.devnull, os.O_RDONLY))
+        except OSError as error:
+            if error.errno in (errno.EMFILE, errno.ENFILE):
+                raise ServerError(
+                    "this process is out of file descriptors: close files or environments, or raise `ulimit -n`"
+                ) from None

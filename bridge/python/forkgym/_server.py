@@ -1,4 +1,4 @@
-"""The private server that a process starts when it is given no address."""
+"""The private server that a process starts to score a policy, or to play a game too large for a table."""
 
 from __future__ import annotations
 
@@ -8,20 +8,11 @@ import subprocess
 import sys
 import threading
 import weakref
-from pathlib import Path
 
 from forkgym._errors import ServerError
+from forkgym._program import binary, start
 
 _START_SECONDS = 30
-_STOP_SECONDS = 1
-
-
-def binary() -> str:
-    """Return the path of the Go binary."""
-    path = Path(__file__).parent / "bin" / ("forkgym.exe" if sys.platform == "win32" else "forkgym")
-    if not path.is_file():
-        raise ServerError(f"{path} is missing: install the package with `pip install .`, or give an address")
-    return str(path)
 
 
 class PrivateServer:
@@ -34,17 +25,9 @@ class PrivateServer:
     def __init__(self) -> None:
         self.failed = False  # it once left a call unanswered, so new environments get another
         self.token = secrets.token_hex(16)
-        self.process = subprocess.Popen(
-            [binary(), "serve", "--listen", "127.0.0.1:0", "--until-stdin-closes"],
-            # Calls come one at a time, and handing each between threads would slow it.
-            env={"GOMAXPROCS": "1", **os.environ, "FORKGYM_TOKEN": self.token},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            bufsize=0,
-            # A Ctrl-C that the user's code catches must leave its environments working.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        # Calls come one at a time, and handing each between threads would slow it.
+        environment = {"GOMAXPROCS": "1", **os.environ, "FORKGYM_TOKEN": self.token}
+        self.process = start("serve", "--listen", "127.0.0.1:0", "--until-stdin-closes", env=environment, bufsize=0)
         self._finalizer = weakref.finalize(self, _stop, self.process)
         _running.add(self)
         self.address = self._read_address()
@@ -75,13 +58,9 @@ class PrivateServer:
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
-    assert process.stdin is not None
-    process.stdin.close()
-    try:
-        process.wait(_STOP_SECONDS)
-    except subprocess.TimeoutExpired:
+    """The server has nothing to save, and a graceful stop would wait for connections that are not yet collected."""
+    with process:
         process.kill()
-        process.wait()
 
 
 _running: weakref.WeakSet[PrivateServer] = weakref.WeakSet()

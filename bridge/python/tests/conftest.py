@@ -3,6 +3,7 @@ import subprocess
 import gymnasium as gym
 import pytest
 
+from forkgym import _base
 from forkgym._server import binary
 
 
@@ -52,7 +53,19 @@ def serve(start):
     return serve
 
 
+@pytest.fixture
+def private(monkeypatch):
+    """Makes every game too large for a table, so that it is played on the private server."""
+    monkeypatch.setattr(_base, "table_of", lambda game: None)
+
+
 @pytest.fixture(params=["private", "own"])
+def served(request, serve):
+    """Options for each kind of server."""
+    return (request.getfixturevalue("private") or {}) if request.param == "private" else {"address": serve()[1]}
+
+
+@pytest.fixture(params=["in process", "on a server"])
 def where(request, serve):
-    """Options for each kind of server, and so for each kind of channel."""
-    return {} if request.param == "private" else {"address": serve()[1]}
+    """Options for each way to play."""
+    return {} if request.param == "in process" else {"address": serve()[1]}

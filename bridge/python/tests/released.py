@@ -120,7 +120,6 @@ def scripts():
             for view in VIEWS if name == "Cascade" else ["plain", "all"]:
                 yield f"{kind} {name} {view}", partial(script, task, **game, **VIEWS[view])
     yield "single Fog whole episodes", partial(single, "Fog", 4096, silence=True)
-    yield "single Duel long episodes", partial(single, "Duel", 5000, episode_length=5000)
 
 
 SCRIPTS = dict(scripts())

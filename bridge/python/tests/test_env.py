@@ -1,5 +1,5 @@
-import copy
-import pickle
+import os
+import socket
 import subprocess
 import sys
 from contextlib import closing
@@ -9,7 +9,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.error import ResetNeeded
-from gymnasium.utils.env_checker import check_env, data_equivalence
+from gymnasium.utils.env_checker import check_env
 
 import forkgym
 from forkgym._connection import Connection
@@ -23,7 +23,7 @@ VIEWS = [
 ]
 
 
-@pytest.mark.parametrize("task", [*forkgym.TASKS, "Custom-v0"])
+@pytest.mark.parametrize("task", [*forkgym.SUITES["all"], "Custom-v0"])
 def test_gymnasium_accepts_every_task(make, task):
     check_env(make(task, render_mode="ansi").unwrapped)  # pytest turns its warnings into errors
 
@@ -90,20 +90,6 @@ def test_renders_as_text(make):
     assert env.render().startswith("slot 0, fork ir")
 
 
-@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
-@pytest.mark.parametrize("lanes", [{}, {"num_envs": 3}])
-def test_a_copy_has_the_settings_and_its_own_games(make, duplicate, lanes):
-    env = make("Custom-v0", cap=5, silence=True, **lanes)
-    env.reset(seed=1)
-    actions = [env.action_space.sample() for _ in range(30)]
-    with closing(duplicate(env)) as twin:
-        with pytest.raises(ResetNeeded):
-            twin.step(actions[0])
-        twin.reset(seed=1)
-        expected = [twin.step(action) for action in actions]
-    assert data_equivalence([env.step(action) for action in actions], expected, exact=True)
-
-
 @pytest.mark.parametrize(
     ("task", "options", "error", "cause"),
     [
@@ -136,8 +122,8 @@ def test_a_bad_action_leaves_the_game_as_it_was(make, action):
     assert env.render().startswith("slot 1,")
 
 
-def test_steps_out_of_order_are_refused(make):
-    env = make(episode_length=1).unwrapped
+def test_steps_out_of_order_are_refused(make, where):
+    env = make(episode_length=1, **where).unwrapped
     with pytest.raises(ResetNeeded):
         env.step(0)
     with pytest.raises(ValueError, match="seed"):
@@ -157,5 +143,11 @@ def test_steps_out_of_order_are_refused(make):
 def test_the_client_on_the_protocol_page_runs(serve):
     page = (Path(__file__).parents[3] / "docs/protocol.md").read_text(encoding="utf-8")
     client = page.split("```python")[1].split("```")[0]
-    printed = subprocess.check_output([sys.executable, "-c", client, serve()[1]], text=True)
+    with socket.socket() as proxy:  # which refuses every connection
+        proxy.bind(("127.0.0.1", 0))
+        proxies = dict.fromkeys(
+            ["http_proxy", "https_proxy", "grpc_proxy"], f"http://127.0.0.1:{proxy.getsockname()[1]}"
+        )
+        environment = os.environ | proxies | {"no_proxy": "", "no_grpc_proxy": ""}
+        printed = subprocess.check_output([sys.executable, "-c", client, serve()[1]], env=environment, text=True)
     assert client.endswith(f"# {printed}")

@@ -17,20 +17,25 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 
 import forkgym
-from forkgym import _batch, _connection, _remote
+from forkgym import _batch, _channel, _connection
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and fork")
+pytestmark = [
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and fork"),
+    pytest.mark.usefixtures("private"),
+]
 
 CLIENT = """
 import os, sys, time
 import gymnasium as gym, forkgym
+forkgym._base.table_of = lambda game: None
 env = gym.make("forkgym/Rivals-v0", render_mode="ansi", timeout=1, address=os.environ.get("ADDRESS"))
 env.reset(seed=0)
 """
 
 
 def server_of(env):
-    return env.unwrapped._batch._connection.server.process
+    games = env.unwrapped._games
+    return getattr(games, "batch", games)._connection.server.process
 
 
 def eventually(condition):
@@ -101,11 +106,11 @@ def test_a_restarted_server_does_not_pass_for_the_old_one(make, serve):
         env.step(1)
 
 
-def test_a_step_whose_reply_was_lost_is_not_played_again(make, monkeypatch, where):
+def test_a_step_whose_reply_was_lost_is_not_played_again(make, monkeypatch, served):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    env = make(**where)
+    env = make(**served)
     for module, function in [(_connection.msgpack, "unpackb"), (_batch, "Steps")]:  # inside the call, and after it
         env.reset(seed=0)
         env.step(1)
@@ -131,10 +136,10 @@ def test_ctrl_c_ends_a_wait_for_the_server(make):
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.parametrize("context", ["fork", "spawn"])
-def test_async_vector_env_beside_an_open_environment(make, context, where):
-    native = make(num_envs=2, **where)
+def test_async_vector_env_beside_an_open_environment(make, context, served):
+    native = make(num_envs=2, **served)
     expected = native.reset(seed=3)
-    workers = make(num_envs=2, vectorization_mode="async", vector_kwargs={"context": context}, **where)
+    workers = make(num_envs=2, vectorization_mode="async", vector_kwargs={"context": context}, **served)
     assert data_equivalence(workers.reset(seed=3), expected)
     for actions in np.random.default_rng(0).integers(5, size=(30, 2)):
         assert data_equivalence(workers.step(actions), native.step(actions))
@@ -162,7 +167,17 @@ def test_environments_share_a_server_that_ends_with_the_last(make):
     first.close()
     second.reset()
     second.close()
-    assert server.poll() == 0
+    assert server.poll() is not None
+
+
+def test_dropping_the_last_environment_ends_the_server_without_waiting_for_it():
+    env = forkgym.MiningEnv("Duel")
+    env.reset(seed=0)
+    server = server_of(env)
+    freeze(server)  # so that nothing but a kill ends it, and only a time limit would end a wait
+    server.wait = lambda timeout=None, wait=server.wait: pytest.fail("it waits") if timeout else wait()
+    del env
+    assert server.returncode == -signal.SIGKILL
 
 
 def test_threads_play_side_by_side(make):
@@ -195,7 +210,7 @@ def test_no_server_outlives_its_parent(start, ending):
     script = CLIENT + (
         "if os.fork() == 0:\n"  # a child that lives on must not keep it alive
         "    sys.stdin.read(); os._exit(0)\n"
-        "print(env.unwrapped._batch._connection.server.process.pid, flush=True)\n"
+        "print(env.unwrapped._games.batch._connection.server.process.pid, flush=True)\n"
         "while True: env.reset()"
     )
     run = start(sys.executable, "-c", script, stderr=subprocess.DEVNULL)
@@ -214,6 +229,16 @@ def test_a_caught_ctrl_c_keeps_the_environment(start):
     run.stdout.readline()
     os.killpg(run.pid, signal.SIGINT)  # to its whole group, as a terminal does
     assert run.communicate(timeout=20)[0].startswith("slot 1,")
+
+
+def test_a_signal_to_the_whole_job_spares_the_server(make):
+    env = make(render_mode="ansi")
+    env.reset(seed=0)
+    for each in signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1, signal.SIGUSR2:
+        server_of(env).send_signal(each)  # as Slurm and systemd do, to each process whatever its group
+        time.sleep(0.03)
+        env.step(1)
+    assert env.render().startswith("slot 6,")
 
 
 @pytest.mark.parametrize("private", [True, False])
@@ -238,9 +263,9 @@ def test_a_client_paused_in_mid_call_keeps_its_environment(start, serve, private
 
 def test_a_client_that_dies_frees_its_environments(start, serve, make):
     address = serve()[1]
-    script = CLIENT + (  # the server budgets 4 MiB for each batch of so many lanes, and 4 GiB for all
+    script = CLIENT + (  # the server budgets 50 MiB for each batch of so many lanes, and 4 GiB for all
         "try:\n"
-        "    while True: env.unwrapped._batch._connection.call('Make', {'game': {'cap': 1}, 'lanes': 64})\n"
+        "    while True: env.unwrapped._games.batch._connection.call('Make', {'game': {'cap': 1}, 'lanes': 65536})\n"
         "except forkgym.ServerError: print(flush=True); input()"
     )
     run = start(sys.executable, "-c", script, env={**os.environ, "ADDRESS": address})
@@ -248,7 +273,7 @@ def test_a_client_that_dies_frees_its_environments(start, serve, make):
 
     def has_room():
         try:
-            return make(address=address, num_envs=64)
+            return make(address=address, num_envs=65536)
         except forkgym.ServerError as error:
             assert "MiB" in str(error)
 
@@ -274,11 +299,11 @@ def test_tls_and_token(make, serve, tmp_path, monkeypatch):
 
 def test_the_private_server_keeps_others_out(make):
     with pytest.raises(forkgym.ServerError, match="token"):
-        make(address=make().unwrapped._batch._connection.server.address)
+        make(address=make().unwrapped._games.batch._connection.server.address)
 
 
 def test_a_token_never_leaves_the_machine_in_the_clear(monkeypatch):
-    monkeypatch.setattr(_remote, "_open_channel", lambda *_: pytest.fail("it would have connected"))
+    monkeypatch.setattr(_channel, "_open_channel", lambda *_: pytest.fail("it would have connected"))
     with pytest.raises(ValueError, match="in the clear"):
         forkgym.MiningEnv(address="host.invalid:50051", token="0123456789abcdef")
     with pytest.raises(ValueError, match="line break"):

@@ -22,7 +22,9 @@ def run(line):
         subprocess.run([binary(), *words[1:]], check=True, timeout=600)
 
 
-@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in ["tasks", "worlds", "baselines", "leaderboard"])])
+@pytest.mark.parametrize(
+    "page", ["README.md", *(f"docs/{name}.md" for name in ["tasks", "worlds", "baselines", "leaderboard"])]
+)
 def test_commands_and_snippets_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

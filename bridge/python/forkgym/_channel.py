@@ -1,4 +1,4 @@
-"""The channel to a server of the user's, through grpcio."""
+"""The channel to a server, through grpcio."""
 
 from __future__ import annotations
 
@@ -15,8 +15,10 @@ from forkgym._options import Options
 _FOR_EVER = 2**31 - 1
 
 
-class RemoteChannel:
-    def __init__(self, address: str, options: Options) -> None:
+class Channel:
+    def __init__(self, options: Options) -> None:
+        address = options.address
+        assert address is not None
         token = options.token or os.environ.get("FORKGYM_TOKEN", "")
         if not (token.isascii() and token.isprintable()):  # gRPC's own error would quote it
             raise ValueError("the token has a line break or another odd character: strip it")

@@ -1,0 +1,55 @@
+package bridge
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"google.golang.org/grpc/status"
+
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/safepack"
+)
+
+// Answer tells the Python package of this release what it needs to play a game without a server. It is no part
+// of the protocol, and may change with any release. The request is that of the call Make. The reply is one byte,
+// a gRPC status code, and then the answer as msgpack or the error as text.
+func Answer(ctx context.Context, question string, request io.Reader, reply io.Writer) error {
+	data, err := answer(ctx, question, request)
+	if err != nil {
+		err = withCode(err)
+		data = []byte(status.Convert(err).Message())
+	}
+	if _, err := reply.Write([]byte{byte(status.Code(err))}); err != nil {
+		return err
+	}
+	_, err = reply.Write(data)
+	return err
+}
+
+func answer(ctx context.Context, question string, in io.Reader) ([]byte, error) {
+	raw, err := io.ReadAll(io.LimitReader(in, maxRequestBytes+1))
+	if err != nil {
+		return nil, err
+	} else if len(raw) > maxRequestBytes {
+		return nil, exhausted("the request is larger than the limit of %d MiB", maxRequestBytes>>20)
+	}
+	var request makeRequest
+	if err := safepack.Unmarshal(raw, &request, true); err != nil {
+		return nil, fmt.Errorf("the request is malformed: %w", err)
+	}
+	plan, err := request.plan()
+	if err != nil {
+		return nil, err
+	}
+	switch question {
+	case "description":
+		if _, err := env.NewBatch(plan.config, min(plan.lanes, 1), plan.mode); err != nil { // it refuses too few
+			return nil, err
+		}
+		return encode(describe("", plan.task, plan.config, plan.lanes))
+	case "table", "pictures":
+		return plan.config.SteppingTable(ctx, question == "pictures")
+	}
+	return nil, fmt.Errorf("there is no question %.32q: ask for description, table or pictures", question)
+}

@@ -1,0 +1,188 @@
+"""The games as gymnax environments, for jit, vmap and scan. It needs ``pip install ".[jax]"``."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from flax import struct
+from gymnax.environments import environment, spaces
+
+from forkgym._base import local_table
+from forkgym._encoding import Encoding
+from forkgym._episodes import with_limit
+from forkgym._options import CUSTOM, ENCODING, GAME, VIEW, Options
+from forkgym._table import DRAW_BITS, FRAME, Table
+
+__all__ = ["EnvParams", "EnvState", "MiningEnv", "make"]
+
+Array = Any  # of JAX's, traced or not
+
+_BITS = 31  # of a draw, so that it fits JAX's default integers
+_LONGEST = 2**31 - 1  # episode
+
+
+@struct.dataclass
+class EnvState(environment.EnvState):
+    """A game after ``time`` slots. It holds what is hidden from Alice, so it is not for agents."""
+
+    number: Array  # of the game's state
+    silence: Array
+    past: Array
+
+
+@struct.dataclass
+class EnvParams(environment.EnvParams):
+    """What may change, or be mapped over, without a new table: ``max_steps_in_episode``, and the reward's ``rho``."""
+
+    rho: float = 0.0
+
+
+def make(task: str = CUSTOM, **options: Any) -> tuple[MiningEnv, EnvParams]:
+    """Return an environment and its parameters, as ``gymnax.make`` does.
+
+    The options are those of :class:`forkgym.MiningEnv`, but for ``strict``, ``render_mode`` and a server's.
+    """
+    env = MiningEnv(task, **options)
+    return env, env.default_params
+
+
+class MiningEnv(environment.Environment):
+    """One game, whose draws come from the keys that it is given.
+
+    Observations, rewards and ``info`` are those of :class:`forkgym.MiningEnv`, in 32 bits, and masks are booleans.
+    Compiled code cannot raise, so an action outside the space counts as the nearest one inside it, and as coerced.
+    """
+
+    def __init__(self, task: str = CUSTOM, **options: Any) -> None:
+        parsed = Options.parse(task, with_limit(options), (*GAME, *VIEW, *ENCODING, "rho", "episode_length"))
+        local = local_table(parsed)
+        if local is None:
+            raise ValueError("this game is too large for the table that JAX plays on: lower its cap or its horizon")
+        table, self._description = local
+        self.observation_names: list[str] = self._description["names"]
+        self.game: dict[str, Any] = self._description["game"]
+
+        self._options, self._encoding = parsed, Encoding(self._description, parsed)
+        self._silent: bool = parsed.request.get("silence", False)
+        self._history: int = parsed.request.get("history", 0)
+        self._start = table.start
+        self._table = _Arrays(table, parsed.request.get("full_view", False))
+
+    @property
+    def name(self) -> str:
+        return str(self._description["task"])
+
+    @property
+    def num_actions(self) -> int:
+        return int(self._description["actions"])
+
+    @property
+    def default_params(self) -> EnvParams:
+        length = min(self._description["episode_length"], _LONGEST)
+        return EnvParams(max_steps_in_episode=length, rho=self._description["rho"])
+
+    def action_mask(self, state: EnvState) -> Array:
+        """Return which actions are legal in a state, or in each of a batch of states."""
+        return self._table.masks[state.number]
+
+    @partial(jax.jit, static_argnames="self")
+    def step(self, key: Array, state: EnvState, action: Array, params: EnvParams | None = None) -> tuple[Any, ...]:
+        """Play a slot, and begin a new episode if that was the last. It gives what gymnax's own step would.
+
+        But ``info["action_mask"]`` always goes with the observation, and the key is not split, which would take
+        longer than the slot itself.
+        """
+        params = self.default_params if params is None else params
+        for_slot, for_start = jax.random.bits(key, (2,), jnp.uint32)
+        final, reward, info = self._play(for_slot, state, action, params)
+        terminated, truncated = jnp.bool_(False), self.is_truncated(final, params)
+        state = jax.tree.map(partial(jnp.where, truncated), self._begin(for_start), final)
+        info.update(terminated=terminated, truncated=truncated, final_observation=self.get_obs(final))
+        return (
+            self.get_obs(state),
+            state,
+            reward,
+            terminated,
+            truncated,
+            info | {"action_mask": self.action_mask(state)},
+        )
+
+    def step_env(self, key: Array, state: EnvState, action: Array, params: EnvParams) -> tuple[Any, ...]:
+        state, reward, info = self._play(jax.random.bits(key, (), jnp.uint32), state, action, params)
+        return self.get_obs(state), state, reward, jnp.bool_(False), info | {"action_mask": self.action_mask(state)}
+
+    def reset_env(self, key: Array, params: EnvParams) -> tuple[Any, EnvState]:
+        state = self._begin(jax.random.bits(key, (), jnp.uint32))
+        return self.get_obs(state), state
+
+    def get_obs(self, state: EnvState, params: EnvParams | None = None, key: Array = None) -> Any:
+        parts = [self._table.shown[state.number], *[state.silence[None]] * self._silent, state.past]
+        observation = jnp.concatenate(parts)
+        if self._options.one_hot:
+            entry, value = self._encoding.bits
+            observation = (observation[entry] == value).astype(jnp.float32)
+        if self._options.dict_observation:
+            return {"action_mask": self.action_mask(state).astype(jnp.float32), "observations": observation}
+        return observation
+
+    def is_terminated(self, state: EnvState, params: EnvParams) -> Array:
+        return jnp.bool_(False)
+
+    def action_space(self, params: EnvParams | None = None) -> Any:
+        return spaces.Discrete(self.num_actions)
+
+    def observation_space(self, params: EnvParams | None = None) -> Any:
+        high = np.array(self._description["high"], dtype=np.int32)
+        space = spaces.Box(0, high, high.shape, jnp.int32)
+        if self._options.one_hot:
+            space = spaces.Box(0, 1, self._encoding.bits[0].shape)
+        if self._options.dict_observation:
+            return spaces.Dict({"action_mask": spaces.Box(0, 1, (self.num_actions,)), "observations": space})
+        return space
+
+    def _begin(self, bits: Array) -> EnvState:
+        number, zero = self._table.next[self._table.land(self._start, bits)], jnp.int32(0)
+        return EnvState(zero, number, zero, jnp.zeros(self._history * FRAME, jnp.int32))
+
+    def _play(
+        self, bits: Array, state: EnvState, action: Array, params: EnvParams
+    ) -> tuple[EnvState, Array, dict[str, Any]]:
+        table, action = self._table, jnp.asarray(action)
+        if action.shape != () or not jnp.issubdtype(action.dtype, jnp.integer):
+            raise ValueError(
+                f"got an action of type {action.dtype} and shape {action.shape}: give one integer, or vmap"
+            )
+        asked = jnp.clip(action.astype(jnp.int32), 0, self.num_actions - 1)
+        landing = table.land(state.number * self.num_actions + asked, bits)
+        gain = table.yields[landing]
+        own, others, played = table.tallies[gain]
+        past = jnp.concatenate([table.shown[state.number, : FRAME - 1], played[None], state.past])[: len(state.past)]
+        silence = table.silence[gain, state.silence] if self._silent else state.silence
+        after = EnvState(state.time + 1, table.next[landing], silence, past)
+        reward = ((1 - params.rho) * own - params.rho * others).astype(jnp.float32)
+        return after, reward, {"own": own, "others": others, "played": played, "coerced": played != action}
+
+
+class _Arrays:
+    """A stepping table, on JAX's device."""
+
+    def __init__(self, table: Table, full_view: bool) -> None:
+        # A draw passes a landing if it is above that landing's last. The padding is never passed.
+        last = np.full((len(table.bounds), max(map(len, table.bounds))), 2**_BITS - 1)
+        for row, bounds in zip(last, table.bounds, strict=True):
+            row[: len(bounds)] = np.round(np.array(bounds) / 2 ** (DRAW_BITS - _BITS)) - 1
+
+        with jax.ensure_compile_time_eval():  # the environment may be made inside a traced function
+            put = partial(jnp.asarray, dtype=jnp.int32)
+            self.first, self.odds, self.last = put(table.first), put(table.odds), put(last[:, :-1])
+            self.next, self.yields = put(table.next), put(table.yields)
+            self.tallies, self.silence = put(table.tallies.T), put(table.silence)
+            self.shown, self.masks = put(table.shown(full_view, False)), jnp.asarray(table.masks, jnp.bool_)
+
+    def land(self, move: Array, bits: Array) -> Array:
+        draw = (bits >> (32 - _BITS)).astype(jnp.int32)
+        return self.first[move] + (draw > self.last[self.odds[move]]).sum(dtype=jnp.int32)
