@@ -73,7 +73,7 @@ func (b *board) standings() standings {
 			}
 		}
 		if len(strata) == len(tasks) {
-			total.Score = aggregate(strata)
+			total.Score = aggregate(strata, draws)
 			overall[e.Class] = append(overall[e.Class], total)
 		}
 	}

@@ -14,7 +14,8 @@ import (
 
 const (
 	confidence = 0.95
-	resamples  = 2000
+	draws      = 4000 // behind an overall interval
+	trim       = 0.25 // of the weight, cut from each end
 )
 
 // interval is an estimate with its 95% confidence interval.
@@ -24,67 +25,60 @@ type interval struct{ Mean, Low, High float64 }
 type stratum struct {
 	scores []float64
 	stderr float64 // of their mean, from sampling the game alone
+	bound  float64 // no true score is higher, and none of these
+}
+
+// spread returns the standard error of the mean that the seeds show, and its distribution, which is Student's.
+func (s stratum) spread() (float64, distuv.StudentsT) {
+	n := float64(len(s.scores))
+	if n == 1 {
+		return 0, distuv.StudentsT{Sigma: 1, Nu: 1}
+	}
+	return stat.StdErr(stat.StdDev(s.scores, nil), n), distuv.StudentsT{Sigma: 1, Nu: n - 1}
 }
 
 // mean returns the mean score with Student's interval over the seeds. It is
 // never narrower than the sampling error, which is all that one seed can show.
 func (s stratum) mean() interval {
 	const tail = (1 + confidence) / 2
-	mean, n := stat.Mean(s.scores, nil), float64(len(s.scores))
-	half := distuv.UnitNormal.Quantile(tail) * s.stderr
-	if n > 1 {
-		half = max(half, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(tail)*stat.StdErr(stat.StdDev(s.scores, nil), n))
-	}
-	return interval{mean, mean - half, mean + half}
+	stderr, student := s.spread()
+	mean, half := stat.Mean(s.scores, nil), max(distuv.UnitNormal.Quantile(tail)*s.stderr, student.Quantile(tail)*stderr)
+	return interval{mean, mean - half, min(mean+half, s.bound)}
 }
 
-// aggregate returns the interquartile mean of the scores with a stratified
-// bootstrap interval, after Agarwal et al., "Deep Reinforcement Learning at the
-// Edge of the Statistical Precipice" (2021).
-func aggregate(strata []stratum) interval {
+// aggregate returns the interquartile mean of the scores, after Agarwal et al.,
+// "Deep Reinforcement Learning at the Edge of the Statistical Precipice" (2021).
+//
+// Their bootstrap never leaves the range of a task's seeds, which is too narrow
+// for a few. So each draw moves a task's scores by an error that their mean may
+// have, from Student's distribution, as in the Behrens–Fisher interval.
+func aggregate(strata []stratum, draws int) interval {
 	stream := random.New(0)
-	draw, trim := rand.New(&stream), trimOf(strata)
-	means, resampled := make([]float64, resamples), make([]stratum, len(strata))
+	draw := rand.New(&stream)
+	means, shifts := make([]float64, draws), make([]float64, len(strata))
+	mean := interquartileMean(strata, shifts)
 	for i := range means {
 		for task, s := range strata {
+			stderr, student := s.spread()
+			student.Src = &stream
 			// The runs on a task may share their draws, so they get one sampling error between them.
-			scores, luck := resampled[task].scores[:0], s.stderr*draw.NormFloat64()
-			// Drawing n of n seeds understates the variance by (n−1)/n, which matters for a few. Drawing n−1 does not.
-			for range max(len(s.scores)-1, 1) {
-				scores = append(scores, s.scores[draw.IntN(len(s.scores))]+luck)
-			}
-			resampled[task].scores = scores
+			shifts[task] = stderr*student.Rand() + s.stderr*draw.NormFloat64()
 		}
-		means[i] = trimmedMean(resampled, trim)
+		means[i] = interquartileMean(strata, shifts)
 	}
 	slices.Sort(means)
 	quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, means, nil) }
-	mean := trimmedMean(strata, trim)
 	return interval{mean, min(quantile((1-confidence)/2), mean), max(quantile((1+confidence)/2), mean)}
 }
 
-// trimOf returns the share that is cut from each end: a quarter of the table of
-// tasks by seeds, rounded down to whole scores as in scipy's trim_mean. Tasks
-// with fewer seeds fill their row by repeating them.
-func trimOf(strata []stratum) float64 {
-	seeds := 1
-	for _, s := range strata {
-		step := seeds
-		for seeds%len(s.scores) != 0 {
-			seeds += step
-		}
-	}
-	n := seeds * len(strata)
-	return float64(n/4) / float64(n)
-}
-
-// trimmedMean gives each task the same weight, however many seeds it has.
-func trimmedMean(strata []stratum, trim float64) float64 {
+// interquartileMean shifts each task's scores, and averages the middle half. Each task
+// has the same weight, however many seeds it has, and a score at a quartile counts in part.
+func interquartileMean(strata []stratum, shifts []float64) float64 {
 	type weighted struct{ score, weight float64 }
-	var all []weighted
-	for _, s := range strata {
+	all := make([]weighted, 0, len(strata)*len(strata[0].scores))
+	for task, s := range strata {
 		for _, score := range s.scores {
-			all = append(all, weighted{score, 1 / float64(len(strata)*len(s.scores))})
+			all = append(all, weighted{min(score+shifts[task], s.bound), 1 / float64(len(strata)*len(s.scores))})
 		}
 	}
 	slices.SortFunc(all, func(a, b weighted) int { return cmp.Compare(a.score, b.score) })
