@@ -7,6 +7,7 @@ import (
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks/internal/onnx"
 	"github.com/forkgym/forkgym/internal/parallel"
 	"github.com/forkgym/forkgym/internal/random"
 	"github.com/forkgym/forkgym/pomdp"
@@ -34,6 +35,9 @@ func Evaluate(ctx context.Context, problem *baselines.Problem, policy agents.Pol
 			return result, err
 		}
 	}
+	if network, ok := policy.(*onnx.Network); ok {
+		return sampleNetwork(ctx, problem, network, settings)
+	}
 	return sample(ctx, problem, policy, settings)
 }
 
@@ -48,7 +52,8 @@ func solve(ctx context.Context, problem *baselines.Problem, policy agents.Finite
 	}
 	r := Result{
 		Task: problem.Name(), Revenue: e.Shares.Alice, Exact: true, Method: Exact,
-		Coerced: e.Coerced, FullView: policy.View().Full, Rivals: &Rivals{e.Shares.Bob, e.Shares.Henry},
+		Coerced: e.Coerced, FullView: policy.View().Full, Silence: readsSilence(game.Params, policy),
+		Rivals: &Rivals{e.Shares.Bob, e.Shares.Henry},
 	}
 	r.place(game.Params.Alice, ceiling.Lower)
 	return r, nil

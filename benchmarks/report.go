@@ -9,8 +9,10 @@ import (
 	"io/fs"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/version"
 )
@@ -22,7 +24,7 @@ const Protocol = 1
 // MaxReportSize is the size in bytes of the largest result file that is read.
 const MaxReportSize = 4 << 20
 
-var reportHeader = files.Header{Format: "forkgym-result", Version: 1}
+var reportHeader = files.Header{Format: "forkgym-result", Version: 2}
 
 // Report is the content of a result file: what agents scored under the
 // [Protocol]. docs/formats.md describes it. The zero Report is empty.
@@ -47,10 +49,19 @@ type Record struct {
 	Forkgym  string              `json:"forkgym"` // the version that scored it
 	Training *baselines.Training `json:"training,omitempty"`
 
-	// Digest is the SHA-256 of the policy file or checkpoint that was scored, if
+	// Digest is the SHA-256 of the policy file, checkpoint or model that was scored, if
 	// any. Attachment is that file's name in a leaderboard's folder.
 	Digest     string `json:"sha256,omitempty"`
 	Attachment string `json:"attachment,omitempty"`
+}
+
+// version returns the first version of the format whose readers can take the record.
+func (r *Record) version() int {
+	inPaper := slices.ContainsFunc(env.Tasks(), func(task env.Task) bool { return task.ID == r.Task })
+	if !inPaper || r.Silence || r.History > 0 || strings.HasSuffix(r.Attachment, ".onnx") {
+		return 2
+	}
+	return 1
 }
 
 // seedOf tells apart an agent's runs on a task. No training counts as seed 0.
@@ -93,6 +104,7 @@ func (r *Report) Add(entry Entry) error {
 	merged.Notes, merged.Records = cmp.Or(entry.Notes, merged.Notes), slices.Clone(merged.Records)
 	for _, record := range entry.Records {
 		record.Agent, record.Forkgym = "", cmp.Or(record.Forkgym, version.Number)
+		record.findGap()
 		merged.Records = append(slices.DeleteFunc(merged.Records, func(old Record) bool { return compareRuns(old, record) == 0 }), record)
 	}
 	slices.SortFunc(merged.Records, compareRuns)
@@ -155,6 +167,11 @@ func DecodeReport(data []byte) (*Report, error) {
 	if err := doc.validate(); err != nil {
 		return nil, err
 	}
+	for _, entry := range doc.Entries {
+		for i := range entry.Records {
+			entry.Records[i].findGap()
+		}
+	}
 	return &doc.Report, nil
 }
 
@@ -204,7 +221,15 @@ func (r *Report) Encode() ([]byte, error) {
 	if err := r.validate(); err != nil {
 		return nil, err
 	}
-	data, err := json.MarshalIndent(reportJSON{reportHeader, Protocol, *r}, "", "  ")
+	doc := reportJSON{files.Header{Format: reportHeader.Format, Version: 1}, Protocol, Report{Entries: slices.Clone(r.Entries)}}
+	for i, entry := range doc.Entries {
+		doc.Entries[i].Records = slices.Clone(entry.Records)
+		for k, record := range entry.Records {
+			doc.Entries[i].Records[k].Gap = nil // it follows from the revenue, and shrinks when a bound is tightened
+			doc.Version = max(doc.Version, record.version())
+		}
+	}
+	data, err := json.MarshalIndent(doc, "", "  ")
 	if err == nil && len(data) >= MaxReportSize {
 		return nil, fmt.Errorf("the results need %d bytes, and a result file holds at most %d: use several", len(data), MaxReportSize)
 	}

@@ -91,6 +91,8 @@ func (r *Record) validate(class baselines.Class) error {
 		return errors.New(`it needs a "score", a "ceiling" and the "forkgym" version`)
 	case r.FullView && class != baselines.FullView:
 		return fmt.Errorf("it saw Bob's chain, so its class must be %s, not %s", baselines.FullView, class)
+	case r.History < 0 || r.History > env.MaxHistory:
+		return fmt.Errorf("its history is %d: it must be from 0 to %d", r.History, env.MaxHistory)
 	case r.Training != nil && (r.Training.Steps < 0 || r.Training.Seconds < 0):
 		return errors.New("its training steps and seconds cannot be negative")
 	}
@@ -102,7 +104,7 @@ func (r *Record) followsProtocol(task env.Task) error {
 	switch {
 	case r.Method == Exact && r.Exact && r.Stderr == 0 && r.Sample == nil:
 		return nil
-	case r.Method != Regret || r.Exact || r.Sample == nil:
+	case r.Method != Regret || r.Exact || r.Sample == nil || r.Sample.TooShort:
 		return errors.New(`it must be either exact, with stderr 0, or have the method "regret" and a "sample"`)
 	case r.Sample.Sampling != Full(r.Sample.Seed).Fit(task.Config.Whole()):
 		return fmt.Errorf("it was sampled in %d lanes of %d slots, and the protocol has %d of %d", r.Sample.Lanes, r.Sample.Slots, full.Lanes, full.Slots)

@@ -1,5 +1,11 @@
 package benchmarks
 
+import (
+	"math"
+
+	"github.com/forkgym/forkgym/internal/landmarks"
+)
+
 // Method says how a revenue was obtained.
 type Method string
 
@@ -25,8 +31,17 @@ type Result struct {
 	Score   *float64 `json:"score"`
 	Ceiling *float64 `json:"ceiling"` // nil for a game too large to solve
 
+	// Gap is the task's proven upper bound less the revenue, so no agent earns
+	// more than this much more. With the full view the bound is the ceiling.
+	// A lucky sample can make it negative. It is nil in a custom game.
+	Gap *float64 `json:"gap,omitempty"`
+
 	Coerced  float64 `json:"coerced"`   // the share of actions that were illegal
 	FullView bool    `json:"full_view"` // the agent saw Bob's hidden chain
+
+	// The memory that the agent was handed, as in env.View.
+	Silence bool `json:"silence,omitempty"`
+	History int  `json:"history,omitempty"`
 
 	Rivals *Rivals `json:"rivals,omitempty"` // for an exact result
 	Sample *Sample `json:"sample,omitempty"` // for a sampled one
@@ -63,5 +78,15 @@ func (r *Result) place(alice, ceiling float64) {
 	r.Ceiling = &ceiling
 	if score, ok := Score(r.Revenue, alice, ceiling); ok {
 		r.Score = &score
+	}
+	r.findGap()
+}
+
+func (r *Result) findGap() {
+	const rounding = 1e-8 // above the error of a ceiling
+	if marks, ok := landmarks.Of(r.Task); ok {
+		if r.Gap = new(marks.Bound(r.FullView) - r.Revenue); math.Abs(*r.Gap) < rounding {
+			*r.Gap = 0
+		}
 	}
 }

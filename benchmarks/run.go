@@ -27,8 +27,8 @@ type Job struct {
 	Digest   string // as in Record: a file that has changed is scored again
 }
 
-// FileJob reads a policy file or a checkpoint, and returns the job of scoring it
-// on its own game. The agent is a learner, named like the file.
+// FileJob reads a policy file, a checkpoint or an ONNX model, and returns the job of scoring
+// it on its own game. The agent is named like the file, and a learner unless it has the full view.
 func FileJob(path string) (Job, error) {
 	data, err := files.Read(path, agents.MaxFileSize)
 	if err != nil {
@@ -39,7 +39,7 @@ func FileJob(path string) (Job, error) {
 
 // DecodeJob is [FileJob] for a file that has been read.
 func DecodeJob(path string, data []byte) (Job, error) {
-	saved, err := baselines.Decode(path, data)
+	saved, err := decodeSaved(path, data)
 	if err != nil {
 		return Job{}, err
 	}
@@ -49,6 +49,9 @@ func DecodeJob(path string, data []byte) (Job, error) {
 		New: func(_ context.Context, p *baselines.Problem) (agents.Policy, error) {
 			return saved.Policy, saved.Fits(p)
 		},
+	}
+	if saved.Policy.View().Full {
+		job.Agent.Class = baselines.FullView
 	}
 	return job, nil
 }

@@ -131,6 +131,7 @@ func (l *ledger) result() (Result, error) {
 	}
 	scored := float64(l.sampling.Lanes) * float64(l.sampling.Slots-l.sampling.warmUp())
 	r := Result{Task: l.task, Coerced: floats.Sum(l.coerced) / scored, FullView: l.config.View.Full, Sample: &Sample{Sampling: l.sampling}}
+	r.Silence, r.History = l.config.View.Silence, l.config.View.History
 	r.Sample.TooShort = l.sampling.warmUp() < settling(l.config.Whole())
 	r.Sample.Count, r.Sample.CountStderr = stats.Ratio(l.own, l.blocks)
 	if l.game == nil {

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -120,6 +120,9 @@ type scoreReply struct {
 }
 
 func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none scoreReply, _ error) {
+	if files.FormatOf(request.File) == files.ONNX {
+		return none, errors.New("a server runs no ONNX model: score it with forkgym.evaluate or forkgym eval, which run it on your machine")
+	}
 	job, err := benchmarks.DecodeJob(request.Name, request.File)
 	if err != nil {
 		return none, err
@@ -144,42 +147,4 @@ func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none sc
 	defer done()
 	result, err := benchmarks.Evaluate(ctx, problem, policy, benchmarks.Settings{Sampling: drawSampling(request.Quick)})
 	return scoreReply{result, job.Digest, job.Training}, err
-}
-
-type tableRequest struct {
-	gameChoice
-	Observations []byte `json:"observations"`
-	Actions      []byte `json:"actions"`
-	Notes        string `json:"notes"`
-}
-
-// writeTable returns a policy file, so that no client has to know the format.
-func writeTable(_ context.Context, request *tableRequest) (fileReply, error) {
-	problem, err := request.problem()
-	if err != nil {
-		return fileReply{}, err
-	}
-	rows := len(request.Actions) / 2
-	if rows > maxStates {
-		return fileReply{}, exhausted("the table has %d rows: the limit is %d", rows, maxStates)
-	}
-	var u unpacker
-	actions := u.shorts(nil, "actions", request.Actions, rows)
-	observations := u.shorts(nil, "observations", request.Observations, rows*mining.ObservationSize)
-	if u.err != nil {
-		return fileReply{}, u.err
-	}
-	table := agents.Table{}
-	for i, action := range actions {
-		given := row(observations, i, mining.ObservationSize)
-		if fork := given[0]; fork < 0 || fork > int32(mining.TieOfThree) { // a Fork would keep its last byte only
-			return fileReply{}, fmt.Errorf("the observation %v has fork %d: it must be from 0 to %d", given, fork, mining.TieOfThree)
-		}
-		table[mining.ObservationOf(given)] = int(action)
-	}
-	if len(table) < rows {
-		return fileReply{}, errors.New("an observation stands twice in the table: keep one")
-	}
-	file, err := (&agents.File{Game: problem.Config.Game, World: problem.Config.World, Notes: request.Notes, Policy: table}).Encode()
-	return fileReply{file}, err
 }

@@ -51,7 +51,7 @@ func (s *service) describe() *grpc.ServiceDesc {
 			method("Score", s.scoreFile),
 			method("Record", record),
 			method("Model", s.model),
-			method("Table", writeTable),
+			method("Table", s.writeTable),
 		},
 	}
 }

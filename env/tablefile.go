@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 
 	"github.com/forkgym/forkgym/internal/safepack"
+	"github.com/forkgym/forkgym/internal/silence"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -30,7 +31,7 @@ type tableFile struct {
 }
 
 // yield is what a landing brings: own, others, the action played, and the next silence count after each count.
-type yield [3 + maxSilence + 1]int16
+type yield [3 + silence.Max + 1]int16
 
 // SteppingTable returns all that is needed to play the game by looking it up, or else each state's picture in
 // this view: what [Batch.Render] gives after the slot's number. It is for the Python package of this release, and
@@ -97,8 +98,8 @@ func (t *table) yields(observed []int32) (numbers []int32, yields []yield) {
 			for i := int(m.first); i < int(m.first)+len(t.odds[m.odds].bounds); i++ {
 				l := t.landings[i]
 				y, now := yield{l.own, l.others, l.played}, mining.ObservationOf(t.observations[l.seen][:])
-				for count := range int32(maxSilence + 1) {
-					y[3+count] = int16(silenceAfter(count, &before, action, &now))
+				for count := range int32(silence.Max + 1) {
+					y[3+count] = int16(silence.After(count, &before, action, &now))
 				}
 				number, ok := known[y]
 				if !ok {

@@ -3,14 +3,12 @@ package env
 import (
 	"fmt"
 
+	"github.com/forkgym/forkgym/internal/silence"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // MaxHistory is the most past slots that a [View] can hold.
 const MaxHistory = 64
-
-// maxSilence is where the silence count stops.
-const maxSilence = 7
 
 // frameSize is the length of one past slot: its observation and its action.
 const frameSize = mining.ObservationSize + 1
@@ -57,7 +55,7 @@ func (c Config) space(k kind) Space {
 		add("state.", names, high...)
 	}
 	if c.View.Silence {
-		add("", []string{"silence"}, maxSilence)
+		add("", []string{"silence"}, silence.Max)
 	}
 	for age := 1; age <= c.View.History; age++ {
 		prefix := fmt.Sprintf("past%d.", age)
@@ -78,7 +76,7 @@ func (v View) memorySize() int {
 // remember brings the silence count and the history up to date after a slot.
 func (v View) remember(memory []int32, before, now *mining.Observation, played int32) {
 	if v.Silence {
-		memory[0] = silenceAfter(memory[0], before, int(played), now)
+		memory[0] = silence.After(memory[0], before, int(played), now)
 		memory = memory[1:]
 	}
 	if v.History > 0 {
@@ -86,25 +84,4 @@ func (v View) remember(memory []int32, before, now *mining.Observation, played i
 		*(*[mining.ObservationSize]int32)(memory) = before.Vector()
 		memory[mining.ObservationSize] = played
 	}
-}
-
-// silenceAfter advances the silence count by one slot, from what Alice sees alone.
-func silenceAfter(count int32, before *mining.Observation, played int, now *mining.Observation) int32 {
-	if now.Fork != mining.Irrelevant {
-		return 0 // the public chain has just grown, or a tie stands
-	}
-	kept := 0
-	if played != mining.Adopt {
-		published := played - mining.Wait
-		kept = before.Hidden - published
-		if before.Published+published > before.Public {
-			count = 0 // her override, which comes before the slot's block
-		}
-	} else if before.Fork == mining.TieBobHenry || before.Fork == mining.TieOfThree {
-		return 0 // she followed the crowd, and her own block ended the tie
-	}
-	if now.Hidden > kept {
-		return count // her hidden block
-	}
-	return min(count+1, maxSilence)
 }

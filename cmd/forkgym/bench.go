@@ -21,10 +21,11 @@ func newBench() *cobra.Command {
 		Use:   "bench",
 		Short: "Score the baselines, or your agents, on the suite",
 		Long: `Score the baselines on a suite, or on the tasks or the game that you name.
-A policy file or a checkpoint is scored on its own game.
+A policy file, a checkpoint or an ONNX model is scored on its own game.
 
 Revenue is Alice's long-run share of the blocks. A score of 0 is her fair
-share, and 1 is what she would earn if she saw Bob's hidden chain.
+share, and 1 is what she would earn if she saw Bob's hidden chain. The gap
+is the task's proven upper bound less the revenue: no agent can do better by more.
 
 With --full --out, each result is added to a result file for the leaderboard as
 soon as it is known. The same command goes on after an interruption.`,
@@ -34,7 +35,7 @@ soon as it is known. The same command goes on after an interruption.`,
   forkgym bench --full --out result.json --name my-dqn --agent fog.msgpack,duel.msgpack`,
 		Args: noArgs,
 	}
-	names := cmd.Flags().StringSlice("agent", baselines.Names(), "built-in agents' `names`, policy files or checkpoints")
+	names := cmd.Flags().StringSlice("agent", baselines.Names(), "built-in agents' `names`, policy files, checkpoints or ONNX models")
 	cmd.Flags().String("suite", "paper", "the tasks to play: paper, frontier or all")
 	game, sample := addGameFlags(cmd), addSamplingFlags(cmd)
 	path := cmd.Flags().String("out", "", "add the results to this result `file`; needs --full")
@@ -149,13 +150,13 @@ func listJobs(names []string, suite *pflag.Flag, game *gameFlags, label func(*be
 }
 
 func printResults(w io.Writer, results []benchmarks.Result) {
-	fmt.Fprintln(w, "task\tagent\trevenue\tstderr\t  score\tcounted")
+	fmt.Fprintln(w, "task\tagent\trevenue\tstderr\t  score\t      gap\tcounted")
 	for _, r := range results {
 		stderr, counted := "exact", "-"
 		if !r.Exact {
 			stderr, counted = fmt.Sprintf("%.6f", r.Stderr), fmt.Sprintf("%.4f", r.Sample.Count)
 		}
-		fmt.Fprintf(w, "%s\t%s\t%.6f\t%s\t%7s\t%s\n", r.Task, agentLabel(r), r.Revenue, stderr, optional("%.3f", r.Score), counted)
+		fmt.Fprintf(w, "%s\t%s\t%.6f\t%s\t%7s\t%9s\t%s\n", r.Task, agentLabel(r), r.Revenue, stderr, optional("%.3f", r.Score), optional("%.6f", r.Gap), counted)
 	}
 }
 

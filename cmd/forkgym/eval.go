@@ -121,6 +121,9 @@ func printResult(w io.Writer, r benchmarks.Result) {
 	default:
 		fmt.Fprintf(w, "score\t%.3f, from her fair share (0) to the ceiling %.6f (1)\n", *r.Score, *r.Ceiling)
 	}
+	if r.Gap != nil {
+		fmt.Fprintf(w, "gap\t%.6f, to the proven bound of %.6f\n", *r.Gap, r.Revenue+*r.Gap)
+	}
 	if r.Coerced > 0 {
 		fmt.Fprintf(w, "coerced\t%.3g%% of the actions\n", 100*r.Coerced)
 	}

@@ -9,6 +9,7 @@ from forkgym._program import binary, cannot_start
 
 
 def main() -> None:
+    os.environ.setdefault("FORKGYM_PYTHON", sys.executable)  # where the command finds onnxruntime
     try:
         _hand_over([binary(), *sys.argv[1:]])
     except ServerError as error:

@@ -12,7 +12,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forkgym import _files
+from forkgym import _files, _networks
 from forkgym._batch import SHORT, Batch, check_seed, pack_actions
 from forkgym._connection import Connection
 from forkgym._encoding import Encoding
@@ -28,6 +28,8 @@ and for ``first``. A policy with memory forgets a lane's past where ``first`` is
 """
 
 File = str | os.PathLike[str]
+
+_SILENCES = 8  # the silence count runs from 0 to 7
 
 # What evaluate takes by name. They never reach its options, but a mistyped one does.
 _OWN = ("quick", "out", "name", "notes", "agent_class", "training_seed", "training_steps", "training_seconds", "resume")
@@ -54,11 +56,11 @@ def evaluate(
 ) -> Result | list[Result]:
     """Have the server score a policy on a task, or on each of several.
 
-    A function plays one episode of 4,096 slots in 1,024 lanes, with a seed that
-    the server draws and reveals afterwards. A policy file is solved exactly.
+    A function or a network plays one episode in each of 1,024 lanes, with a seed that
+    is drawn for it and revealed afterwards. A policy file is solved exactly.
 
     Args:
-        policy: a :data:`Policy`, or the path of a policy file or DQN checkpoint.
+        policy: a :data:`Policy`, or the path of a policy file, a DQN checkpoint or an ONNX model.
         task: a name, or several for a list of results. A file names its own.
         quick: play 64 lanes of 2,048 slots, to watch a training run. Not for ``out``.
         out: a result file for the leaderboard. Each result is added as soon as it is
@@ -85,9 +87,8 @@ def evaluate(
     if out is not None:
         if quick:
             raise ValueError("a result file holds the full protocol only: leave out quick or out")
-        usual_class = "full-view" if options.get("full_view") else "learner"
-        label = {"agent": Path(out).stem if name is None else name, "class": agent_class or usual_class, "notes": notes}
-        file = ResultFile(Path(out), label, training)
+        label = {"agent": Path(out).stem if name is None else name, "notes": notes}
+        file = ResultFile(Path(out), {**label, "class": agent_class} if agent_class else label, training)
     elif resume:
         raise ValueError("resume needs the result file of the interrupted run: give out too")
 
@@ -126,25 +127,34 @@ def _play(policy: Policy, options: Options, quick: bool) -> dict[str, Any]:
 
 
 def _score_file(path: Path, options: Options, quick: bool) -> dict[str, Any]:
+    if _files.format_at(path) == _files.ONNX:
+        return _networks.score(path, options.request, *([] if quick else ["--full"]))
     request = {**options.request, "file": _files.read(path), "name": str(path), "quick": quick}
     with closing(Connection(options)) as connection:
         return connection.call("Score", request)
 
 
 def save_policy(policy: Policy, task: str, path: File, *, notes: str = "", **options: Any) -> None:
-    """Save a policy without memory as a policy file, which :func:`evaluate` scores exactly.
+    """Save a policy without memory of its own as a policy file, which :func:`evaluate` scores exactly.
 
     The policy is called once, with every observation of the game. Its ``info``
     has ``task`` and ``action_mask`` alone, since the rest would be memory.
+    With ``silence=True`` it gets each observation once for every silence count,
+    and the file is a controller that keeps the count.
     """
-    parsed = Options.parse(task, options, GAME + ENCODING + SERVER)
+    parsed = Options.parse(task, options, (*GAME, "silence", *ENCODING, *SERVER))
+    game_only = {key: value for key, value in parsed.request.items() if key != "silence"}
     _files.check_replaceable(Path(path), "forkgym-policy")
     with closing(Connection(parsed)) as connection:
-        reply = connection.call("Model", parsed.request)
+        reply = connection.call("Model", game_only)
         game = unpack_model(reply)
         observations = game.observations.astype(SHORT)
         masks = np.zeros((len(observations), reply["actions"]), dtype=np.int8)
         masks[game.observed] = game.legal
+        if parsed.request.get("silence"):
+            counts = np.tile(np.arange(_SILENCES, dtype=SHORT), len(observations))
+            observations = np.column_stack([observations.repeat(_SILENCES, axis=0), counts])
+            masks, reply["high"] = masks.repeat(_SILENCES, axis=0), [*reply["high"], _SILENCES - 1]
         actions = policy(
             Encoding(reply, parsed).observe(observations, masks), {"action_mask": masks, "task": reply["task"]}
         )

@@ -33,6 +33,12 @@ class Result:
     """For a sampled result: lanes, slots, seed, and the plain count with its count_stderr."""
     rivals: dict[str, float] | None = None
     """For an exact result: the shares of bob and henry."""
+    gap: float | None = None
+    """The task's proven upper bound less the revenue; None in a custom game."""
+    silence: bool = False
+    """Whether the policy was handed the silence count."""
+    history: int = 0
+    """How many past slots it was handed."""
 
     @classmethod
     def _read(cls, run: dict[str, Any]) -> Result:
@@ -41,7 +47,8 @@ class Result:
     def __str__(self) -> str:
         error = "exact" if self.exact else f"standard error {self.stderr:.6f}"
         score = "no score" if self.score is None else f"score {self.score:.3f}"
-        return f"{self.task}: revenue {self.revenue:.6f} ({error}), {score}"
+        gap = "" if self.gap is None else f", gap {self.gap:.6f}"
+        return f"{self.task}: revenue {self.revenue:.6f} ({error}), {score}{gap}"
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,7 @@ class ResultFile:
     """One agent's entry in a result file. The server alone knows the format."""
 
     path: Path
-    label: dict[str, str]  # agent, class and notes
+    label: dict[str, str]  # agent and notes, and the class if one was given
     training: dict[str, Any]
 
     def look_up(self, options: Options) -> dict[str, Any] | None:
@@ -65,6 +72,7 @@ class ResultFile:
     def _record(self, options: Options, run: dict[str, Any]) -> dict[str, Any]:
         if training := {**run.get("training", {}), **self.training}:
             run = {**run, "training": training}
+        label = {"class": "full-view" if run["full_view"] else "learner", **self.label}
         with closing(Connection(options)) as connection:
             file = _files.read(self.path) if self.path.exists() else None
-            return connection.call("Record", {"file": file, "name": str(self.path), **self.label, "run": run})
+            return connection.call("Record", {"file": file, "name": str(self.path), **label, "run": run})

@@ -88,3 +88,19 @@ def test_another_file_is_not_overwritten(tmp_path, content):
     with pytest.raises(ValueError, match=r"notes\.json"):
         forkgym.evaluate(never, "Duel", out=out)
     assert out.read_text() == content
+
+
+@pytest.mark.parametrize("task", ["Underdog", "Probe"])
+def test_a_policy_that_reads_the_silence_count_is_scored_exactly(tmp_path, task):
+    def wary(observations, info):
+        hidden, silence = observations[:, 1], observations[:, 5]
+        return np.where(hidden > 0, np.where((silence > 0) | (hidden > 1), hidden + 1, 1), 0)
+
+    policy, out = tmp_path / "policy.json", tmp_path / "wary.json"
+    forkgym.save_policy(wary, task, policy, silence=True)
+    exact, sampled = forkgym.evaluate(policy, out=out), forkgym.evaluate(wary, task, silence=True, quick=True)
+    assert exact.exact
+    assert exact.revenue == pytest.approx(sampled.revenue, abs=5 * sampled.stderr)
+    assert sampled.silence
+    assert exact.silence == (task == "Underdog")  # with p = 1 and no Bob, no slot is silent
+    assert json.loads(out.read_text())["version"] == 2

@@ -1,0 +1,32 @@
+"""Scoring an ONNX model. A server runs none, so the forkgym command on this machine does."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import secrets
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from forkgym._program import binary
+
+
+def score(path: Path, request: dict[str, Any], *flags: str) -> dict[str, Any]:
+    """Return the model's run on a seed that is drawn here. The request may name a task or a game."""
+    command = [binary(), "eval", "--json", f"--agent={path.absolute()}", f"--seed={secrets.randbits(53)}", *flags]
+    with tempfile.TemporaryDirectory() as folder, path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+        if "task" in request:
+            command.append(f"--task={request['task']}")
+        elif "game" in request:
+            Path(folder, "game.json").write_text(json.dumps(request["game"]))
+            command.append(f"--game={Path(folder, 'game.json')}")
+        environment = {"FORKGYM_PYTHON": sys.executable, **os.environ}
+        done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", errors="replace")
+    if done.returncode != 0:
+        raise ValueError(done.stderr.rpartition("forkgym: ")[2].strip() or f"forkgym ended with {done.returncode}")
+    return {**json.loads(done.stdout), "sha256": digest}

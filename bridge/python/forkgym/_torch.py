@@ -1,0 +1,117 @@
+"""Turning PyTorch modules, and Stable-Baselines3's policies, into ONNX models."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+import warnings
+from contextlib import closing
+from typing import Any
+
+import torch
+from gymnasium import spaces
+
+from forkgym._env import MiningEnv
+
+_LANES = 3  # in the example inputs; the exporter would take a 1 or a 2 for fixed
+
+
+def export(module: Any, task: str, state: int, options: dict[str, Any]) -> Any:
+    with closing(MiningEnv(task, **options)) as env:
+        observation, info = env.reset(seed=0)
+    mask = torch.ones(_LANES, len(info["action_mask"]), dtype=torch.bool)
+    examples = {
+        "observation": torch.as_tensor(observation).repeat(_LANES, 1),
+        "mask": mask,
+        "state": torch.zeros(_LANES, state),
+        "reward": torch.zeros(_LANES),
+        "played": torch.zeros(_LANES, dtype=torch.int64),
+        "noise": torch.full(mask.shape, 0.5),
+    }
+    names = list(inspect.signature(module.forward).parameters)
+    if unknown := [name for name in names if name not in examples]:
+        raise TypeError(f"forward has the parameter {unknown[0]!r}: name each for an input, among {', '.join(examples)}")
+    if ("state" in names) != (state > 0):
+        raise TypeError("a module with memory has the parameter state in forward, and its size in state=: give both")
+
+    with warnings.catch_warnings(action="ignore"):  # of PyTorch's own insides
+        program = torch.onnx.export(
+            copy.deepcopy(module).cpu().eval(),
+            tuple(examples[name] for name in names),
+            input_names=names,
+            output_names=["action", "next_state"] if state else ["action"],
+            dynamic_shapes=[{0: "lanes"} for _ in names],
+            dynamo=True,
+            verbose=False,
+        )
+    assert program is not None
+    return program.model_proto
+
+
+def actor_of(model: Any, task: str, options: dict[str, Any]) -> _Actor:
+    if getattr(model.get_vec_normalize_env(), "norm_obs", False):
+        raise ValueError("the model's observations pass through VecNormalize: export both, with save_torch")
+    with closing(MiningEnv(task, **options)) as env:
+        if (model.observation_space, model.action_space) != (env.observation_space, env.action_space):
+            raise ValueError(
+                f"the model was trained on {model.observation_space}, and this is {env.observation_space}: "
+                "give the task and the options that it was trained with"
+            )
+    # A policy that has been trained holds tensors that cannot be copied, so it is built anew.
+    policy = model.policy_class(model.observation_space, model.action_space, lambda _: 0.0, **model.policy_kwargs)
+    policy.load_state_dict(model.policy.state_dict())
+    return _RecurrentActor(policy) if hasattr(policy, "lstm_actor") else _Actor(policy)
+
+
+class _Actor(torch.nn.Module):
+    """The greedy action of a policy, without the distributions that cannot be exported."""
+
+    state_size = 0
+
+    def __init__(self, policy: Any) -> None:
+        super().__init__()
+        self.policy = policy
+        self.masks = "action_masks" in inspect.signature(policy.predict).parameters
+
+    def forward(self, observation: Any, mask: Any) -> Any:
+        policy, seen = self.policy, self.seen(observation, mask)
+        if hasattr(policy, "q_net"):
+            return policy.q_net(seen).argmax(1)
+        if hasattr(policy, "quantile_net"):
+            return policy.quantile_net(seen).mean(1).argmax(1)
+        return self.choose(self.features(seen), mask)
+
+    def seen(self, observation: Any, mask: Any) -> Any:
+        if isinstance(self.policy.observation_space, spaces.Dict):
+            return {"action_mask": mask.float(), "observations": observation}
+        return observation
+
+    def features(self, seen: Any) -> Any:
+        from stable_baselines3.common.preprocessing import preprocess_obs
+
+        return self.policy.pi_features_extractor(preprocess_obs(seen, self.policy.observation_space))
+
+    def choose(self, features: Any, mask: Any) -> Any:
+        logits = self.policy.action_net(self.policy.mlp_extractor.forward_actor(features))
+        return (logits.masked_fill(~mask, -torch.inf) if self.masks else logits).argmax(1)
+
+
+class _RecurrentActor(_Actor):
+    """Its state is the hidden and the cell values of each layer of the LSTM, side by side."""
+
+    def __init__(self, policy: Any) -> None:
+        super().__init__(policy)
+        lstm = policy.lstm_actor
+        self.state_size = 2 * lstm.num_layers * lstm.hidden_size
+        self.cells = torch.nn.ModuleList()  # one step of cells exports for any number of lanes
+        for layer, weights in enumerate(lstm.all_weights):
+            cell = torch.nn.LSTMCell(lstm.hidden_size if layer else lstm.input_size, lstm.hidden_size, lstm.bias)
+            cell.load_state_dict(dict(zip(cell.state_dict(), weights, strict=True)))
+            self.cells.append(cell)
+
+    def forward(self, observation: Any, mask: Any, state: Any) -> Any:  # type: ignore[override]
+        features, before, after = self.features(self.seen(observation, mask)), state.chunk(2 * len(self.cells), 1), []
+        for layer, cell in enumerate(self.cells):
+            features, memory = cell(features, before[2 * layer : 2 * layer + 2])
+            after += [features, memory]
+        return self.choose(features, mask), torch.cat(after, 1)

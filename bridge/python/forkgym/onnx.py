@@ -1,0 +1,76 @@
+"""Saving a network as an ONNX model, which :func:`forkgym.evaluate` scores and the leaderboard verifies.
+
+It needs ``pip install ".[onnx]"``. docs/onnx.md has the contract.
+"""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import onnx
+
+from forkgym import _files, _networks
+from forkgym._evaluate import File
+from forkgym._options import ENCODING, GAME, VIEW, Options
+
+__all__ = ["save", "save_sb3", "save_torch"]
+
+
+def save(model: onnx.ModelProto | File, task: str, path: File, **options: Any) -> None:
+    """Save a model that follows the contract, with what it plays and sees. It is tried out first.
+
+    Args:
+        model: as any framework exports it, or the path of such a file.
+        task: a task's name, or ``"Custom-v0"`` with a game's parameters.
+        path: where to write it.
+        options: those that it was trained with: the view, and ``one_hot``.
+    """
+    parsed = Options.parse(task, options, (*GAME, *VIEW, "one_hot"))
+    _files.check_replaceable(Path(path), _files.ONNX)
+    labelled = onnx.ModelProto()
+    labelled.CopyFrom(model if isinstance(model, onnx.ModelProto) else onnx.load(model))
+    label = {"format": _files.ONNX, "version": 1, **parsed.request, "one_hot": parsed.one_hot}
+    onnx.helper.set_model_props(labelled, {"forkgym": json.dumps(label)})
+    for node in labelled.graph.node:  # exporters note stack traces here, with the paths of this machine
+        node.ClearField("metadata_props")
+        node.ClearField("doc_string")
+    data = labelled.SerializeToString()
+
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Path(folder, Path(path).name)
+        trial.write_bytes(data)
+        try:
+            _networks.score(trial, {}, "--lanes=7", "--slots=512")
+        except ValueError as error:
+            raise ValueError(str(error).replace(str(trial), str(path))) from None
+    _files.write(Path(path), data)
+
+
+def save_torch(module: Any, task: str, path: File, *, state: int = 0, **options: Any) -> None:
+    """Export a PyTorch module, and :func:`save` it.
+
+    The parameters of its ``forward`` are named for the inputs that it wants: ``observation``,
+    ``mask``, ``state``, ``reward``, ``played`` or ``noise``. It returns an action for each lane,
+    and if it has a ``state`` of so many numbers in a lane, also the next state.
+    """
+    from forkgym import _torch
+
+    Options.parse(task, options, (*GAME, *VIEW, "one_hot"))
+    save(_torch.export(module, task, state, options), task, path, **options)
+
+
+def save_sb3(model: Any, task: str, path: File, **options: Any) -> None:
+    """Export what ``model.predict(..., deterministic=True)`` plays, and :func:`save` it.
+
+    The model is Stable-Baselines3's PPO, A2C or DQN, or sb3-contrib's MaskablePPO,
+    RecurrentPPO, TRPO or QRDQN. Give the options of the environment that it was trained on.
+    """
+    from forkgym import _torch
+
+    Options.parse(task, options, GAME + VIEW + ENCODING)
+    actor = _torch.actor_of(model, task, options)
+    options.pop("dict_observation", None)  # the actor puts the dict together
+    save_torch(actor, task, path, state=actor.state_size, **options)

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+import torch
+from sb3_contrib import QRDQN, MaskablePPO, RecurrentPPO
+from stable_baselines3 import DQN, PPO
+
+import forkgym
+import forkgym.onnx
+from forkgym.sb3 import MiningVecEnv
+
+LSTM = {"policy_kwargs": {"lstm_hidden_size": 8, "n_lstm_layers": 2}, "n_steps": 16, "batch_size": 32}
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "policy", "settings", "view"),
+    [
+        (RecurrentPPO, "MlpLstmPolicy", LSTM, {"one_hot": True}),
+        (MaskablePPO, "MlpPolicy", {"n_steps": 16}, {"silence": True}),
+        (PPO, "MultiInputPolicy", {"n_steps": 16}, {"one_hot": True, "dict_observation": True, "history": 1}),
+        (DQN, "MlpPolicy", {"buffer_size": 100}, {"one_hot": True}),
+        (QRDQN, "MlpPolicy", {"buffer_size": 100}, {}),
+    ],
+)
+def test_an_exported_model_plays_as_predict_does(tmp_path, monkeypatch, algorithm, policy, settings, view):
+    monkeypatch.setenv("ORT_DISABLE_TELEMETRY", "1")
+    import onnxruntime
+
+    envs = MiningVecEnv("Duel", 16, **view)
+    model = algorithm(policy, envs, seed=0, device="cpu", **settings).learn(64)
+    for weights in model.policy.parameters():  # large ones, so that actions depend on all that is seen
+        torch.nn.init.normal_(weights)
+    forkgym.onnx.save_sb3(model, "Duel", tmp_path / "model.onnx", **view)
+    assert b"site-packages" not in (tmp_path / "model.onnx").read_bytes()
+
+    session = onnxruntime.InferenceSession(tmp_path / "model.onnx")
+    names = {given.name: given.shape for given in session.get_inputs()}
+    observations, memory, played, random = envs.reset(), None, set(), np.random.default_rng(0)
+    state = [np.zeros((16, names["state"][1]), np.float32)] if "state" in names else []
+    for _ in range(50):
+        masks = envs.action_masks()
+        extra = {"action_masks": masks} if algorithm is MaskablePPO else {}
+        expected, memory = model.predict(observations, memory, deterministic=True, **extra)
+        rows = observations["observations"] if isinstance(observations, dict) else observations
+        given = dict(zip(["observation", "mask", "state"], [rows, masks, *state], strict=False))
+        actions, *state = session.run(None, {name: given[name] for name in names})
+        assert actions.tolist() == expected.tolist()
+        played.update(actions.tolist())
+        observations = envs.step(random.integers(4, size=16))[0]
+    envs.close()
+    assert len(played) > 1
+
+    with pytest.raises(ValueError, match="options that it was trained with"):
+        forkgym.onnx.save_sb3(model, "Fog", tmp_path / "other.onnx", **view)
+
+
+class Sampler(torch.nn.Module):
+    def __init__(self):
+        super().__init__()
+        self.cell, self.head = torch.nn.GRUCell(7, 4), torch.nn.Linear(4, 4)
+
+    def forward(self, observation, mask, state, reward, played, noise):
+        state = self.cell(torch.cat([observation.float(), reward[:, None], played[:, None].float()], 1), state)
+        return (self.head(state) - (-noise.log()).log()).masked_fill(~mask, -torch.inf).argmax(1), state
+
+
+def test_a_module_gets_the_inputs_that_it_names(tmp_path):
+    torch.manual_seed(0)
+    forkgym.onnx.save_torch(Sampler(), "Duel", tmp_path / "model.onnx", state=4)
+    assert forkgym.evaluate(tmp_path / "model.onnx", quick=True).coerced == 0
+    with pytest.raises(TypeError, match="state="):
+        forkgym.onnx.save_torch(Sampler(), "Duel", tmp_path / "model.onnx")
+    with pytest.raises(TypeError, match="'input'"):
+        forkgym.onnx.save_torch(torch.nn.Linear(5, 4), "Duel", tmp_path / "model.onnx")
