@@ -6,21 +6,27 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"path"
-	"regexp"
-	"strings"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
 
-	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/version"
 )
 
-// AddSettings say what goes with a result file.
+// AddSettings say what goes with new runs.
 type AddSettings struct {
-	Attach  []string // paths of the policy files and checkpoints that its runs were scored from
+	Attach  []string // paths of the policy files, checkpoints and ONNX models that they are scored from
 	Replace bool     // let a run replace one with the same agent, task and training seed
 
 	Progress func(done, total int) // may be nil
+
+	// Unchecked, if not nil, is told of each run whose ONNX model cannot be run on
+	// this machine. Such a run is entered as reported, without its model.
+	Unchecked func(error)
 }
 
 // Added tells what became of one agent's runs.
@@ -31,148 +37,163 @@ type Added struct {
 	Verified int    `json:"verified"`
 }
 
-// Add enters the runs of a result file, after recomputing all that can be, and
-// builds the board. It makes the folder if need be. After an error the board is as it was.
+// Add enters the runs of a result file, and builds the board. It scores again all that can
+// be, on seeds that it draws, and keeps its own figures if they bear out the file's.
+// It makes the folder if need be. After an error the board is as it was.
 func Add(ctx context.Context, dir, resultFile string, settings AddSettings) ([]Added, error) {
 	report, err := benchmarks.LoadReport(resultFile)
 	if err != nil {
 		return nil, err
 	}
-	b, err := open(dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		b, err = &board{dir: dir}, nil
+	s := submission{dir: dir, settings: settings, claimed: true}
+	for _, e := range report.Entries {
+		s.entries = append(s.entries, entry{e, "result file " + resultFile})
 	}
+	return s.enter(ctx)
+}
+
+// Enter is [Add] without a result file: the board does all the scoring. Each job must be
+// that of a built-in agent, or of a file among the settings' attachments.
+func Enter(ctx context.Context, dir string, jobs []benchmarks.Job, settings AddSettings) ([]Added, error) {
+	var report benchmarks.Report
+	for _, job := range jobs {
+		name, task := job.Agent.Name, job.Problem.Task
+		if task == "" {
+			return nil, fmt.Errorf("%q plays a custom game, and a board holds the suites' tasks only", name)
+		} else if report.Find(name, task, job.Training) != nil {
+			return nil, fmt.Errorf("%q has two runs on %s with one training seed: give each its own seed or name", name, task)
+		}
+		marks := landmarksOf(task)
+		standIn := benchmarks.Record{ // it meets every check that the real result will, before the work is done
+			Result:  benchmarks.Result{Task: task, Revenue: marks.Alice, Exact: true, Method: benchmarks.Exact, Score: new(0.0), Ceiling: &marks.Ceiling},
+			Forkgym: version.Number, Training: job.Training, Digest: job.Digest,
+		}
+		if err := report.Add(benchmarks.Entry{Agent: name, Class: job.Agent.Class, Notes: job.Notes, Records: []benchmarks.Record{standIn}}); err != nil {
+			return nil, err
+		}
+	}
+	s := submission{dir: dir, settings: settings}
+	for _, e := range report.Entries {
+		s.entries = append(s.entries, entry{e, "cannot enter"})
+	}
+	return s.enter(ctx)
+}
+
+// submission is runs on their way to a board.
+type submission struct {
+	dir      string
+	settings AddSettings
+	entries  []entry
+	claimed  bool // their figures are their author's, and no stand-ins
+	attached map[string][]byte
+}
+
+// enter locks the board only to write, since scoring takes long. So it merges twice.
+func (s *submission) enter(ctx context.Context) (added []Added, err error) {
+	if s.attached, err = attach(runsOf(s.entries), s.settings.Attach); err != nil {
+		return nil, err
+	}
+	b, err := s.open()
 	if err != nil {
 		return nil, err
 	}
-	if b.pending, err = attach(report, settings.Attach); err != nil {
+	if _, _, err := s.merge(ctx, b); err != nil {
 		return nil, err
 	}
+	if err := s.score(ctx, b); err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(s.dir, 0o777); err != nil {
+		return nil, err
+	}
+	err = locked(ctx, s.dir, func() error {
+		b, err := s.open()
+		if err != nil {
+			return err
+		}
+		before := b.attachments()
+		var changes map[string][]byte
+		if added, changes, err = s.merge(ctx, b); err != nil {
+			return err
+		}
+		used := b.attachments()
+		maps.DeleteFunc(s.attached, func(name string, _ []byte) bool { return !used[name] })
+		if err := files.WriteAll(s.dir, s.attached, changes); err != nil {
+			return err
+		}
+		return b.dropAttachments(before)
+	})
+	return added, err
+}
 
-	changes := maps.Clone(b.pending)
-	var added []Added
-	var runs []run
-	for _, incoming := range report.Entries {
-		e, err := b.merge(incoming, settings.Replace)
+func (s *submission) open() (*board, error) {
+	b, err := open(s.dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		b, err = &board{dir: s.dir}, nil
+	}
+	if err == nil {
+		b.pending = s.attached
+	}
+	return b, err
+}
+
+// merge puts the runs on the board in memory, and returns the entries and pages that change.
+func (s *submission) merge(ctx context.Context, b *board) (added []Added, changes map[string][]byte, _ error) {
+	changes = map[string][]byte{}
+	for _, incoming := range s.entries {
+		e, err := b.merge(incoming.Entry, s.settings.Replace)
 		if err == nil {
 			changes[e.file], err = (&benchmarks.Report{Entries: []benchmarks.Entry{e.Entry}}).Encode()
 		}
 		if err != nil {
-			return nil, fmt.Errorf("result file %s: %w", resultFile, err)
+			return nil, nil, fmt.Errorf("%s: %w", incoming.file, err)
 		}
-		before := len(runs)
-		for _, r := range incoming.Records {
-			if e.status(r) == verified {
-				runs = append(runs, run{&entry{incoming, resultFile}, r})
-			}
-		}
-		added = append(added, Added{e.Agent, e.file, len(incoming.Records), len(runs) - before})
+		added = append(added, Added{e.Agent, e.file, len(incoming.Records), len(recomputable(runsOf([]entry{incoming})))})
 	}
-	if err := b.recompute(ctx, runs, settings.Progress); err != nil {
-		return nil, err
-	}
-	pages, err := b.render()
-	if err != nil {
-		return nil, err
-	}
+	pages, err := b.render(ctx)
 	maps.Copy(changes, pages)
-	return added, files.WriteAll(dir, changes)
+	return added, changes, err
 }
 
-// merge puts an agent's runs on the board in memory, and returns its entry.
-func (b *board) merge(incoming benchmarks.Entry, replace bool) (*entry, error) {
-	var report benchmarks.Report
-	e := b.find(incoming.Agent)
-	switch {
-	case e == nil:
-		file := path.Join(entriesDir, fileName(incoming.Agent)+".json")
-		for _, other := range b.entries {
-			if strings.EqualFold(other.file, file) {
-				return nil, fmt.Errorf("%s holds the agent %q: rename that file, or %q", file, other.Agent, incoming.Agent)
-			}
+// score gives each run that can be recomputed the board's own figures. The author
+// cannot choose their seed, which is below 2^53 so that every JSON reader keeps it.
+func (s *submission) score(ctx context.Context, b *board) error {
+	runs := runsOf(s.entries)
+	if at := slices.IndexFunc(runs, func(r run) bool { return r.status() != verified }); at >= 0 && !s.claimed {
+		return runs[at].blame(errors.New("it is neither a built-in agent nor an attached file"))
+	}
+	unchecked, err := recompute(ctx, recomputable(runs), s.settings.Progress, func(ctx context.Context, r run, problem *baselines.Problem) error {
+		got, err := b.play(ctx, r, problem, rand.Uint64N(1<<53))
+		if err == nil && s.claimed {
+			err = bearsOut(r, got)
 		}
-		b.entries = append(b.entries, entry{file: file})
-		e = &b.entries[len(b.entries)-1]
-	case e.Agent != incoming.Agent:
-		return nil, fmt.Errorf("the name %q is too like %q, which is on the board: use another", incoming.Agent, e.Agent)
-	default:
-		report.Entries = []benchmarks.Entry{e.Entry}
+		if err == nil {
+			r.Result, r.Forkgym = got, version.Number
+		}
+		return err
+	})
+	if err != nil {
+		return err
 	}
-	for _, r := range incoming.Records {
-		if !replace && report.Find(incoming.Agent, r.Task, r.Training) != nil {
-			return nil, fmt.Errorf("%s is a duplicate of a run in %s: give it another name or training seed, or use --replace", e.describe(r), e.file)
+	for _, u := range unchecked {
+		if !s.claimed {
+			return u
+		}
+		if u.run.Attachment = ""; s.settings.Unchecked != nil {
+			s.settings.Unchecked(u)
 		}
 	}
-	if err := report.Add(incoming); err != nil {
-		return nil, err
-	}
-	e.Entry = report.Entries[0]
-	return e, e.checkClaims()
+	return nil
 }
 
-var unsafeInName = regexp.MustCompile(`[^a-z0-9]+`)
-
-// fileName keeps to what every file system allows. A digest tells apart the names that lose something.
-func fileName(agent string) string {
-	lower := strings.ToLower(agent)
-	name := strings.Trim(unsafeInName.ReplaceAllString(lower, "-"), "-")
-	if name != lower {
-		name = strings.TrimPrefix(name+"-"+files.Digest([]byte(lower))[:8], "-")
+// bearsOut tells whether a result on another seed can be of the same policy as a run.
+func bearsOut(r run, got benchmarks.Result) error {
+	const errorsApart = 6 // leaves room for a picked seed, which gains its author nothing
+	if err := sameKind(r, got); err != nil {
+		return err
 	}
-	return name
-}
-
-// attach ties each file to the run that it is for, and returns the files by their name on the board.
-func attach(report *benchmarks.Report, paths []string) (map[string][]byte, error) {
-	var records []*benchmarks.Record
-	for _, e := range report.Entries {
-		for i := range e.Records {
-			e.Records[i].Attachment = "" // a name on some other board
-			records = append(records, &e.Records[i])
-		}
+	if math.Abs(r.Revenue-got.Revenue) > errorsApart*math.Hypot(r.Stderr, got.Stderr)+rounding {
+		return fmt.Errorf("its revenue is %v, but %s gives %v", r.Revenue, r.source(), got.Revenue)
 	}
-	attached := map[string][]byte{}
-	for _, file := range paths {
-		data, err := files.Read(file, agents.MaxFileSize)
-		if err != nil {
-			return nil, err
-		}
-		job, err := benchmarks.DecodeJob(file, data)
-		if err != nil {
-			return nil, err
-		}
-		r := scoredFrom(job, records)
-		if r == nil {
-			return nil, fmt.Errorf("no run in the result file is left that was scored from %s, a policy for the task %s", file, job.Problem.Name())
-		}
-		r.Digest, r.Attachment = job.Digest, path.Join(policiesDir, strings.ToLower(r.Task)+"-"+job.Digest[:12]+ending(job))
-		attached[r.Attachment] = data
-	}
-	return attached, nil
-}
-
-const checkpointEnding = ".msgpack"
-
-// ending returns the end of an attached file's name, which tells its kind.
-func ending(job benchmarks.Job) string {
-	if job.Training != nil {
-		return checkpointEnding
-	}
-	return ".json"
-}
-
-// scoredFrom finds a file's run: by its digest, or else as the first that fits its
-// task and seed. A file that an editor has saved again has another digest, and
-// recomputing the run shows whether it still is the policy.
-func scoredFrom(job benchmarks.Job, records []*benchmarks.Record) (found *benchmarks.Record) {
-	for _, r := range records {
-		switch {
-		case r.Attachment != "" || r.Task != job.Problem.Task:
-		case r.Digest == job.Digest:
-			return r
-		case found == nil && (job.Training == nil || r.Training != nil && r.Training.Seed == job.Training.Seed):
-			found = r
-		}
-	}
-	return found
+	return nil
 }

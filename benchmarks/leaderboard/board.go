@@ -1,16 +1,17 @@
 package leaderboard
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/forkgym/forkgym/agents"
-	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/landmarks"
@@ -32,7 +33,7 @@ type board struct {
 
 type entry struct {
 	benchmarks.Entry
-	file string // its path in the folder
+	file string // its path in the folder, or else where it comes from
 }
 
 // open reads a board. A folder without entries is an empty one.
@@ -102,27 +103,9 @@ func (b *board) file(name string) ([]byte, error) {
 	return files.ReadIn(root, name, agents.MaxFileSize)
 }
 
-// status says how far a run can be trusted, from most to least.
-type status int
-
-const (
-	verified status = iota // Verify can work it out again
-	outdated               // it is of a built-in agent that has changed since
-	reported               // it rests on its author's word
-)
-
-func (s status) String() string { return [...]string{"verified", "superseded", "reported"}[s] }
-
-func (e *entry) status(r benchmarks.Record) status {
-	switch builtIn, unknown := baselines.Lookup(e.Agent); {
-	case r.Attachment != "":
-		return verified
-	case unknown != nil:
-		return reported
-	case superseded(builtIn.Name, r):
-		return outdated
-	}
-	return verified
+// locked calls change while nobody else changes the board.
+func locked(ctx context.Context, dir string, change func() error) error {
+	return files.Locked(ctx, filepath.Join(dir, entriesDir), change)
 }
 
 // landmarksOf is for a task that a result file has named, and that therefore exists.

@@ -3,6 +3,7 @@ package leaderboard
 import (
 	"bytes"
 	"cmp"
+	"context"
 	_ "embed"
 	"fmt"
 	html "html/template"
@@ -34,11 +35,16 @@ const signature = "Written by `forkgym leaderboard build`"
 // Build writes a board's Markdown table and its page. It checks the entries'
 // claims and attachments, and leaves recomputing them to [Add] and [Verify].
 func Build(dir string) error {
-	_, pages, err := openAndRender(dir)
-	if err != nil {
+	if _, err := open(dir); err != nil { // which says why there is nothing to lock
 		return err
 	}
-	return files.WriteAll(dir, pages)
+	return locked(context.Background(), dir, func() error {
+		_, pages, err := openAndRender(dir)
+		if err != nil {
+			return err
+		}
+		return files.WriteAll(dir, pages)
+	})
 }
 
 // CheckBuilt returns an error if [Build] would change a file.
@@ -60,12 +66,12 @@ func openAndRender(dir string) (*board, map[string][]byte, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	pages, err := b.render()
+	pages, err := b.render(context.Background())
 	return b, pages, err
 }
 
 // render returns the table and the page by their file names.
-func (b *board) render() (map[string][]byte, error) {
+func (b *board) render(ctx context.Context) (map[string][]byte, error) {
 	if len(b.entries) == 0 {
 		return nil, fmt.Errorf("the leaderboard %s has no entries: add a result file first", b.dir)
 	}
@@ -79,14 +85,18 @@ func (b *board) render() (map[string][]byte, error) {
 		"protocol":  func() int { return benchmarks.Protocol },
 		"scoreOf":   scoreOf,
 		"short":     func(id string) string { name, _, _ := strings.Cut(id, "-"); return name },
+		"statuses":  statuses,
 		"markdown":  markdown,
 		"fixed":     fixed,
 		"place":     place,
 	}
+	views, err := b.checkAttachments(ctx)
+	if err != nil {
+		return nil, err
+	}
 	var table, page bytes.Buffer
-	s := b.standings()
-	err := cmp.Or(
-		b.checkAttachments(),
+	s := b.standings(views)
+	err = cmp.Or(
 		text.Must(text.New(TableFile).Funcs(helpers).Parse(tableTemplate)).Execute(&table, s),
 		html.Must(html.New(PageFile).Funcs(helpers).Parse(pageTemplate)).Execute(&page, s),
 	)
@@ -132,27 +142,20 @@ func (i interval) Range() string {
 	return fixed(3, i.Low) + " to " + fixed(3, i.High)
 }
 
-// Training is the longest training among the seeds, in words.
-func (r row) Training() string {
-	var parts []string
-	if r.Steps >= 1e5 {
-		parts = append(parts, fmt.Sprintf("%.1f M steps", r.Steps/1e6))
-	} else if r.Steps > 0 {
-		parts = append(parts, fmt.Sprintf("%.0f steps", r.Steps))
+// Span is an interval of proven bounds in words.
+func (i interval) Span() string {
+	if low, high := fixed(3, i.Low), fixed(3, i.High); low != high {
+		return low + " to " + high
 	}
-	if r.Seconds > 0 {
-		parts = append(parts, fmt.Sprintf("%.0f s", math.Ceil(r.Seconds)))
-	}
-	return cmp.Or(strings.Join(parts, ", "), "–")
+	return "within 0.001"
 }
 
-// Counted is the plain count of blocks, if there was a sample.
-func (r row) Counted() string {
-	if r.Count == nil {
-		return "–"
+// statuses explains each status to a reader.
+func statuses() any {
+	return []struct{ Name, Meaning string }{
+		{verified.String(), "the command forkgym leaderboard verify can recompute it"},
+		{baseline.String(), "a built-in agent's result from the project's board, for comparison"},
+		{superseded.String(), "a run of a built-in agent that has changed since"},
+		{reported.String(), "it rests on its author's word"},
 	}
-	return fixed(4, *r.Count)
 }
-
-// CoercedShare is the share of illegal actions, in percent.
-func (r row) CoercedShare() string { return fixed(1, 100*r.Coerced) + "%" }

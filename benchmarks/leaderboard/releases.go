@@ -1,11 +1,6 @@
 package leaderboard
 
-import (
-	"slices"
-
-	"github.com/forkgym/forkgym/benchmarks"
-	"github.com/forkgym/forkgym/internal/version"
-)
+import "github.com/forkgym/forkgym/benchmarks"
 
 // release is what the board must remember of an earlier forkgym, whose runs it still holds.
 type release struct {
@@ -29,11 +24,6 @@ var releases = map[string]release{
 			"Underdog-v0": 0.3819240942871613,
 		},
 	},
-}
-
-// superseded reports whether a built-in agent has changed since it made a run.
-func superseded(agent string, r benchmarks.Record) bool {
-	return r.Forkgym != version.Number && slices.Contains(releases[r.Forkgym].changed, agent)
 }
 
 // upperThen returns the proven bound that a run was entered under. Today's may be lower.

@@ -2,26 +2,39 @@ package leaderboard
 
 import (
 	"cmp"
-	"fmt"
+	"io/fs"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks"
+	project "github.com/forkgym/forkgym/benchmarks/board"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/landmarks"
 )
 
-// standings is all that the tables and the page show.
+// standings is all that the tables and the page show. None of its tables is empty.
 type standings struct {
-	Overall []class // the agents that have every task
-	Tasks   []taskStandings
-	Entries []entry
+	Suites []suiteStandings
+	Tasks  []taskStandings
+	Noted  []entry         // the entries that have notes
+	Shown  map[string]bool // the statuses that occur
+}
+
+// suiteStandings ranks the agents that have every task of a suite.
+type suiteStandings struct {
+	Name     string
+	Tasks    []taskStandings
+	Possible interval // encloses the IQM of the best possible agent without the full view
+	Classes  []class
 }
 
 type taskStandings struct {
 	env.Task
-	Marks   landmarks.Marks
-	Classes []class
+	Marks    landmarks.Marks
+	Possible interval // encloses the best possible score without the full view
+	Classes  []class
 }
 
 // class is the agents that are ranked together, best first.
@@ -30,107 +43,118 @@ type class struct {
 	Rows  []row
 }
 
-type row struct {
-	Agent  string
-	Score  interval
-	Status status
-
-	// Best and Worst are the ranks that the intervals leave open. They differ in a tie.
-	Best, Worst int
-
-	// On a task: means over the training seeds.
-	Seeds            int
-	Revenue, Coerced float64
-	Count            *float64 // if all were sampled
-	Steps, Seconds   float64
-
-	ByTask []float64 // overall: the mean score on each task
-}
-
 var classes = []struct {
 	class baselines.Class
 	title string
 }{
 	{baselines.Learner, "Learners (no model)"},
 	{baselines.Planner, "Planners (know the game)"},
-	{baselines.FullView, "Full view (see Bob's chain)"},
+	{baselines.FullView, "Full view (see all)"},
 }
 
-func (b *board) standings() standings {
-	tasks := env.Tasks()
-	s := standings{Entries: slices.SortedFunc(slices.Values(b.entries), func(a, b entry) int { return cmp.Compare(a.Agent, b.Agent) })}
-	overall, byTask := map[baselines.Class][]row{}, make([]map[baselines.Class][]row, len(tasks))
-	for i := range byTask {
-		byTask[i] = map[baselines.Class][]row{}
+// projectBaselines are the built-in agents' entries on the project's board.
+var projectBaselines = sync.OnceValue(func() (entries []entry) {
+	for _, name := range baselines.Names() {
+		data, _ := fs.ReadFile(project.Entries, entriesDir+"/"+fileName(name)+".json")
+		if report, err := benchmarks.DecodeReport(data); err == nil { // a new agent has none until it is entered
+			entries = append(entries, entry{Entry: report.Entries[0]})
+		}
 	}
-	for _, e := range s.Entries {
-		total := row{Agent: e.Agent}
-		var strata []stratum
-		for i, task := range tasks {
-			if r, scores := e.on(task.ID); r.Seeds > 0 {
-				byTask[i][e.Class], strata = append(byTask[i][e.Class], r), append(strata, scores)
-				total.Status, total.ByTask = max(total.Status, r.Status), append(total.ByTask, r.Score.Mean)
+	return entries
+})
+
+// standings ranks the board's entries. The views are those of its attached files.
+func (b *board) standings(views map[string]env.View) standings {
+	entries := slices.SortedFunc(slices.Values(b.entries), func(a, b entry) int { return cmp.Compare(a.Agent, b.Agent) })
+	s := standings{Noted: slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return e.Notes == "" }), Shown: map[string]bool{}}
+	table := func(rowsOf func(*entry) []row) []class {
+		rows := withBaselines(entries, rowsOf)
+		for _, r := range rows {
+			s.Shown[r.Status.String()] = true
+		}
+		return rank(rows)
+	}
+	for _, name := range []string{"paper", "frontier"} {
+		suite := suiteStandings{Name: name}
+		tasks, _ := env.Suite(name)
+		for _, task := range tasks {
+			marks := landmarksOf(task.ID)
+			upper := scoreOf(marks, marks.Bound(false))
+			t := taskStandings{task, marks, interval{upper, scoreOf(marks, marks.Lower), upper}, table(func(e *entry) []row { return e.on(task.ID, views) })}
+			if suite.Tasks = append(suite.Tasks, t); t.Classes != nil {
+				s.Tasks = append(s.Tasks, t)
 			}
 		}
-		if len(strata) == len(tasks) {
-			total.Score = aggregate(strata, draws)
-			overall[e.Class] = append(overall[e.Class], total)
+		if suite.Classes = table(func(e *entry) []row { return e.over(tasks, views) }); suite.Classes != nil {
+			suite.Possible = possible(suite.Tasks)
+			s.Suites = append(s.Suites, suite)
 		}
-	}
-	s.Overall = rank(overall)
-	for i, task := range tasks {
-		s.Tasks = append(s.Tasks, taskStandings{task, landmarksOf(task.ID), rank(byTask[i])})
 	}
 	return s
 }
 
-// on sums up an entry's runs on a task.
-func (e *entry) on(task string) (row, stratum) {
-	marks := landmarksOf(task)
-	r := row{Agent: e.Agent, Count: new(0.0)}
-	var s stratum
-	mix := func(mean *float64, x float64) { *mean += (x - *mean) / float64(r.Seeds) }
-	for _, record := range e.Records {
-		if record.Task != task {
-			continue
+// over returns an entry's row on a suite, from its most trusted runs on each task, or none if it lacks a task.
+func (e *entry) over(tasks []env.Task, views map[string]env.View) []row {
+	var byTask []row
+	for _, task := range tasks {
+		rows := e.on(task.ID, views)
+		if len(rows) == 0 {
+			return nil
 		}
-		r.Seeds++
-		r.Status = max(r.Status, e.status(record))
-		s.scores = append(s.scores, *record.Score)
-		mix(&s.stderr, record.Stderr/(marks.Ceiling-marks.Alice)) // runs may share their draws, so errors need not average out
-		mix(&r.Revenue, record.Revenue)
-		mix(&r.Coerced, record.Coerced)
-		if record.Sample == nil {
-			r.Count = nil
-		} else if r.Count != nil {
-			mix(r.Count, record.Sample.Count)
-		}
-		if record.Training != nil {
-			r.Steps, r.Seconds = math.Max(r.Steps, float64(record.Training.Steps)), math.Max(r.Seconds, record.Training.Seconds)
-		}
+		byTask = append(byTask, rows[0])
 	}
-	if r.Seeds > 0 {
-		r.Score = s.mean()
-	}
-	return r, s
+	return []row{overall(byTask)}
 }
 
-// rank orders each class. One agent is ahead of another only if its whole interval is.
-func rank(rows map[baselines.Class][]row) (ranked []class) {
+func possible(tasks []taskStandings) interval {
+	var lows, highs []stratum
+	for _, t := range tasks {
+		lows = append(lows, stratum{scores: []float64{t.Possible.Low}, bound: t.Possible.High})
+		highs = append(highs, stratum{scores: []float64{t.Possible.High}, bound: t.Possible.High})
+	}
+	unmoved := make([]float64, len(tasks))
+	high := interquartileMean(highs, unmoved)
+	return interval{high, interquartileMean(lows, unmoved), high}
+}
+
+// withBaselines returns the entries' rows and, if there are any, those of the baselines that they lack.
+func withBaselines(entries []entry, rowsOf func(*entry) []row) (rows []row) {
+	for _, e := range entries {
+		rows = append(rows, rowsOf(&e)...)
+	}
+	for _, e := range projectBaselines() {
+		if len(rows) == 0 || slices.ContainsFunc(rows, func(r row) bool { return r.Agent == e.Agent && r.Status == verified }) {
+			continue
+		}
+		if theirs := rowsOf(&e); len(theirs) > 0 && theirs[0].Status == verified {
+			theirs[0].Status = baseline
+			rows = append(rows, theirs[0])
+		}
+	}
+	return rows
+}
+
+// rank orders each class. Only verified rows get a rank, and one is ahead of another only
+// if its whole interval is. Baselines stand among them, and all other rows below.
+func rank(rows []row) (ranked []class) {
 	const least = 1e-6 // of a difference in score that is more than rounding
+	slices.SortStableFunc(rows, func(a, b row) int {
+		return cmp.Or(cmp.Compare(max(a.Status, baseline), max(b.Status, baseline)), cmp.Compare(math.Round(b.Score.Mean/least), math.Round(a.Score.Mean/least)))
+	})
 	for _, c := range classes {
-		field := rows[c.class]
-		slices.SortStableFunc(field, func(a, b row) int {
-			return cmp.Compare(math.Round(b.Score.Mean/least), math.Round(a.Score.Mean/least))
-		})
+		field := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.class != c.class })
 		for i := range field {
 			r := &field[i]
-			r.Best, r.Worst = 1, len(field)
+			if r.Status != verified {
+				continue
+			}
+			r.Best = 1
 			for _, other := range field {
-				if other.Score.Low > r.Score.High+least {
+				if other.Status == verified && other.Score.Low > r.Score.High+least {
 					r.Best++
-				} else if r.Score.Low > other.Score.High+least {
-					r.Worst--
+				}
+				if other.Status == verified && r.Score.Low <= other.Score.High+least {
+					r.Worst++
 				}
 			}
 		}
@@ -139,12 +163,4 @@ func rank(rows map[baselines.Class][]row) (ranked []class) {
 		}
 	}
 	return ranked
-}
-
-// Rank is a place, or the places that a tie spans.
-func (r row) Rank() string {
-	if r.Best == r.Worst {
-		return fmt.Sprint(r.Best)
-	}
-	return fmt.Sprintf("%d–%d tied", r.Best, r.Worst)
 }

@@ -54,7 +54,11 @@ soon as it is known. The same command goes on after an interruption.`,
 				return usage(err)
 			}
 		}
-		jobs, err := listJobs(*names, cmd.Flag("suite"), game, label)
+		problems, err := game.problems()
+		if err != nil {
+			return err
+		}
+		jobs, err := listJobs(*names, cmd.Flag("suite"), problems, label)
 		if err != nil {
 			return err
 		}
@@ -103,11 +107,7 @@ func addLabelFlags(cmd *cobra.Command) func(*benchmarks.Job) {
 
 // listJobs pairs the agents with the problems that the flags name. If they name
 // none, a built-in agent plays the suite, and a file its own game.
-func listJobs(names []string, suite *pflag.Flag, game *gameFlags, label func(*benchmarks.Job)) ([]benchmarks.Job, error) {
-	problems, err := game.problems()
-	if err != nil {
-		return nil, err
-	}
+func listJobs(names []string, suite *pflag.Flag, problems []*baselines.Problem, label func(*benchmarks.Job)) ([]benchmarks.Job, error) {
 	named := len(problems) > 0
 	if named && suite.Changed {
 		return nil, usage(errors.New("--suite names its tasks, so it does not go with --task or a game: give one or the other"))

@@ -5,10 +5,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks/leaderboard"
+	"github.com/forkgym/forkgym/env"
 )
 
 // projectBoard is where a clone keeps the project's own leaderboard.
@@ -18,7 +21,7 @@ func newLeaderboard() *cobra.Command {
 	cmd := group("leaderboard", "Add, verify and show the entries of a leaderboard",
 		"  forkgym leaderboard add result.json\n  forkgym leaderboard verify --dir lab-board")
 	dir := cmd.PersistentFlags().String("dir", projectBoard, "the board's `folder`")
-	cmd.AddCommand(newAdd(dir), newVerify(dir), newBuild(dir))
+	cmd.AddCommand(newAdd(dir), newEnter(dir), newVerify(dir), newBuild(dir))
 	for _, sub := range cmd.Commands() {
 		sub.PreRunE = func(sub *cobra.Command, _ []string) error {
 			if _, err := os.Stat(*dir); err != nil && !sub.Flags().Changed("dir") {
@@ -34,20 +37,75 @@ func newAdd(dir *string) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "add RESULT [POLICY...]",
 		Short: "Enter a result file, and build the board",
-		Long: `Enter the runs of a result file, and build the board. Name the policy files or
-checkpoints that they were scored from: those are copied to the board, and their
-runs are recomputed and count as verified. Other runs count as reported.`,
-		Example: "  forkgym leaderboard add result.json fog.msgpack duel.msgpack\n  forkgym leaderboard add result.json --dir lab-board",
+		Long: `Enter the runs of a result file, and build the board. Name the policy files,
+checkpoints or ONNX models that they were scored from: those are copied to the
+board, which scores them again on seeds of its own, and their runs count as
+verified. Other runs count as reported, and get no rank.`,
+		Example: "  forkgym leaderboard add result.json fog.msgpack duel.onnx\n  forkgym leaderboard add result.json --dir lab-board",
 		Args:    cobra.MinimumNArgs(1),
 	}
+	change := addChangeFlags(cmd, dir)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return change(args[1:], func(settings leaderboard.AddSettings) ([]leaderboard.Added, error) {
+			return leaderboard.Add(cmd.Context(), *dir, args[0], settings)
+		})
+	}
+	return cmd
+}
+
+func newEnter(dir *string) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "enter POLICY|AGENT...",
+		Short: "Score policy files or built-in agents, and enter them as verified",
+		Long: `Score policy files, checkpoints, ONNX models or built-in agents, enter them as
+verified, and build the board. It is 'bench --full --out' and 'add' in one step,
+and in half the time. A file plays its own task, and a built-in agent a suite.`,
+		Example: "  forkgym leaderboard enter fog.msgpack duel.msgpack --name my-dqn\n  forkgym leaderboard enter controller aems2 --suite all --replace --dir lab-board",
+		Args:    cobra.MinimumNArgs(1),
+	}
+	cmd.Flags().String("suite", "paper", "the tasks for built-in agents: paper, frontier or all")
+	tasks := cmd.Flags().StringSlice("task", nil, "a task's `name`, in place of a suite")
+	label, change := addLabelFlags(cmd), addChangeFlags(cmd, dir)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		var problems []*baselines.Problem
+		for _, name := range *tasks {
+			task, err := env.Lookup(name)
+			if err != nil {
+				return usage(err)
+			}
+			problems = append(problems, baselines.NewProblem(task))
+		}
+		jobs, err := listJobs(args, cmd.Flag("suite"), problems, label)
+		if err != nil {
+			return err
+		}
+		paths := slices.DeleteFunc(args, func(name string) bool { _, unknown := baselines.Lookup(name); return unknown == nil })
+		return change(paths, func(settings leaderboard.AddSettings) ([]leaderboard.Added, error) {
+			return leaderboard.Enter(cmd.Context(), *dir, jobs, settings)
+		})
+	}
+	return cmd
+}
+
+// adder puts runs on a board.
+type adder func(leaderboard.AddSettings) ([]leaderboard.Added, error)
+
+// addChangeFlags returns a function that calls an adder as the flags say, and prints what it added.
+func addChangeFlags(cmd *cobra.Command, dir *string) func(attach []string, add adder) error {
 	replace := cmd.Flags().Bool("replace", false, "replace runs with the same agent, task and training seed")
 	out := addOutput(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		bar := startProgress(cmd, "verifying")
-		added, err := leaderboard.Add(cmd.Context(), *dir, args[0], leaderboard.AddSettings{Attach: args[1:], Replace: *replace, Progress: bar.update})
+	return func(attach []string, add adder) error {
+		var unchecked []error
+		bar := startProgress(cmd, "scoring")
+		added, err := add(leaderboard.AddSettings{
+			Attach: attach, Replace: *replace, Progress: bar.update, Unchecked: func(err error) { unchecked = append(unchecked, err) },
+		})
 		bar.stop()
 		if err != nil {
 			return err
+		}
+		for _, err := range unchecked {
+			fmt.Fprintf(cmd.ErrOrStderr(), "%v. It counts as reported until you add it again, with --replace\n", err)
 		}
 		return out.print(added, func(w io.Writer) {
 			fmt.Fprintln(w, "agent\truns\tverified\tfile")
@@ -57,7 +115,6 @@ runs are recomputed and count as verified. Other runs count as reported.`,
 			fmt.Fprintf(w, "The ranking is in %s.\n", filepath.Join(*dir, leaderboard.PageFile))
 		})
 	}
-	return cmd
 }
 
 func newVerify(dir *string) *cobra.Command {
@@ -69,14 +126,26 @@ func newVerify(dir *string) *cobra.Command {
 	limit := cmd.Flags().Uint16("limit", 0, "recompute only this many sampled runs of built-in agents, which are slow (default all)")
 	seed, out := seedFlag(cmd), addOutput(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		var unchecked []error
 		bar := startProgress(cmd, "verifying")
-		tally, err := leaderboard.Verify(cmd.Context(), *dir, leaderboard.VerifySettings{Agents: args, Limit: int(*limit), Seed: *seed, Progress: bar.update})
+		tally, err := leaderboard.Verify(cmd.Context(), *dir, leaderboard.VerifySettings{
+			Agents: args, Limit: int(*limit), Seed: *seed, Progress: bar.update, Unchecked: func(err error) { unchecked = append(unchecked, err) },
+		})
 		bar.stop()
+		for _, err := range unchecked {
+			fmt.Fprintln(cmd.ErrOrStderr(), err)
+		}
 		if err != nil {
 			return err
 		}
 		return out.print(tally, func(w io.Writer) {
 			fmt.Fprintf(w, "recomputed\t%d runs, which all agree\nskipped\t%d\nreported\t%d, all within their task's bound\n", tally.Recomputed, tally.Skipped, tally.Reported)
+			if tally.Superseded > 0 {
+				fmt.Fprintf(w, "superseded\t%d, of built-in agents that have changed since: 'forkgym leaderboard enter --replace' renews them\n", tally.Superseded)
+			}
+			if tally.Unchecked > 0 {
+				fmt.Fprintf(w, "unchecked\t%d, of ONNX models that cannot be run here\n", tally.Unchecked)
+			}
 		})
 	}
 	return cmd
