@@ -1,6 +1,7 @@
 package benchmarks_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"os"
@@ -98,4 +99,36 @@ func TestSaveLosesNothing(t *testing.T) {
 
 	testkit.Do(os.WriteFile(path, testkit.Must(os.ReadFile("../agents/testdata/table-v1.json")), 0o600))
 	testkit.Fails(t, testkit.Must(benchmarks.LoadReport(sampleReport)).Save(path), "is a forkgym-policy file")
+}
+
+// It is from `forkgym bench --full --task Probe --agent bsm,qmdp --out FILE`.
+const sampleReport2 = "testdata/result-v2.json"
+
+func TestOnlyAFileThatNeedsItHasVersion2(t *testing.T) {
+	report := testkit.Must(benchmarks.LoadReport(sampleReport2))
+	testkit.Golden(t, sampleReport2, testkit.Must(report.Encode()))
+	if run := report.Find("qmdp", "Probe-v0", nil); run.Sample.WarmUp != 1024 || *run.Gap < 0.01 {
+		t.Errorf("the run is %+v", run)
+	}
+	for i, change := range []func(*benchmarks.Record){
+		func(r *benchmarks.Record) { r.Silence = true },
+		func(r *benchmarks.Record) { r.History = 1 },
+		func(r *benchmarks.Record) { r.Attachment = "policies/model.onnx" },
+	} {
+		report := testkit.Must(benchmarks.LoadReport(sampleReport))
+		change(&report.Entries[1].Records[0])
+		if !bytes.Contains(testkit.Must(report.Encode()), []byte(`"version": 2`)) {
+			t.Errorf("after change %d, the file does not have version 2", i)
+		}
+	}
+}
+
+func TestTheGapIsToTheBoundOfTheView(t *testing.T) {
+	for name, want := range map[string]float64{"bsm": 0.373909 - 0.364515, "mdp": 0} {
+		result := testkit.Must(benchmarks.EvaluateBaseline(t.Context(), problemOf("Duel"), agentOf(name), benchmarks.Settings{}))
+		testkit.Near(t, name, *result.Gap, want, 1e-6)
+	}
+	if custom := testkit.Must(benchmarks.EvaluateBaseline(t.Context(), baselines.CustomProblem(mining.Default()), agentOf("bsm"), benchmarks.Settings{})); custom.Gap != nil {
+		t.Errorf("a custom game has the gap %v", *custom.Gap)
+	}
 }

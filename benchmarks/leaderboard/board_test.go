@@ -59,13 +59,18 @@ func TestFromAPolicyToTheTable(t *testing.T) {
 	}
 	table := snapshot(dir)[TableFile]
 	for _, want := range []string{
-		"No agent has every task yet.",
-		"| 1–2 tied | mine | 0.822 | exact | 0.370460 | – | 0.0% | 1 | – | verified |",
-		"| 1–2 tied | theirs | 0.822 | exact | 0.370460 | – | 0.0% | 1 | – | reported |",
-		"| 3 | bsm |", "| 1 | qmdp |",
+		"| 1 | mine | 0.822 | exact | 0.370460 | 0.003449 | – | 0.0% | 1 | – | plain | verified |",
+		"| – | theirs | 0.822 | exact | 0.370460 | 0.003449 | – | 0.0% | 1 | – | plain | reported |",
+		"| – | honest | 0.547 | exact | 0.363611 | 0.010298 | – | 0.0% | 1 | – | plain | baseline |",
+		"| 2 | bsm |", "| 1 | qmdp |",
 	} {
 		if !strings.Contains(table, want) {
 			t.Errorf("%q is not in\n%s", want, table)
+		}
+	}
+	for name, text := range snapshot(dir) {
+		if strings.Contains(name, "honest") || strings.Contains(text, "Overall") || strings.Contains(text, "Fog") || strings.Contains(text, "Notes") {
+			t.Errorf("%s is a baseline's entry, or has an empty section", name)
 		}
 	}
 	testkit.Do(CheckBuilt(dir))
@@ -100,6 +105,7 @@ func TestATamperedEntryFails(t *testing.T) {
 		{"bsm", "but the built-in agent of that name", raise(1e-6)},
 		{"qmdp", "but the built-in agent of that name", raise(-1e-7)},
 		{"qmdp", "its stderr is", func(r *benchmarks.Record) { r.Stderr /= 2 }},
+		{"mine", "gives silence = false", func(r *benchmarks.Record) { r.Silence = true }},
 		{"mine", "SHA-256 has changed", func(r *benchmarks.Record) { r.Digest = "0" }},
 		{"mine", "not a file in the folder", func(r *benchmarks.Record) { r.Attachment = "../table.json" }},
 		{"mine", "not a file in the folder", func(r *benchmarks.Record) { r.Attachment = "policies/../../table.json" }},

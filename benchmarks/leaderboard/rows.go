@@ -89,7 +89,8 @@ func overall(byTask []row) row {
 func (r run) view(attached map[string]env.View) string {
 	view := env.View{Silence: r.Silence, History: r.History}
 	if r.Forkgym == firstRelease {
-		if view = attached[r.Attachment]; r.status() != verified {
+		var known bool
+		if view, known = attached[r.Attachment]; !known && (r.Attachment != "" || r.status() != verified) {
 			return "unknown"
 		}
 	}

@@ -17,7 +17,12 @@ func TestTwoCommandsMakeAVerifiedEntry(t *testing.T) {
 	}
 	executeJSON[printed](t, "leaderboard", "build", "--check", "--dir", dir)
 
+	if added := executeJSON[[]printed](t, "leaderboard", "enter", policy, "--name", "again", "--dir", dir); added[0]["verified"] != 1.0 {
+		t.Errorf("enter gives %v", added)
+	}
+
 	expectFailure(t, exitFailure, "duplicate", "leaderboard", "add", result, "--dir", dir)
+	expectFailure(t, exitFailure, "duplicate", "leaderboard", "enter", policy, "--name", "mine", "--class", "planner", "--dir", dir)
 	expectFailure(t, exitFailure, "did you mean mine?", "leaderboard", "verify", "nine", "--dir", dir)
 	expectFailure(t, exitUsage, "name a folder with --dir", "leaderboard", "build")
 	expectFailure(t, exitUsage, "--out needs --full", "bench", "--out", result)

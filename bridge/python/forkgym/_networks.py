@@ -9,10 +9,12 @@ import secrets
 import subprocess
 import sys
 import tempfile
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from forkgym._program import binary
+from forkgym._results import Result
 
 
 def score(path: Path, request: dict[str, Any], *flags: str) -> dict[str, Any]:
@@ -29,4 +31,5 @@ def score(path: Path, request: dict[str, Any], *flags: str) -> dict[str, Any]:
         done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode != 0:
         raise ValueError(done.stderr.rpartition("forkgym: ")[2].strip() or f"forkgym ended with {done.returncode}")
-    return {**json.loads(done.stdout), "sha256": digest}
+    printed = json.loads(done.stdout)  # which also tells of the game
+    return {"sha256": digest} | {field.name: printed[field.name] for field in fields(Result) if field.name in printed}

@@ -30,7 +30,9 @@ def export(module: Any, task: str, state: int, options: dict[str, Any]) -> Any:
     }
     names = list(inspect.signature(module.forward).parameters)
     if unknown := [name for name in names if name not in examples]:
-        raise TypeError(f"forward has the parameter {unknown[0]!r}: name each for an input, among {', '.join(examples)}")
+        raise TypeError(
+            f"forward has the parameter {unknown[0]!r}: name each for an input, among {', '.join(examples)}"
+        )
     if ("state" in names) != (state > 0):
         raise TypeError("a module with memory has the parameter state in forward, and its size in state=: give both")
 
