@@ -56,23 +56,31 @@ func NewBatch(config Config, lanes int, mode Autoreset) (*Batch, error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
+	b, err := newBatch(config, config.kind(), lanes, mode)
+	if err != nil {
+		return nil, err
+	}
+	if lanes >= tableLanes {
+		if t := tableOf(config.Whole(), config.kind().tabulate); t != nil {
+			b.player = &tablePlayer{t, make([]landing, lanes)}
+			return b, nil
+		}
+	}
+	b.player = b.kind.newPlayer(lanes)
+	return b, nil
+}
+
+// newBatch returns a batch that lacks only its player.
+func newBatch(config Config, k kind, lanes int, mode Autoreset) (*Batch, error) {
 	if lanes < 1 || lanes > MaxLanes {
 		return nil, fmt.Errorf("lanes is %d: it must be from 1 to %d", lanes, MaxLanes)
 	}
 	if mode < NextStep || mode > Disabled {
 		return nil, fmt.Errorf("the autoreset mode is %d: it must be NextStep, SameStep or Disabled", mode)
 	}
-	b := &Batch{config: config, mode: mode, kind: config.kind(), lanes: make([]lane, lanes)}
+	b := &Batch{config: config, mode: mode, kind: k, lanes: make([]lane, lanes)}
 	space := config.space(b.kind)
 	b.steps, b.shown = newSteps(lanes, space, mode), len(space.High)-config.View.memorySize()
-	if lanes >= tableLanes {
-		if t := tableOf(config.Whole(), config.kind()); t != nil {
-			b.player = &tablePlayer{t, make([]landing, lanes)}
-		}
-	}
-	if b.player == nil {
-		b.player = b.kind.newPlayer(lanes)
-	}
 	if config.View != (View{}) {
 		b.before = make([]mining.Observation, lanes)
 	}

@@ -23,6 +23,9 @@ type opponent struct {
 	memories int // the highest memory of the strategy
 }
 
+// allPower allows for typed shares that sum to 1, and fall short of it by rounding.
+const allPower = 1 - 1e-12
+
 // readOpponents never returns nil without an error, since nil means the paper's game.
 func readOpponents(given []opponentJSON, seat mining.Params) ([]opponent, error) {
 	if len(given) >= arena.MaxSeats {
@@ -36,7 +39,7 @@ func readOpponents(given []opponentJSON, seat mining.Params) ([]opponent, error)
 		}
 		total += *o.Power
 	}
-	if total > 1-1e-12 { // typed shares that sum to 1 may fall short of it by rounding
+	if total > allPower {
 		return nil, fmt.Errorf("alice and her opponents have %.6g of the power, which leaves none for honest miners: their sum must be below 1", total)
 	}
 	return opponents, nil

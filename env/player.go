@@ -81,6 +81,12 @@ func (p *tablePlayer) play(b *Batch, actions []int32) {
 			landed[i] = p.land(p.moves[int(landed[i].state)*size+int(asked)], l.random.Uint64()>>(64-drawBits))
 		}
 	}
+	p.report(b, actions)
+}
+
+// report writes what the lanes show where they have landed.
+func (p *tablePlayer) report(b *Batch, actions []int32) {
+	landed := p.landed[:len(actions)]
 	for i, asked := range actions { // a lane that sat this slot out is blanked later
 		l := &landed[i]
 		b.steps.record(i, b.config.Rho, asked, int32(l.played), int32(l.own), int32(l.others))

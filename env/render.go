@@ -13,12 +13,14 @@ import (
 // and so on are the other attackers. Without the full view it shows only what
 // Alice sees: no other attacker, and [?] for a block whose miner she cannot tell.
 // Where others are tied, two branches are public.
-func (b *Batch) Render(lane int) (string, error) {
+func (b *Batch) Render(lane int) (string, error) { return b.render(lane, b.config.View.Full) }
+
+func (b *Batch) render(lane int, full bool) (string, error) {
 	if err := b.checkLane(lane); err != nil {
 		return "", err
 	}
 	slot := uint64(b.config.EpisodeLength) - (b.lanes[lane].end - b.clock)
-	return fmt.Sprintf("slot %d, %v", slot, b.kind.picture(b.player.vector(nil, lane), b.config.View.Full)), nil
+	return fmt.Sprintf("slot %d, %v", slot, b.kind.picture(b.player.vector(nil, lane), full)), nil
 }
 
 // picture is a state in words and chains of blocks.

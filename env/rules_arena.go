@@ -2,20 +2,23 @@ package env
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/forkgym/forkgym/pomdp/arena"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// arenaRules are the arena as seat 0, Alice, plays it, while the other seats follow their strategies.
+// arenaRules are the arena with its last seats, the opponents, following their strategies.
+// As [rules] they have one free seat before those, Alice's; an [ArenaBatch] may have more.
 type arenaRules struct {
 	arena.Rules
+	free      int
 	opponents []opponent
 	width     int // of the arena's own full view
 
 	actions []int
-	all     []arena.Outcome
+	latest  []arena.Outcome
 }
 
 // arenaState is the blocks, and what each opponent remembers.
@@ -24,37 +27,43 @@ type arenaState struct {
 	memories [arena.MaxSeats - 1]int16
 }
 
-func newArenaRules(game regime) rules[arenaState] {
-	seat := game.seat
-	r := &arenaRules{
-		Rules:     arena.Rules{Powers: []float64{seat.Alice}, Cap: seat.Cap, Horizon: seat.Horizon, P: seat.P},
-		opponents: game.opponents, actions: make([]int, 1+len(game.opponents)),
+func newArenaRules(game regime) rules[arenaState] { return game.withFreeSeats(game.seat.Alice) }
+
+func (r regime) withFreeSeats(powers ...float64) *arenaRules {
+	rules := &arenaRules{
+		Rules: arena.Rules{Powers: slices.Clone(powers), Cap: r.seat.Cap, Horizon: r.seat.Horizon, P: r.seat.P},
+		free:  len(powers), opponents: r.opponents, actions: make([]int, len(powers)+len(r.opponents)),
 	}
-	for _, o := range game.opponents {
-		r.Powers = append(r.Powers, o.power)
+	for _, o := range r.opponents {
+		rules.Powers = append(rules.Powers, o.power)
 	}
-	names, _ := r.Space()
-	r.width = len(names)
-	return r
+	names, _ := rules.Space()
+	rules.width = len(names)
+	return rules
 }
 
 func (*arenaRules) starts() []outcome[arenaState] { return []outcome[arenaState]{{prob: 1}} }
 
 func (r *arenaRules) observe(s arenaState) mining.Observation { return r.Observe(&s.blocks, 0) }
 
-// choose returns every seat's action, and moves the opponents' memories on.
-func (r *arenaRules) choose(s *arenaState, alice int) []int {
-	r.actions[0] = alice
+// choose returns every seat's action, given those of the free ones, and moves the opponents' memories on.
+func (r *arenaRules) choose(s *arenaState, free ...int) []int {
+	copy(r.actions, free)
 	for i := range r.opponents {
-		r.actions[1+i], s.memories[i] = r.opponents[i].strategy(s.memories[i], r.Observe(&s.blocks, 1+i))
+		r.actions[r.free+i], s.memories[i] = r.opponents[i].strategy(s.memories[i], r.Observe(&s.blocks, r.free+i))
 	}
 	return r.actions
 }
 
 func (r *arenaRules) outcomes(dst []outcome[arenaState], s arenaState, action int) []outcome[arenaState] {
-	r.all = r.Outcomes(r.all[:0], &s.blocks, r.choose(&s, action))
-	for i := range r.all {
-		dst = append(dst, s.after(&r.all[i]))
+	return r.jointOutcomes(dst, s, action)
+}
+
+// jointOutcomes appends the outcomes as Alice has them, and leaves those of all seats in latest.
+func (r *arenaRules) jointOutcomes(dst []outcome[arenaState], s arenaState, free ...int) []outcome[arenaState] {
+	r.latest = r.Outcomes(r.latest[:0], &s.blocks, r.choose(&s, free...))
+	for i := range r.latest {
+		dst = append(dst, s.after(&r.latest[i]))
 	}
 	return dst
 }
@@ -76,7 +85,7 @@ func (r *arenaRules) space() ([]string, []int32) {
 	names, high := r.Space()
 	for i, o := range r.opponents {
 		if o.memories > 0 {
-			names, high = append(names, fmt.Sprintf("memory%d", 1+i)), append(high, int32(o.memories))
+			names, high = append(names, fmt.Sprintf("memory_%d", r.free+i)), append(high, int32(o.memories))
 		}
 	}
 	return names, high

@@ -37,6 +37,10 @@ type table struct {
 
 	states      int
 	stateVector func(dst []int32, state int32) []int32
+
+	// In an arena with further free seats, a row of moves is by the joint action of all,
+	// and this holds the landings as each of those seats sees them.
+	rivals [][]landing
 }
 
 // move is an action in a state. Its outcomes are a run of landings, one for each bound of its odds.
@@ -57,27 +61,24 @@ type odds struct {
 	guide [1 << guideBits]int32
 }
 
-func (t *table) land(m move, draw uint64) landing {
+func (t *table) land(m move, draw uint64) landing { return t.landings[t.pick(m, draw)] }
+
+// pick returns the number of the landing that a draw picks.
+func (t *table) pick(m move, draw uint64) int32 {
 	o := &t.odds[m.odds]
 	k := o.guide[uint8(draw>>(drawBits-guideBits))]
 	for draw >= o.bounds[k] {
 		k++
 	}
-	return t.landings[m.first+k]
+	return m.first + k
 }
 
 func (e engine[S]) tabulate(ctx context.Context) (*table, error) {
-	b := tabulator[S]{
-		engine: e, table: &table{actions: e.seat.Actions()},
-		found: map[S]landing{}, seen: map[mining.Observation]int32{}, shared: map[string]int32{},
-	}
+	b := e.newTabulator()
 	t := b.table
-	t.start = b.add(e.starts(), 0)
 	var outcomes []outcome[S]
 	for s := 0; s < len(b.queue); s++ {
-		if len(b.queue) > tableStates || len(b.queue)*t.actions > tableMoves || len(t.landings) > tableLandings {
-			return nil, fmt.Errorf("the game is %w for a stepping table", pomdp.ErrTooLarge)
-		} else if err := ctx.Err(); err != nil {
+		if err := b.checkSize(ctx, t.actions); err != nil {
 			return nil, err
 		}
 		state, o := b.queue[s], e.observe(b.queue[s])
@@ -93,9 +94,7 @@ func (e engine[S]) tabulate(ctx context.Context) (*table, error) {
 			moves[action] = moves[e.seat.Coerce(o, action)]
 		}
 	}
-	states := b.queue
-	t.states, t.stateVector = len(states), func(dst []int32, state int32) []int32 { return e.vector(dst, states[state]) }
-	return t, nil
+	return b.finish(), nil
 }
 
 // tabulator builds a table by a breadth-first search.
@@ -109,6 +108,31 @@ type tabulator[S comparable] struct {
 
 	bounds []uint64
 	key    []byte
+}
+
+func (e engine[S]) newTabulator() *tabulator[S] {
+	b := &tabulator[S]{
+		engine: e, table: &table{actions: e.seat.Actions()},
+		found: map[S]landing{}, seen: map[mining.Observation]int32{}, shared: map[string]int32{},
+	}
+	b.table.start = b.add(e.starts(), 0)
+	return b
+}
+
+// checkSize tells whether to go on with a table that has so many moves for each state.
+func (b *tabulator[S]) checkSize(ctx context.Context, width int) error {
+	if t := b.table; len(b.queue) > tableStates || len(b.queue)*width > tableMoves || len(t.landings)*(1+len(t.rivals)) > tableLandings {
+		return errNoTable
+	}
+	return ctx.Err()
+}
+
+var errNoTable = fmt.Errorf("the game is %w for a stepping table", pomdp.ErrTooLarge)
+
+func (b *tabulator[S]) finish() *table {
+	t, states, vector := b.table, b.queue, b.rules.vector
+	t.states, t.stateVector = len(states), func(dst []int32, state int32) []int32 { return vector(dst, states[state]) }
+	return t
 }
 
 func (b *tabulator[S]) add(outcomes []outcome[S], played int) move {
@@ -132,16 +156,21 @@ func (b *tabulator[S]) find(s S) landing {
 	if known {
 		return l
 	}
-	t, o := b.table, b.observe(s)
-	if l.seen, known = b.seen[o]; !known {
-		l.seen = int32(len(t.observations))
-		b.seen[o] = l.seen
-		t.observations, t.masks = append(t.observations, o.Vector()), append(t.masks, make([]bool, t.actions)...)
-		fillMask(row(t.masks, int(l.seen), t.actions), &b.seat, o)
-	}
-	l.state = int32(len(b.queue))
+	l.state, l.seen = int32(len(b.queue)), b.see(b.observe(s))
 	b.queue, b.found[s] = append(b.queue, s), l
 	return l
+}
+
+// see returns the number of an observation.
+func (b *tabulator[S]) see(o mining.Observation) int32 {
+	number, known := b.seen[o]
+	if t := b.table; !known {
+		number = int32(len(t.observations))
+		b.seen[o] = number
+		t.observations, t.masks = append(t.observations, o.Vector()), append(t.masks, make([]bool, t.actions)...)
+		fillMask(row(t.masks, int(number), t.actions), &b.seat, o)
+	}
+	return number
 }
 
 // share returns the number of the odds with these bounds.

@@ -21,14 +21,14 @@ var tables struct {
 }
 
 type keptTable struct {
-	game  Game
+	game  any // comparable
 	table func() *table
 }
 
 // tableOf returns a game's table, which its batches share, or nil if there is no room for one.
-func tableOf(game Game, k kind) *table {
+func tableOf(game any, tabulate func(context.Context) (*table, error)) *table {
 	tables.Lock()
-	kept := keptTable{game, sync.OnceValue(func() *table { return buildTable(k) })}
+	kept := keptTable{game, sync.OnceValue(func() *table { return buildTable(tabulate) })}
 	if at := slices.IndexFunc(tables.recent, func(kept keptTable) bool { return kept.game == game }); at >= 0 {
 		kept = tables.recent[at]
 		tables.recent = slices.Delete(tables.recent, at, at+1)
@@ -40,15 +40,15 @@ func tableOf(game Game, k kind) *table {
 	return kept.table()
 }
 
-func buildTable(k kind) *table {
+func buildTable(tabulate func(context.Context) (*table, error)) *table {
 	if tables.bytes.Load() > tableMemory {
 		return nil
 	}
-	t, err := k.tabulate(context.Background())
+	t, err := tabulate(context.Background())
 	if err != nil {
 		return nil
 	}
-	bytes := int64(128*t.states + 8*cap(t.moves) + 16*cap(t.landings) + 1100*cap(t.odds) + cap(t.masks)) // roughly
+	bytes := int64(128*t.states + 8*cap(t.moves) + 16*cap(t.landings)*(1+len(t.rivals)) + 1100*cap(t.odds) + cap(t.masks)) // roughly
 	tables.bytes.Add(bytes)
 	runtime.AddCleanup(t, func(bytes int64) { tables.bytes.Add(-bytes) }, bytes)
 	return t

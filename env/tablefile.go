@@ -49,9 +49,13 @@ func (c Config) SteppingTable(ctx context.Context, pictures bool) ([]byte, error
 	if !pictures {
 		return safepack.Marshal(t.file())
 	}
+	return t.pictures(k, c.View.Full)
+}
+
+func (t *table) pictures(k kind, full bool) ([]byte, error) {
 	texts := make([]string, t.states)
 	for s := range texts {
-		texts[s] = k.picture(t.stateVector(nil, int32(s)), c.View.Full).String()
+		texts[s] = k.picture(t.stateVector(nil, int32(s)), full).String()
 	}
 	return safepack.Marshal(texts)
 }
@@ -91,15 +95,15 @@ func (t *table) yields(observed []int32) (numbers []int32, yields []yield) {
 	known := map[yield]int32{{}: 0}
 	for s, seen := range observed {
 		before := mining.ObservationOf(t.observations[seen][:])
-		for action, m := range row(t.moves, s, t.actions) {
-			if !row(t.masks, int(seen), t.actions)[action] {
-				continue // it shares the landings of a legal one
+		for _, m := range row(t.moves, s, len(t.moves)/t.states) {
+			if numbers[m.first] != 0 {
+				continue // an illegal action shares the landings of a legal one
 			}
 			for i := int(m.first); i < int(m.first)+len(t.odds[m.odds].bounds); i++ {
 				l := t.landings[i]
 				y, now := yield{l.own, l.others, l.played}, mining.ObservationOf(t.observations[l.seen][:])
 				for count := range int32(silence.Max + 1) {
-					y[3+count] = int16(silence.After(count, &before, action, &now))
+					y[3+count] = int16(silence.After(count, &before, int(l.played), &now))
 				}
 				number, ok := known[y]
 				if !ok {

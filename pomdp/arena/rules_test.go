@@ -129,6 +129,24 @@ func within(vector, high []int32) bool {
 	return slices.EqualFunc(vector, high, func(x, most int32) bool { return 0 <= x && x <= most })
 }
 
+// With one more hidden block for another seat, the same actions and draw must show a seat the same.
+func TestHiddenBlocksChangeNothingForOthers(t *testing.T) {
+	eachStep(t, 300, func(r *arena.Rules, s *arena.State, actions []int, draw float64) {
+		hider, vector := int(draw*1e6)%len(r.Powers), r.Vector(nil, s)
+		vector[1+2*hider]++
+		twin := r.StateOf(vector)
+		ours, theirs := r.Play(s, actions, draw), r.Play(&twin, actions, draw)
+		for seat := range r.Powers {
+			if same := r.Observe(s, seat) == r.Observe(&twin, seat); same == (seat == hider) {
+				t.Errorf("when seat %d hides a block, seat %d sees %v", hider, seat, r.Observe(&twin, seat))
+			}
+			if seat != hider && r.Observe(&ours.Next, seat) != r.Observe(&theirs.Next, seat) || ours.Own != theirs.Own || ours.Others != theirs.Others {
+				t.Errorf("seat %d can tell after the step that seat %d hid a block", seat, hider)
+			}
+		}
+	})
+}
+
 // Once all stand on one block, every seat has been told of the same blocks, and
 // the seats' own ones are among them.
 func TestRewardsAgreeWheneverAllMeet(t *testing.T) {
