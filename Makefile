@@ -14,7 +14,7 @@ VENV := .venv
 LEARNERS_VENV := .venv-learners
 
 .PHONY: build server test test-go test-race test-python test-learners test-packaging
-.PHONY: compat lint lint-go lint-python bench bench-go bench-python
+.PHONY: board board-dqn compat lint lint-go lint-python bench bench-go bench-python
 
 build:
 	CGO_ENABLED=0 go build -o forkgym ./cmd/forkgym
@@ -70,8 +70,20 @@ bench-go:
 bench-python: $(LEARNERS_VENV)/.installed server
 	$(LEARNERS_VENV)/bin/python bridge/python/speed.py
 
+# The project's leaderboard. Afterwards, copy its overall tables to the README.
+board: build
+	for agent in random honest bsm memoryless qmdp aems2 controller mdp; do \
+		./forkgym leaderboard enter $$agent --suite all --replace || exit; \
+	done
+
+board-dqn: build
+	out=$$(mktemp -d) && for checkpoint in baselines/checkpoints/*.msgpack; do \
+		task=$$(basename $$checkpoint .msgpack); cp $$checkpoint $$out; \
+		for seed in 1 2; do ./forkgym train --task $$task --seed $$seed --out $$out/$$task-$$seed.msgpack || exit; done; \
+	done && ./forkgym leaderboard enter $$out/*.msgpack --name dqn --replace
+
 $(VENV)/.installed: EXTRAS := dev
-$(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,ray,tianshou,jax
+$(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,onnx,ray,tianshou,jax
 $(VENV)/.installed $(LEARNERS_VENV)/.installed: pyproject.toml internal/version/version.go
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'

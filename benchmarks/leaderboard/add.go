@@ -63,6 +63,9 @@ func Enter(ctx context.Context, dir string, jobs []benchmarks.Job, settings AddS
 		} else if report.Find(name, task, job.Training) != nil {
 			return nil, fmt.Errorf("%q has two runs on %s with one training seed: give each its own seed or name", name, task)
 		}
+		if job.Notes == "" && job.Agent.Summary != "" {
+			job.Notes = "Built in: " + job.Agent.Summary + "."
+		}
 		marks := landmarksOf(task)
 		standIn := benchmarks.Record{ // it meets every check that the real result will, before the work is done
 			Result:  benchmarks.Result{Task: task, Revenue: marks.Alice, Exact: true, Method: benchmarks.Exact, Score: new(0.0), Ceiling: &marks.Ceiling},

@@ -153,7 +153,7 @@ func (i interval) Span() string {
 // statuses explains each status to a reader.
 func statuses() any {
 	return []struct{ Name, Meaning string }{
-		{verified.String(), "the command forkgym leaderboard verify can recompute it"},
+		{verified.String(), "anyone can recompute it, with the leaderboard's verify command"},
 		{baseline.String(), "a built-in agent's result from the project's board, for comparison"},
 		{superseded.String(), "a run of a built-in agent that has changed since"},
 		{reported.String(), "it rests on its author's word"},

@@ -95,6 +95,9 @@ func (r run) view(attached map[string]env.View) string {
 		}
 	}
 	var parts []string
+	if r.FullView {
+		parts = append(parts, "full")
+	}
 	if view.Silence {
 		parts = append(parts, "silence")
 	}

@@ -1,0 +1,18 @@
+import json
+import shlex
+import subprocess
+import sys
+
+from manual import blocks
+
+
+def test_a_recurrent_network_gets_verified_by_the_manuals_commands(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("FORKGYM_PYTHON", raising=False)
+    (_, script), (_, commands) = blocks("docs/onnx.md", "python", "sh")
+    exec(script, {})
+    printed = [
+        json.loads(subprocess.check_output([sys.executable, "-m", *shlex.split(line), "--json"]))
+        for line in commands.splitlines()
+    ]
+    assert (printed[0][0]["verified"], printed[1]["recomputed"], printed[1]["unchecked"]) == (1, 1, 0)
