@@ -106,7 +106,11 @@ def main() -> None:
     parser.add_argument("--task", default="Rivals-v0")
     parser.add_argument("--turns", type=int, default=7)
     parser.add_argument("--seconds", type=float, default=0.2, help="of each turn")
-    parser.add_argument("--busy", action="store_true", help="count processor time, and leave out the times to make")
+    parser.add_argument(
+        "--busy",
+        action="store_true",
+        help="count processor time, and leave out the times to make; use it under taskset",
+    )
     args = parser.parse_args()
 
     ours = f"forkgym/{args.task}"

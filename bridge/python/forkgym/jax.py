@@ -15,7 +15,7 @@ from forkgym._base import local_table
 from forkgym._encoding import Encoding
 from forkgym._episodes import with_limit
 from forkgym._options import CUSTOM, ENCODING, GAME, VIEW, Options
-from forkgym._table import DRAW_BITS, FRAME, Table
+from forkgym._table import DRAW_BITS, FRAME, SEEN, Table
 
 __all__ = ["EnvParams", "EnvState", "MiningEnv", "make"]
 
@@ -69,7 +69,6 @@ class MiningEnv(environment.Environment):
         self._options, self._encoding = parsed, Encoding(self._description, parsed)
         self._silent: bool = parsed.request.get("silence", False)
         self._history: int = parsed.request.get("history", 0)
-        self._start = table.start
         self._table = _Arrays(table, parsed.request.get("full_view", False))
 
     @property
@@ -91,32 +90,39 @@ class MiningEnv(environment.Environment):
 
     @partial(jax.jit, static_argnames="self")
     def step(self, key: Array, state: EnvState, action: Array, params: EnvParams | None = None) -> tuple[Any, ...]:
-        """Play a slot, and begin a new episode if that was the last. It gives what gymnax's own step would.
+        """Play a slot, and begin a new episode if that was the last. It returns what gymnax's own step does.
 
-        But ``info["action_mask"]`` always goes with the observation, and the key is not split, which would take
-        longer than the slot itself.
+        But ``info["action_mask"]`` always goes with the observation. And the slot takes the key unsplit, so that a
+        game with one start spends a single hash.
         """
         params = self.default_params if params is None else params
-        for_slot, for_start = jax.random.bits(key, (2,), jnp.uint32)
-        final, reward, info = self._play(for_slot, state, action, params)
-        terminated, truncated = jnp.bool_(False), self.is_truncated(final, params)
-        state = jax.tree.map(partial(jnp.where, truncated), self._begin(for_start), final)
-        info.update(terminated=terminated, truncated=truncated, final_observation=self.get_obs(final))
-        return (
-            self.get_obs(state),
-            state,
-            reward,
-            terminated,
-            truncated,
-            info | {"action_mask": self.action_mask(state)},
-        )
+        _, start = self.reset_env(jax.random.fold_in(key, 1), params)
+        final, state, reward, terminated, info = self.step_env(key, state, action, params)
+        truncated = self.is_truncated(state, params)
+        state = jax.tree.map(partial(jnp.where, truncated), start, state)
+        info.update(terminated=terminated, truncated=truncated, final_observation=final)
+        info["action_mask"] = self.action_mask(state)
+        return self.get_obs(state), state, reward, terminated, truncated, info
 
     def step_env(self, key: Array, state: EnvState, action: Array, params: EnvParams) -> tuple[Any, ...]:
-        state, reward, info = self._play(jax.random.bits(key, (), jnp.uint32), state, action, params)
+        table, action = self._table, jnp.asarray(action)
+        if action.shape != () or not jnp.issubdtype(action.dtype, jnp.integer):
+            raise ValueError(f"got an action of type {action.dtype} and shape {action.shape}: give one integer")
+        asked = jnp.clip(action.astype(jnp.int32), 0, self.num_actions - 1)
+        landing = table.land(key, state.number * self.num_actions + asked)
+        gain = table.yields[landing]
+        own, others, played = table.tallies[gain]
+
+        past = jnp.concatenate([table.shown[state.number, :SEEN], played[None], state.past])[: len(state.past)]
+        silence = table.silence[gain, state.silence] if self._silent else state.silence
+        state = EnvState(state.time + 1, table.next[landing], silence, past)
+        reward = ((1 - params.rho) * own - params.rho * others).astype(jnp.float32)
+        info = {"own": own, "others": others, "played": played, "coerced": played != action}
         return self.get_obs(state), state, reward, jnp.bool_(False), info | {"action_mask": self.action_mask(state)}
 
     def reset_env(self, key: Array, params: EnvParams) -> tuple[Any, EnvState]:
-        state = self._begin(jax.random.bits(key, (), jnp.uint32))
+        number, zero = self._table.next[self._table.land(key, self._table.start)], jnp.int32(0)
+        state = EnvState(zero, number, zero, jnp.zeros(self._history * FRAME, jnp.int32))
         return self.get_obs(state), state
 
     def get_obs(self, state: EnvState, params: EnvParams | None = None, key: Array = None) -> Any:
@@ -144,33 +150,13 @@ class MiningEnv(environment.Environment):
             return spaces.Dict({"action_mask": spaces.Box(0, 1, (self.num_actions,)), "observations": space})
         return space
 
-    def _begin(self, bits: Array) -> EnvState:
-        number, zero = self._table.next[self._table.land(self._start, bits)], jnp.int32(0)
-        return EnvState(zero, number, zero, jnp.zeros(self._history * FRAME, jnp.int32))
-
-    def _play(
-        self, bits: Array, state: EnvState, action: Array, params: EnvParams
-    ) -> tuple[EnvState, Array, dict[str, Any]]:
-        table, action = self._table, jnp.asarray(action)
-        if action.shape != () or not jnp.issubdtype(action.dtype, jnp.integer):
-            raise ValueError(
-                f"got an action of type {action.dtype} and shape {action.shape}: give one integer, or vmap"
-            )
-        asked = jnp.clip(action.astype(jnp.int32), 0, self.num_actions - 1)
-        landing = table.land(state.number * self.num_actions + asked, bits)
-        gain = table.yields[landing]
-        own, others, played = table.tallies[gain]
-        past = jnp.concatenate([table.shown[state.number, : FRAME - 1], played[None], state.past])[: len(state.past)]
-        silence = table.silence[gain, state.silence] if self._silent else state.silence
-        after = EnvState(state.time + 1, table.next[landing], silence, past)
-        reward = ((1 - params.rho) * own - params.rho * others).astype(jnp.float32)
-        return after, reward, {"own": own, "others": others, "played": played, "coerced": played != action}
-
 
 class _Arrays:
     """A stepping table, on JAX's device."""
 
     def __init__(self, table: Table, full_view: bool) -> None:
+        self.start, self._one_start = table.start, table.starts == 1
+
         # A draw passes a landing if it is above that landing's last. The padding is never passed.
         last = np.full((len(table.bounds), max(map(len, table.bounds))), 2**_BITS - 1)
         for row, bounds in zip(last, table.bounds, strict=True):
@@ -183,6 +169,8 @@ class _Arrays:
             self.tallies, self.silence = put(table.tallies.T), put(table.silence)
             self.shown, self.masks = put(table.shown(full_view, False)), jnp.asarray(table.masks, jnp.bool_)
 
-    def land(self, move: Array, bits: Array) -> Array:
-        draw = (bits >> (32 - _BITS)).astype(jnp.int32)
+    def land(self, key: Array, move: Array) -> Array:
+        if move is self.start and self._one_start:
+            return self.first[move]
+        draw = (jax.random.bits(key, (), jnp.uint32) >> (32 - _BITS)).astype(jnp.int32)
         return self.first[move] + (draw > self.last[self.odds[move]]).sum(dtype=jnp.int32)
