@@ -15,27 +15,42 @@ import (
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// share is a flag that may be typed as 0.3, 30% or 1/3.
-type share float64
+// number is a flag that may be typed as 0.3, 30% or 1/3.
+type number float64
 
-func (s *share) Type() string   { return "share" }
-func (s *share) String() string { return strconv.FormatFloat(float64(*s), 'g', 6, 64) }
+func (n *number) Type() string   { return "number" }
+func (n *number) String() string { return strconv.FormatFloat(float64(*n), 'g', 6, 64) }
 
-func (s *share) Set(text string) error {
-	number := func(text string) float64 {
+func (n *number) Set(text string) error {
+	parse := func(text string) float64 {
 		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 		if err != nil {
 			return math.NaN()
 		}
 		return x
 	}
-	value := number(text)
+	value := parse(text)
 	if percent, ok := strings.CutSuffix(strings.TrimSpace(text), "%"); ok {
-		value = number(strings.TrimSpace(percent) + "e-2") // dividing would round twice
+		value = parse(strings.TrimSpace(percent) + "e-2") // dividing would round twice
 	} else if above, below, ok := strings.Cut(text, "/"); ok {
-		value = number(above) / number(below)
+		value = parse(above) / parse(below)
 	}
-	if math.IsNaN(value) || value < 0 || value > 1 {
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		return errors.New("it is a number, typed like 256, 0.3, 30% or 1/3")
+	}
+	*n = number(value)
+	return nil
+}
+
+// share is a number from 0 to 1.
+type share float64
+
+func (s *share) Type() string   { return "share" }
+func (s *share) String() string { return (*number)(s).String() }
+
+func (s *share) Set(text string) error {
+	var value number
+	if value.Set(text) != nil || value < 0 || value > 1 {
 		return errors.New("a share lies from 0 to 1, and is typed like 0.3, 30% or 1/3")
 	}
 	*s = share(value)

@@ -28,7 +28,9 @@ type gameFlags struct {
 	game      mining.Params
 	opponents []string
 	custom    *pflag.FlagSet
-	mayUncap  bool // the command takes --cap none
+	mayUncap  bool    // the command takes --cap none
+	varied    string  // the parameter that the command sets itself
+	first     float64 // and its first value
 
 	given    map[string]any // the keys of a custom game that were typed, or are in its file
 	fellBack bool           // nothing named a game
@@ -59,6 +61,10 @@ func (g *gameFlags) allowNoCap() *gameFlags {
 	flag.Usage += ": a number or, if Alice is the only one, none"
 	return g
 }
+
+// vary tells that the command sets a parameter itself, first to this value. Its default then need
+// not fit a custom game, as alice 0.3 does not beside --bob 0.75.
+func (g *gameFlags) vary(name string, first float64) { g.varied, g.first = name, first }
 
 func (g *gameFlags) noCap() bool { return g.game.Cap == blocktree.NoCap }
 
@@ -137,6 +143,9 @@ func (g *gameFlags) keys() (map[string]any, error) {
 		if g.custom.Changed(key) {
 			keys[key] = value
 		}
+	}
+	if g.varied == "alice" || g.varied == "bob" && keys["opponents"] == nil && g.opponents == nil {
+		keys[g.varied] = g.first
 	}
 	var opponents []any
 	for _, text := range g.opponents {

@@ -50,7 +50,7 @@ func (g *gameFlags) defaults(game env.Game) (notes []string) {
 		{"cap", true, fmt.Sprintf("cap %d: no attacker may hide more blocks; %s", seat.Cap, lift)},
 		{"gamma1", setup.Inherits(game, "gamma1"), fmt.Sprintf("gamma1 %v: in a tie with Henry, that share of the others picks her branch", seat.Gamma1)},
 	} {
-		if _, given := g.given[d.key]; d.inForce && !given {
+		if _, given := g.given[d.key]; d.inForce && !given && d.key != g.varied {
 			notes = append(notes, d.note)
 		}
 	}

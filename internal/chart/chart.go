@@ -16,6 +16,8 @@ type Chart struct {
 	X, Y   Axis
 	Series []Series
 	Levels []Level
+
+	Caption string // small print under the plot, which is wrapped to fit
 }
 
 // Axis is one dimension of a chart. Its range follows from the data.
@@ -34,6 +36,8 @@ const (
 	Line Style = iota
 	Points
 	LineAndPoints
+	Marks     // a large ring around each point, which singles out points of its twin
+	Reference // a broad grey line, which still shows under a series that runs along it
 )
 
 // Series is a named run of points.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -15,43 +16,63 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-// Sizes, in points. The legend adds to the width.
+// Sizes, in points. The legend adds to the width, and the caption to the height.
 const (
-	plotWidth = 420
-	height    = 290
-	margin    = 10
-	pngDPI    = 144
+	plotWidth  = 420
+	plotHeight = 290
+	margin     = 10
+	pngDPI     = 144
 )
 
 // SVG returns the chart as an SVG image.
 func (c Chart) SVG() ([]byte, error) {
-	return c.render(func(width vg.Length) vg.CanvasWriterTo { return vgsvg.New(width, height) })
+	return c.render(func(width, height vg.Length) vg.CanvasWriterTo { return vgsvg.New(width, height) })
 }
 
 // PNG returns the chart as a PNG image.
 func (c Chart) PNG() ([]byte, error) {
-	return c.render(func(width vg.Length) vg.CanvasWriterTo {
+	return c.render(func(width, height vg.Length) vg.CanvasWriterTo {
 		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}
 	})
 }
 
-func (c Chart) render(newCanvas func(width vg.Length) vg.CanvasWriterTo) ([]byte, error) {
+func (c Chart) render(newCanvas func(width, height vg.Length) vg.CanvasWriterTo) ([]byte, error) {
 	if err := c.check(); err != nil {
 		return nil, fmt.Errorf("cannot draw the chart %q: %w", c.Title, err)
 	}
 	p, legend := c.plot()
 	legendWidth := legend.Rectangle(draw.Canvas{}).Size().X
-	canvas := newCanvas(plotWidth + legendWidth + 3*margin)
+	small := legend.TextStyle
+	small.Font, small.Color, small.YAlign = sans(8.5), color.Gray{Y: 80}, draw.YBottom
+	caption, captionHeight := wrap(c.Caption, small, plotWidth+legendWidth), vg.Length(0)
+	if caption != "" {
+		captionHeight = small.Height(caption) + margin
+	}
+	canvas := newCanvas(plotWidth+legendWidth+3*margin, plotHeight+captionHeight)
 	page := draw.New(canvas)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
 
-	p.Draw(draw.Crop(page, margin, -legendWidth-2*margin, margin, -margin))
+	p.Draw(draw.Crop(page, margin, -legendWidth-2*margin, margin+captionHeight, -margin))
+	page.FillText(small, vg.Point{X: margin, Y: margin}, caption)
 	legend.Draw(draw.Crop(page, plotWidth+2*margin, 0, 0, -3*margin))
 
 	var image bytes.Buffer
 	_, err := canvas.WriteTo(&image)
 	return image.Bytes(), err
+}
+
+// wrap breaks text into lines of at most a width.
+func wrap(text string, style draw.TextStyle, width vg.Length) string {
+	var lines []string
+	for word := range strings.FieldsSeq(text) {
+		if last := len(lines) - 1; last >= 0 && style.Width(lines[last]+" "+word) <= width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return strings.Join(lines, "\n")
 }
 
 func (c Chart) plot() (*plot.Plot, plot.Legend) {
@@ -66,11 +87,11 @@ func (c Chart) plot() (*plot.Plot, plot.Legend) {
 
 	nth := -1
 	for _, s := range c.Series {
-		if !s.Twin || nth < 0 {
+		if s.Style != Reference && (!s.Twin || nth < 0) {
 			nth++
 		}
 		if len(s.X) > 0 {
-			legend.Add(s.Name, s.addTo(p, lookOf(nth))...)
+			legend.Add(s.Name, s.addTo(p, lookOf(max(nth, 0)))...)
 		}
 	}
 	for i, level := range c.Levels {
@@ -98,12 +119,18 @@ func (s Series) addTo(p *plot.Plot, look look) (thumbnails []plot.Thumbnailer) {
 		}
 		p.Add(bars)
 	}
-	if s.Style != Points {
+	switch s.Style {
+	case Marks:
+		look.marker.Shape, look.marker.Radius = marker{corners: 24}, 8
+	case Reference:
+		look.line = draw.LineStyle{Color: color.Gray{Y: 205}, Width: 5}
+	}
+	if s.Style != Points && s.Style != Marks {
 		line := &plotter.Line{XYs: points, LineStyle: look.line}
 		p.Add(line)
 		thumbnails = append(thumbnails, line)
 	}
-	if s.Style != Line {
+	if s.Style != Line && s.Style != Reference {
 		markers := &plotter.Scatter{XYs: points, GlyphStyle: look.marker}
 		p.Add(markers)
 		thumbnails = append(thumbnails, markers)

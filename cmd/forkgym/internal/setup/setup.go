@@ -54,6 +54,9 @@ func Inherits(game env.Game, key string) bool {
 	})
 }
 
+// HasSeats reports whether the game is played in the arena.
+func HasSeats(game env.Game) bool { return worldOf(game).regimes()[0]["opponents"] != nil }
+
 // Lone reports whether Alice is the only attacker.
 func Lone(game env.Game) bool {
 	if game.Seat.Bob > 0 && Inherits(game, "bob") {

@@ -1,0 +1,171 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/episode"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/explain"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
+	"github.com/forkgym/forkgym/internal/files"
+)
+
+type explainFlags struct {
+	agent, against, path string
+	rows, episode        int
+	game                 *gameFlags
+	sample               *samplingFlags
+}
+
+// explanation is all that explain finds out.
+type explanation struct {
+	job    explain.Job
+	result benchmarks.Result
+	report *explain.Report
+}
+
+func newExplain() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "explain --agent NAME|FILE",
+		Short: "Tell in words and pictures what an agent does",
+		Long: `Watch an agent play, and tell what it does in the situations that it meets most,
+where it departs from another agent, where it loses against the ceiling, and how
+its moves change with the silence or the belief.
+
+It takes the agents of 'forkgym eval'. The policy of 'solve --method mdp' is the
+agent mdp.`,
+		Example: `  forkgym explain --agent mdp --task Solo --out solo.html
+  forkgym explain --agent controller --task Underdog --against memoryless
+  forkgym explain --agent policy.json --episode 6 --out round.svg`,
+		Args: noArgs,
+	}
+	var f explainFlags
+	flags := cmd.Flags()
+	flags.StringVar(&f.agent, "agent", "", "a built-in agent's `name`, or a policy file or checkpoint")
+	_ = cmd.MarkFlagRequired("agent")
+	flags.StringVar(&f.against, "against", "bsm", "the `agent` to compare it with")
+	flags.IntVar(&f.rows, "rows", 12, "how many situations to list; the other lists are shorter, and JSON has all")
+	flags.StringVar(&f.path, "out", "", "also write a page (.html), or a picture of the episode alone (.svg), to this `file`")
+	flags.IntVar(&f.episode, "episode", 60, "with --out: how many `slots` of an episode to draw")
+	f.game, f.sample = addGameFlags(cmd).allowNoCap(), addSamplingFlags(cmd)
+	out := addOutput(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if err := f.check(cmd); err != nil {
+			return err
+		}
+		bar := startProgress(cmd, "preparing")
+		e, err := f.run(cmd.Context(), bar)
+		if bar.stop(); err != nil {
+			return err
+		}
+		about := f.game.subject(e.job.Problem)
+		table := func(w io.Writer) {
+			printResult(w, e.result)
+			fmt.Fprintf(w, "watched\t%s\n", e.report.Sample())
+		}
+		if f.path != "" {
+			if err := f.save(cmd.Context(), e, append(about.rows(), rowsOf(table)...)); err != nil {
+				return err
+			}
+		}
+		return out.printAbout(about, joined{e.result, e.report}, func(w io.Writer) {
+			table(w)
+			e.report.Print(w, f.rows)
+		})
+	}
+	return cmd
+}
+
+func (f *explainFlags) check(cmd *cobra.Command) error {
+	switch ending := strings.ToLower(filepath.Ext(f.path)); {
+	case f.rows < 1 || f.rows > 1e6:
+		return usage(fmt.Errorf("--rows is %d: it must be from 1 to a million", f.rows))
+	case f.episode < 1 || f.episode > episode.MaxSlots:
+		return usage(fmt.Errorf("--episode is %d: it must be from 1 to %d slots", f.episode, episode.MaxSlots))
+	case !cmd.Flags().Changed("out") && cmd.Flags().Changed("episode"):
+		return usage(errors.New("the episode is drawn into a file, so --episode needs --out"))
+	case !cmd.Flags().Changed("out"):
+		return nil
+	case ending != ".html" && ending != ".htm" && ending != ".svg":
+		return usage(fmt.Errorf("--out is %.64q: it must end in .html for a page, or in .svg for a picture of the episode", f.path))
+	}
+	return files.CheckReplaceable(f.path, "")
+}
+
+func (f *explainFlags) run(ctx context.Context, bar *progress) (e explanation, err error) {
+	if e.job.Sampling, err = f.sample.sampling(); err != nil {
+		return e, err
+	}
+	job, err := findAgent(f.agent)
+	other, otherErr := findAgent(f.against)
+	if err := cmp.Or(err, otherErr); err != nil {
+		return e, err
+	}
+	problem, err := f.game.problemOr(cmp.Or(job.Problem, other.Problem))
+	if err != nil {
+		return e, err
+	}
+	if problem, err = f.game.settle(ctx, problem, bar, uncap.Ceiling); err != nil {
+		return e, err
+	}
+	e.job.Problem, e.job.AgainstName, e.job.Progress = problem, plain.Line(other.Agent.Name), bar.update
+	if e.job.Policy, err = job.Agent.New(ctx, problem); err != nil {
+		return e, err
+	}
+	if e.job.Against, err = other.Agent.New(ctx, problem); err != nil {
+		return e, err
+	}
+
+	bar.describe("scoring")
+	if e.result, err = benchmarks.Evaluate(ctx, problem, e.job.Policy, benchmarks.Settings{Sampling: e.job.Sampling, Progress: bar.update}); err != nil {
+		return e, err
+	}
+	e.result.Agent = plain.Line(job.Agent.Name)
+	bar.describe("watching")
+	e.report, err = e.job.Run(ctx)
+	return e, err
+}
+
+func (f *explainFlags) save(ctx context.Context, e explanation, facts [][2]string) error {
+	played, err := episode.Play(ctx, e.job.Problem.Config, e.job.Policy, e.job.Sampling.Seed, f.episode)
+	if err != nil {
+		return err
+	}
+	title := fmt.Sprintf("How %s plays %s", e.result.Agent, cmp.Or(e.job.Problem.Task, "a custom game"))
+	if strings.EqualFold(filepath.Ext(f.path), ".svg") {
+		return files.Write(f.path, played.Storyboard(title))
+	}
+	if _, unknown := baselines.Lookup(f.agent); unknown != nil {
+		if file, err := agents.Load(f.agent); err == nil && file.Notes != "" { // other kinds of files have none
+			facts = append(facts, [2]string{"notes", file.Notes})
+		}
+	}
+	page, err := explain.Page{Report: e.report, Title: title, Facts: facts, Rows: f.rows, Episode: played}.HTML()
+	if err != nil {
+		return err
+	}
+	return files.Write(f.path, page)
+}
+
+// rowsOf returns what a table of two columns prints.
+func rowsOf(table func(io.Writer)) (rows [][2]string) {
+	var text strings.Builder
+	table(&text)
+	for line := range strings.Lines(text.String()) {
+		name, value, _ := strings.Cut(strings.TrimSpace(line), "\t")
+		rows = append(rows, [2]string{name, value})
+	}
+	return rows
+}

@@ -1,0 +1,162 @@
+// Package episode plays the first slots of an episode, and tells each in words and as a tree of blocks.
+package episode
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/shadow"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+// MaxSlots is the longest episode that is drawn.
+const MaxSlots = 500
+
+// The miners' letters in a picture.
+const (
+	alice     = 'A'
+	henry     = 'H'
+	attackers = "ABCDEFGI"
+)
+
+// Episode is a frame for each slot.
+type Episode struct {
+	Frames []Frame
+	miners []miner // from the top row of a drawing to the bottom
+}
+
+type miner struct {
+	letter byte
+	name   string
+}
+
+var bob = miner{'B', "Bob"}
+
+// Frame is the game after a slot.
+type Frame struct {
+	Story       string // what happened in the slot
+	Situation   string // what Alice sees now
+	Secret      string // what she cannot see, besides blocks
+	Own, Others int    // the blocks that she believes settled so far
+
+	tree  tree
+	first int // the lowest height that is drawn
+}
+
+// Play plays an episode with a seed, as an [env.Env] does.
+func Play(ctx context.Context, config env.Config, policy agents.Policy, seed uint64, slots int) (*Episode, error) {
+	config.View, config.EpisodeLength = env.View{Full: true}, slots
+	game, err := env.New(config)
+	if err != nil {
+		return nil, err
+	}
+	player, err := shadow.Lead(config, policy, 1, seed)
+	if err != nil {
+		return nil, err
+	}
+	o, e := mining.ObservationOf(game.Reset(seed).Observation), &Episode{}
+	glossary := words.For(config.Whole())
+	picture, _ := game.Render() // it has been reset
+	e.miners = minersOf(picture, setup.Lone(config.Whole()))
+	for f := (Frame{tree: newTree()}); len(e.Frames) < slots; e.Frames = append(e.Frames, f) {
+		actions, err := player.Choose()
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		step, err := game.Step(int(actions[0]))
+		if err = cmp.Or(err, player.Step(actions)); err != nil {
+			return nil, err
+		}
+		move, before := glossary.Move(o, step.Info.Played), f.tree
+		tied := move.Kind == words.Match || move.Kind != words.Adopt && o.Fork.AliceTied()
+		o = mining.ObservationOf(step.Observation)
+		picture, _ = game.Render()
+		f.Own, f.Others = f.Own+step.Info.Own, f.Others+step.Info.Others
+
+		if f.tree.blocks = slices.Clone(before.blocks); move.Kind == words.Adopt {
+			f.tree.adopt()
+		}
+		if settled := f.Own + f.Others; !f.tree.grow(sight{chainsOf(picture), settled + o.Public, settled, f.Own}) {
+			return nil, fmt.Errorf("cannot draw slot %d of the episode with seed %d as a tree: draw fewer slots, or try another seed", len(e.Frames)+1, seed)
+		}
+		// Bob, unlike a seat, answers within the slot. A fresh public block that nobody mined is his answer to Henry's.
+		if o.Fork == mining.Relevant && len(f.tree.blocks) == len(before.blocks) && slices.Contains(e.miners, bob) {
+			f.tree.addOverridden(before.public, tied)
+		}
+		caption, _, _ := strings.Cut(picture, "\n")
+		_, f.Secret, _ = strings.Cut(caption, "; ")
+		f.Story, f.Situation, f.first = e.tell(move, &before, &f.tree), glossary.Situation(o), f.tree.scroll(f.first)
+	}
+	return e, nil
+}
+
+// minersOf reads from a picture who takes part.
+func minersOf(picture string, lone bool) []miner {
+	miners := []miner{{alice, "Alice"}, {henry, "Henry"}}
+	for _, c := range chainsOf(picture) {
+		if letter, ok := strings.CutPrefix(c.name, "seat "); ok {
+			miners = append(miners, miner{letter[0], "Seat " + letter})
+		} else if c.name == bob.name && !lone {
+			miners = append(miners, bob)
+		}
+	}
+	return miners
+}
+
+func (e *Episode) row(letter byte) int {
+	return slices.IndexFunc(e.miners, func(m miner) bool { return m.letter == letter })
+}
+
+// tell puts the change of the tree in one slot into words.
+func (e *Episode) tell(move words.Move, before, now *tree) string {
+	verb := map[words.Kind]string{words.Adopt: "adopts", words.Wait: "waits", words.Match: "matches with", words.Override: "overrides with", words.Reveal: "reveals"}[move.Kind]
+	if move.Blocks > 0 {
+		verb += " " + words.Count(move.Blocks, "block")
+	}
+	story := []string{"Alice " + verb + "."}
+
+	if len(now.blocks) == len(before.blocks) {
+		story = append(story, "No block is mined.")
+	} else if b := now.blocks[len(before.blocks)]; b.published {
+		story = append(story, e.miners[e.row(b.miner)].name+" mines a block.")
+	} else {
+		story = append(story, e.miners[e.row(b.miner)].name+" mines a block, and hides it.")
+	}
+
+	released, lost := map[byte]int{}, map[byte]int{}
+	for i, b := range now.blocks {
+		old := i < len(before.blocks)
+		if old && b.published && !before.blocks[i].published {
+			released[b.miner]++
+		}
+		if now.lost(i) && (!old || !before.lost(i)) {
+			lost[b.miner]++
+		}
+	}
+	for _, m := range e.miners {
+		if m.letter != alice && released[m.letter] > 0 {
+			story = append(story, fmt.Sprintf("%s publishes %s.", m.name, words.Count(released[m.letter], "hidden block")))
+		}
+	}
+	for _, m := range e.miners {
+		if lost[m.letter] > 0 {
+			story = append(story, fmt.Sprintf("%s loses %s.", m.name, words.Count(lost[m.letter], "block")))
+		}
+	}
+	if paid := now.blocks[now.root].height - before.blocks[before.root].height; paid > 0 {
+		story = append(story, fmt.Sprintf("The round ends, and pays %s.", words.Count(paid, "block")))
+	}
+	return strings.Join(story, " ")
+}
+
+// lost reports whether a block is known to have no future.
+func (t *tree) lost(i int) bool {
+	return !t.blocks[i].live && !slices.ContainsFunc(t.blocks[i:], func(b block) bool { return b.live && b.orParent == i })
+}

@@ -1,0 +1,147 @@
+package explain
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp"
+	"github.com/forkgym/forkgym/pomdp/mining"
+)
+
+// cue is something beyond the observation that an agent may know, as a small number.
+type cue struct {
+	name  string
+	level func(lane int) int
+	words func(low, high int) string // for a range of levels, both included
+}
+
+// knowledge is what can be known in each lane. An agent's own memory is closed to us, but
+// the exact belief holds all that any memory could, so its moves can be set against that.
+type knowledge struct {
+	seen    *env.Steps // in the full view, with the silence
+	game    *mining.Game
+	sighted bool           // the agent has the full view
+	beliefs []pomdp.Belief // by lane; nil if it has that, or if the game is too large
+	spare   pomdp.Belief
+	room    []int32
+
+	regimes []string
+	// Where things stand in the state's part of the full view.
+	rivals   []int
+	regimeAt int
+}
+
+// rivalsHidden finds, in a full view of any kind, the other attackers' hidden blocks.
+var rivalsHidden = regexp.MustCompile(`^state\.(l2|hidden_[1-9])$`)
+
+func newKnowledge(config env.Config, game *mining.Game, sighted bool, seen *env.Steps) *knowledge {
+	names := config.Space().Names[mining.ObservationSize:]
+	k := &knowledge{seen: seen, game: game, sighted: sighted, regimes: setup.Regimes(config.Whole()), regimeAt: slices.Index(names, "state.regime")}
+	for i, name := range names {
+		if rivalsHidden.MatchString(name) && !setup.Lone(config.Whole()) {
+			k.rivals = append(k.rivals, i)
+		}
+	}
+	if game != nil && !sighted {
+		for range seen.First {
+			k.beliefs = append(k.beliefs, slices.Clone(game.Model.Start))
+		}
+	}
+	return k
+}
+
+// update takes in the slot that has just been played.
+func (k *knowledge) update() error {
+	for lane, belief := range k.beliefs {
+		observation, _ := k.game.Observations.Number(mining.ObservationOf(k.seen.Observation(lane)))
+		next, err := k.game.Model.Update(k.spare, belief, int(k.seen.Played[lane]), observation)
+		if err != nil {
+			return err
+		}
+		k.spare, k.beliefs[lane] = belief, next
+	}
+	return nil
+}
+
+func (k *knowledge) state(lane int) []int32 { return k.seen.Observation(lane)[mining.ObservationSize:] }
+
+// regime returns a lane's true regime, or 0 in a game without regimes.
+func (k *knowledge) regime(lane int) int {
+	if k.regimeAt < 0 {
+		return 0
+	}
+	return int(k.state(lane)[k.regimeAt])
+}
+
+func (k *knowledge) hidden(state []int32) (blocks float64) {
+	for _, at := range k.rivals {
+		blocks += float64(state[at])
+	}
+	return blocks
+}
+
+// expect returns the mean of a function of the state, by a lane's belief.
+func (k *knowledge) expect(lane int, of func(state []int32) float64) (mean float64) {
+	for _, t := range k.beliefs[lane] {
+		k.room = k.game.Vector(k.room[:0], t.State)
+		mean += t.Prob * of(k.room)
+	}
+	return mean
+}
+
+// The steps in which beliefs are told apart.
+const (
+	blockStep  = 0.25
+	chanceStep = 5 // percent
+)
+
+// cues lists the silence first, and then what is seen or believed of the hidden state.
+func (k *knowledge) cues() []cue {
+	silence := func(lane int) int { state := k.state(lane); return int(state[len(state)-1]) }
+	cues := []cue{{"slots of silence", silence, between}}
+	if k.sighted && k.rivals != nil {
+		cues = append(cues, cue{"blocks that rivals hide", func(lane int) int { return int(k.hidden(k.state(lane))) }, between})
+	}
+	if k.sighted && k.regimes != nil {
+		cues = append(cues, cue{"regime", func(lane int) int { return k.regime(lane) + 1 }, between})
+	}
+	if k.beliefs == nil {
+		return cues
+	}
+	if k.rivals != nil {
+		cues = append(cues, cue{
+			"belief: blocks that rivals hide",
+			func(lane int) int { return int(k.expect(lane, k.hidden)/blockStep + 1e-9) },
+			func(low, high int) string {
+				return fmt.Sprintf("%v to %v", float64(low)*blockStep, float64(high+1)*blockStep)
+			},
+		})
+	}
+	for i, name := range k.regimes {
+		if i == 0 && len(k.regimes) <= 2 {
+			continue // the second's chance says it all
+		}
+		is := func(state []int32) float64 {
+			if int(state[k.regimeAt]) == i {
+				return 100
+			}
+			return 0
+		}
+		cues = append(cues, cue{
+			"belief: chance of " + name,
+			func(lane int) int { return min(int(k.expect(lane, is)/chanceStep+1e-9), 100/chanceStep-1) },
+			func(low, high int) string { return fmt.Sprintf("%d%% to %d%%", low*chanceStep, (high+1)*chanceStep) },
+		})
+	}
+	return cues
+}
+
+func between(low, high int) string {
+	if low == high {
+		return fmt.Sprint(low)
+	}
+	return fmt.Sprintf("%d to %d", low, high)
+}

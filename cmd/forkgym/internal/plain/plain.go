@@ -1,0 +1,28 @@
+// Package plain keeps users' words plain text, wherever they are written.
+package plain
+
+import (
+	"strings"
+	"unicode"
+)
+
+// Line replaces what could steer a terminal, break a table's columns or make an SVG file invalid.
+func Line(text string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case unicode.IsSpace(r):
+			return ' '
+		case !unicode.IsPrint(r):
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}
+
+// Cell also keeps a spreadsheet from taking the text for a formula.
+func Cell(text string) string {
+	if text = Line(text); strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
+		return "'" + text
+	}
+	return text
+}

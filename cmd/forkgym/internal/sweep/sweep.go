@@ -1,0 +1,177 @@
+// Package sweep works out the revenue of several agents as one parameter of a game varies.
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"sync/atomic"
+
+	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/parallel"
+	"github.com/forkgym/forkgym/pomdp"
+)
+
+// MaxPoints is the most values that one sweep takes.
+const MaxPoints = 1000
+
+// Sweep is a game, a parameter with its values, and the agents that play at each.
+type Sweep struct {
+	Game     env.Game
+	NoCap    bool // raise the cap at each point until the revenue settles
+	Vary     setup.Parameter
+	Values   []float64
+	Log      bool // the values grow by a factor
+	Agents   []Agent
+	Sampling benchmarks.Sampling
+}
+
+// Row is one agent's revenue at one value.
+type Row struct {
+	Agent   string  `json:"agent"`
+	Value   float64 `json:"-"` // JSON has it under the parameter's name
+	Revenue float64 `json:"revenue"`
+	Stderr  float64 `json:"stderr"`
+	Exact   bool    `json:"exact"`
+	Fair    float64 `json:"fair_share"`
+
+	// LowerBound marks an optimum that the cap still limits: without one she would earn more.
+	LowerBound bool           `json:"lower_bound"`
+	Uncapped   *uncap.Outcome `json:"uncapped,omitempty"`
+	Game       env.Game       `json:"-"`
+
+	formula  bool // no cap held
+	tooShort bool // the sample was too short for its game
+}
+
+// Table is the result of a sweep.
+type Table struct {
+	Sweep
+	Rows      []Row   // by agent, and then by value
+	Omissions []error // why rows are missing
+}
+
+// Space returns points from one value to another, at even steps or, if log, by an even factor.
+// They have no more digits than one would type, and none stands twice.
+func Space(p setup.Parameter, from, to float64, points int, log bool) ([]float64, error) {
+	switch {
+	case points < 1 || points > MaxPoints:
+		return nil, fmt.Errorf("--points is %d: it must be from 1 to %d", points, MaxPoints)
+	case points == 1 && from != to:
+		return nil, errors.New("one point cannot reach from --from to --to: give more --points")
+	case log && min(from, to) <= 0:
+		return nil, errors.New("--log needs --from and --to above 0")
+	}
+	values := []float64{from}
+	for i := 1; i < points-1; i++ {
+		part := float64(i) / float64(points-1)
+		value := from + part*(to-from)
+		if log {
+			value = from * math.Pow(to/from, part)
+		}
+		if value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 12, 64), 64); p.Whole {
+			value = math.Round(value)
+		}
+		values = append(values, value)
+	}
+	return slices.Compact(append(values, to)), nil
+}
+
+// Validate finds what is wrong with any point, before the work on the first.
+func (s Sweep) Validate() error {
+	if len(s.Agents) == 0 {
+		return errors.New("name at least one agent, as in --agent honest,bsm")
+	}
+	if s.NoCap && s.Vary.Name == "cap" {
+		return errors.New("--vary cap does not go with --cap none: give one or the other")
+	}
+	for _, value := range s.Values {
+		game, err := s.Vary.With(s.Game, value)
+		if err != nil {
+			return err
+		}
+		if s.NoCap && !setup.Lone(game) {
+			return fmt.Errorf("--cap none is for a lone Alice, and at %s %.6g she has a rival", s.Vary.Name, value)
+		}
+		for i, agent := range s.Agents {
+			if slices.ContainsFunc(s.Agents[:i], func(other Agent) bool { return other.Name == agent.Name }) {
+				return fmt.Errorf("%s is named twice", agent.Name)
+			}
+			if err := agent.check(game, s.NoCap); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Run works through a valid sweep on all cores. It leaves out the points at which an agent has no revenue,
+// for instance because the game is too large to solve, unless that leaves nothing.
+func (s Sweep) Run(ctx context.Context, progress func(done, total int)) (*Table, error) {
+	total := len(s.Agents) * len(s.Values)
+	rows, missing := make([]Row, total), make([]error, total)
+	var done atomic.Int64
+	err := parallel.For(ctx, len(s.Values), func(ctx context.Context, n int) error {
+		at := len(s.Values) - 1 - n // higher values tend to take longer, so they start first
+		game, err := s.Vary.With(s.Game, s.Values[at])
+		if err != nil {
+			return err
+		}
+		p := point{Sweep: s, game: game, problems: map[env.Game]*baselines.Problem{}}
+		for a, agent := range s.Agents {
+			i := a*len(s.Values) + at
+			rows[i] = Row{Agent: agent.Name, Value: s.Values[at], Fair: game.Seat.Alice, Game: game}
+			if err := p.fill(ctx, agent, &rows[i]); err != nil {
+				missing[i] = fmt.Errorf("%s at %s %.6g: %w", agent.Name, s.Vary.Name, s.Values[at], err)
+				if !errors.Is(err, pomdp.ErrTooLarge) && !errors.Is(err, baselines.ErrUnavailable) {
+					return missing[i]
+				}
+			}
+			progress(int(done.Add(1)), total)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	t := &Table{Sweep: s}
+	for i, row := range rows {
+		if missing[i] == nil {
+			t.Rows = append(t.Rows, row)
+		} else {
+			t.Omissions = append(t.Omissions, missing[i])
+		}
+	}
+	if len(t.Rows) == 0 {
+		return nil, missing[0]
+	}
+	return t, nil
+}
+
+// notes says what a reader must know of the rows.
+func (t *Table) notes() (notes []string) {
+	for _, agent := range t.Agents {
+		if agent.note != "" {
+			notes = append(notes, agent.note)
+		}
+	}
+	note := func(text string, applies func(Row) bool) {
+		if slices.ContainsFunc(t.Rows, applies) {
+			notes = append(notes, text)
+		}
+	}
+	note("≥ marks a lower bound: with a higher cap the optimum is higher still", func(r Row) bool { return r.LowerBound })
+	note("? marks a revenue that had not settled at the highest cap tried", func(r Row) bool { return r.unsettled() && !r.LowerBound })
+	note("± is the standard error of a sampled revenue", func(r Row) bool { return !r.Exact })
+	note("a sample was too short for its game, which may bias its revenue: raise --slots", func(r Row) bool { return r.tooShort })
+	return notes
+}
+
+func (r Row) unsettled() bool { return r.Uncapped != nil && !r.Uncapped.Settled }
