@@ -73,7 +73,11 @@ func RunToFile(ctx context.Context, path string, jobs []Job, seed uint64, progre
 	if err := checkJobs(jobs); err != nil {
 		return nil, err
 	}
-	report, err := resumeReport(path)
+	var report *Report
+	err := files.Locked(ctx, path, func() (err error) { // a file system without locks shows now, and not after the work
+		report, err = resumeReport(path)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}

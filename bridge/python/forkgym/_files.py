@@ -101,7 +101,11 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def _try_lock(name: Path) -> int | None:
-    descriptor, held = os.open(name, os.O_RDONLY | os.O_CREAT, 0o666), False
+    try:
+        descriptor = os.open(name, os.O_RDWR | os.O_CREAT, 0o666)  # NFS locks only what is open for writing
+    except PermissionError:  # it is another user's
+        descriptor = os.open(name, os.O_RDONLY | os.O_CREAT, 0o666)
+    held = False
     try:
         # The last holder removes the file, and a lock on a removed file keeps nobody out.
         with suppress(FileNotFoundError):

@@ -59,9 +59,13 @@ class ResultFile:
     label: dict[str, str]  # agent and notes, and the class if one was given
     training: dict[str, Any]
 
+    def __post_init__(self) -> None:
+        _files.check_writable(self.path)
+        with _files.locked(self.path):  # a file system without locks shows now, and not after the work
+            pass
+
     def look_up(self, options: Options) -> dict[str, Any] | None:
         """Return the run that the file holds for a task. Raise now if a new one could not be saved."""
-        _files.check_writable(self.path)
         run = {"task": options.request.get("task", ""), "full_view": options.request.get("full_view", False)}
         return self._record(options, run).get("held")
 
