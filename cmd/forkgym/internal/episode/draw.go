@@ -42,14 +42,17 @@ func (t *tree) scroll(first int) int {
 	return min(max(first, t.top()-columns+1), t.blocks[t.root].height)
 }
 
-func (f *Frame) width() int { return labelWidth + cellWidth*max(columns, f.tree.top()-f.first+1) }
+// width leaves room for at least so many heights.
+func (f *Frame) width(least int) int {
+	return labelWidth + cellWidth*max(least, f.tree.top()-f.first+1)
+}
 
 func (e *Episode) height() int { return headHeight + cellHeight*len(e.miners) }
 
 // Tree draws a frame as an SVG element, which needs [Style]. Each miner has a row, and the chains grow to the right.
 func (e *Episode) Tree(frame int) string {
 	f := &e.Frames[frame]
-	return fmt.Sprintf(`<svg class="tree" viewBox="0 0 %d %d" role="img" aria-label="The blocks after slot %d">%s</svg>`, f.width(), e.height(), frame+1, e.draw(f))
+	return fmt.Sprintf(`<svg class="tree" viewBox="0 0 %d %d" role="img" aria-label="The blocks after slot %d">%s</svg>`, f.width(columns), e.height(), frame+1, e.draw(f))
 }
 
 func (e *Episode) draw(f *Frame) string {
@@ -108,7 +111,7 @@ func (e *Episode) draw(f *Frame) string {
 
 // Storyboard draws all frames under each other, each with its story, as an SVG file.
 func (e *Episode) Storyboard(title string) []byte {
-	const margin, storyWidth, letters = 12, 250, 36 // so many letters fit the story's width
+	const margin, storyWidth, letters = 12, 290, 37 // so many letters fit the story's width
 	var body strings.Builder
 	top, width := margin, 0
 	for i := range e.Frames {
@@ -119,7 +122,7 @@ func (e *Episode) Storyboard(title string) []byte {
 			fmt.Fprintf(&body, `<text y="%d" font-size="14">%s</text>`, 13+lineHeight*(n+1), line)
 		}
 		fmt.Fprintf(&body, `<svg x="%d" overflow="visible">%s</svg></svg>`, storyWidth, e.draw(f))
-		top, width = top+max(e.height(), lineHeight*(len(lines)+1))+2*margin, max(width, storyWidth+f.width()+2*margin)
+		top, width = top+max(e.height(), lineHeight*(len(lines)+1))+2*margin, max(width, storyWidth+f.width(0)+2*margin)
 	}
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" class="tree" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d">
 <title>%s</title>

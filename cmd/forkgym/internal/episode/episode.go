@@ -145,13 +145,17 @@ func (e *Episode) tell(move words.Move, before, now *tree) string {
 			story = append(story, fmt.Sprintf("%s publishes %s.", m.name, words.Count(released[m.letter], "hidden block")))
 		}
 	}
+	var losses []string
 	for _, m := range e.miners {
 		if lost[m.letter] > 0 {
-			story = append(story, fmt.Sprintf("%s loses %s.", m.name, words.Count(lost[m.letter], "block")))
+			losses = append(losses, fmt.Sprintf("%s of %s's", words.Count(lost[m.letter], "block"), m.name))
 		}
 	}
+	if losses != nil {
+		story = append(story, "Lost: "+strings.Join(losses, ", ")+".")
+	}
 	if paid := now.blocks[now.root].height - before.blocks[before.root].height; paid > 0 {
-		story = append(story, fmt.Sprintf("The round ends, and pays %s.", words.Count(paid, "block")))
+		story = append(story, fmt.Sprintf("Paid: %s.", words.Count(paid, "block")))
 	}
 	return strings.Join(story, " ")
 }

@@ -37,8 +37,9 @@ type reading struct {
 }
 
 const (
-	leastExplained = 0.2 // a cue that explains less is not shown
-	alike          = 0.1 // neighbouring levels are joined if no move's share differs by more
+	leastExplained = 0.2  // a cue that explains less is not shown
+	alike          = 0.1  // neighbouring levels are joined if no move's share differs by more,
+	rare           = 0.03 // or if both have less than this share of the cases
 
 	// By luck, a cue explains about half a nat for each free share. It must beat that by so many times.
 	aboveLuck = 10
@@ -95,9 +96,10 @@ func (c cue) weigh(levels map[int]tally) (shown Cue, all tally, nats float64) {
 		return shown, all, nats
 	}
 	shown = Cue{Name: c.name, Explains: nats / all.surprise()}
+	isRare := func(t tally) bool { return float64(t.total()) < rare*float64(all.total()) }
 	for len(order) > 0 {
 		moves, n := maps.Clone(levels[order[0]]), 1
-		for ; n < len(order) && moves.distance(levels[order[n]]) < alike; n++ {
+		for ; n < len(order) && (moves.distance(levels[order[n]]) < alike || isRare(moves) && isRare(levels[order[n]])); n++ {
 			moves.plus(levels[order[n]])
 		}
 		shown.Ranges = append(shown.Ranges, Range{c.words(order[0], order[n-1]), float64(moves.total()) / float64(all.total()), moves.mix()})

@@ -34,7 +34,7 @@ type Page struct {
 // grid is the cells of one phase, in rows from the highest lead down.
 type grid struct {
 	Title   string
-	Lengths []int
+	Columns int // one for each public length
 	Rows    []gridRow
 }
 
@@ -50,24 +50,22 @@ type gridCell struct {
 
 func letter(kind words.Kind) string { return strings.ToUpper(string(kind[:1])) }
 
+// grids gives all phases the same rows, so that they can be read across.
 func (r *Report) grids() (grids []grid) {
-	titles := map[Phase]string{Quiet: "No tie, and nothing to match", Matchable: "She could match: the public chain has just grown, or others are tied", Tied: "She is in a tie"}
+	byLead := func(a, b Cell) int { return a.Lead - b.Lead }
+	lowest, highest := slices.MinFunc(r.Grid, byLead).Lead, slices.MaxFunc(r.Grid, byLead).Lead
+	titles := map[Phase]string{Quiet: "Nothing to match", Matchable: "A match is open", Tied: "She is in a tie"}
 	for _, phase := range []Phase{Quiet, Matchable, Tied} {
 		cells := slices.DeleteFunc(slices.Clone(r.Grid), func(c Cell) bool { return c.Phase != phase })
 		if len(cells) == 0 {
 			continue
 		}
-		g := grid{Title: titles[phase]}
-		for _, c := range cells {
-			g.Lengths = append(g.Lengths, c.Public)
+		g := grid{Title: titles[phase], Columns: 1 + slices.MaxFunc(cells, func(a, b Cell) int { return a.Public - b.Public }).Public}
+		for lead := highest; lead >= lowest; lead-- {
+			g.Rows = append(g.Rows, gridRow{lead, make([]*gridCell, g.Columns)})
 		}
-		slices.Sort(g.Lengths)
-		g.Lengths = slices.Compact(g.Lengths)
-		for _, c := range slices.Backward(cells) {
-			if len(g.Rows) == 0 || g.Rows[len(g.Rows)-1].Lead != c.Lead {
-				g.Rows = append(g.Rows, gridRow{c.Lead, make([]*gridCell, len(g.Lengths))})
-			}
-			g.Rows[len(g.Rows)-1].Cells[slices.Index(g.Lengths, c.Public)] = newGridCell(c)
+		for _, c := range cells {
+			g.Rows[highest-c.Lead].Cells[c.Public] = newGridCell(c)
 		}
 		grids = append(grids, g)
 	}
@@ -85,7 +83,9 @@ func newGridCell(c Cell) *gridCell {
 	}
 	largestFirst(cell.Kinds, func(p Part) float64 { return p.Share })
 	for _, p := range cell.Kinds[:min(len(cell.Kinds), 2)] {
-		cell.Label += letter(p.Kind)
+		if p.Share >= 0.05 { // less would not show as a colour either
+			cell.Label += letter(p.Kind)
+		}
 	}
 	return cell
 }
