@@ -117,6 +117,7 @@ type scoreReply struct {
 	benchmarks.Result
 	Digest   string              `json:"sha256"`
 	Training *baselines.Training `json:"training,omitempty"` // of a checkpoint
+	Game     *env.Game           `json:"game,omitempty"`     // unless the task names it
 }
 
 func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none scoreReply, _ error) {
@@ -146,5 +147,9 @@ func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none sc
 	}
 	defer done()
 	result, err := benchmarks.Evaluate(ctx, problem, policy, benchmarks.Settings{Sampling: drawSampling(request.Quick)})
-	return scoreReply{result, job.Digest, job.Training}, err
+	reply := scoreReply{Result: result, Digest: job.Digest, Training: job.Training}
+	if problem.Task == "" {
+		reply.Game = new(problem.Config.Whole())
+	}
+	return reply, err
 }

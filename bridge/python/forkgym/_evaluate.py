@@ -123,7 +123,7 @@ def _play(policy: Policy, options: Options, quick: bool) -> dict[str, Any]:
         for _ in range(trial.description["episode_length"]):
             info = {**steps.info(), "reward": steps.rewards(), "first": steps.flags("first"), "task": task}
             steps = trial.step(policy(steps.observations(), info))
-        return trial.call("Result")
+        return trial.call("Result") | ({"game": trial.description["game"]} if task == "custom" else {})
 
 
 def _score_file(path: Path, options: Options, quick: bool) -> dict[str, Any]:

@@ -31,5 +31,7 @@ def score(path: Path, request: dict[str, Any], *flags: str) -> dict[str, Any]:
         done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode != 0:
         raise ValueError(done.stderr.rpartition("forkgym: ")[2].strip() or f"forkgym ended with {done.returncode}")
-    printed = json.loads(done.stdout)  # which also tells of the game
+    printed = json.loads(done.stdout)
+    if printed["task"] != "custom":
+        del printed["game"]  # a result file names it by its task
     return {"sha256": digest} | {field.name: printed[field.name] for field in fields(Result) if field.name in printed}

@@ -39,6 +39,8 @@ class Result:
     """Whether the policy was handed the silence count."""
     history: int = 0
     """How many past slots it was handed."""
+    game: dict[str, Any] | None = None
+    """A custom game, with every default spelled out; None for a task, whose ID names its game."""
 
     @classmethod
     def _read(cls, run: dict[str, Any]) -> Result:
@@ -48,7 +50,17 @@ class Result:
         error = "exact" if self.exact else f"standard error {self.stderr:.6f}"
         score = "no score" if self.score is None else f"score {self.score:.3f}"
         gap = "" if self.gap is None else f", gap {self.gap:.6f}"
-        return f"{self.task}: revenue {self.revenue:.6f} ({error}), {score}{gap}"
+        game = "" if self.game is None else f" ({_describe(self.game)})"
+        return f"{self.task}{game}: revenue {self.revenue:.6f} ({error}), {score}{gap}"
+
+
+def _describe(part: Any) -> str:
+    """A game on one line, without the entries of its opponents' policies."""
+    if isinstance(part, dict):
+        return "a policy" if "format" in part else ", ".join(f"{key} {_describe(item)}" for key, item in part.items())
+    if isinstance(part, list):
+        return " ".join(f"[{_describe(item)}]" for item in part)
+    return f"{part:.6g}" if isinstance(part, float) else str(part)
 
 
 @dataclass(frozen=True)

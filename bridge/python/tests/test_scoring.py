@@ -53,6 +53,15 @@ def test_a_policy_with_memory_sees_each_slot_in_order_and_no_state():
 def test_the_full_view_marks_the_result():
     result = forkgym.evaluate(lambda o, info: honest(o[:, :5], info), "Custom-v0", cap=2, full_view=True, quick=True)
     assert (result.task, result.full_view) == ("custom", True)
+    assert (result.game["cap"], result.game["bob"]) == (2, 0.3)
+
+
+def test_a_custom_games_result_names_it(tmp_path):
+    path = tmp_path / "honest.json"
+    forkgym.save_policy(honest, "Custom-v0", path, cap=1, opponents=[{"power": 0.2, "plays": "bsm"}])
+    result = forkgym.evaluate(path)
+    assert result.game == command("eval", "--agent", path)["game"]
+    assert str(result).startswith("custom (alice 0.3, cap 1, horizon 2, p 0.9, opponents [power 0.2, plays bsm]): ")
 
 
 def test_a_saved_policy_is_scored_exactly(tmp_path):
