@@ -69,7 +69,10 @@ func newSolve() *cobra.Command {
   mdp    the ceiling: the optimum with Bob's chain in view
   pomdp  a controller's exact revenue, and a proven bound on all that observations
          allow; after Ctrl-C it reports and saves its best controller, if any
-  aems2  an estimate of the same optimum, by the paper's Algorithm 1`,
+  aems2  an estimate of the same optimum, by the paper's Algorithm 1
+
+To see what the best policy does, give the same game to 'forkgym explain --agent mdp',
+or give that command the file of --out.`,
 		Example: "  forkgym solve --method mdp --task Deep\n  forkgym solve --method pomdp --task Fog --out fog.json\n  forkgym solve --method aems2 --alice 0.3 --bob 0.3 --cap 2",
 		Args:    noArgs,
 	}

@@ -1,0 +1,52 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/forkgym/forkgym/internal/testkit"
+)
+
+// fenced returns the blocks of one language in a page of the manual, and its folder. It leaves the test in an empty one.
+func fenced(t *testing.T, page, language string) (blocks []string, folder string) {
+	folder = testkit.Must(filepath.Abs("../../docs"))
+	text := string(testkit.Must(os.ReadFile(filepath.Join(folder, page))))
+	for _, match := range regexp.MustCompile("(?ms)^```"+language+"\n(.*?)^```$").FindAllStringSubmatch(text, -1) {
+		blocks = append(blocks, match[1])
+	}
+	if len(blocks) == 0 {
+		t.Fatalf("%s has no block in %s", page, language)
+	}
+	t.Chdir(t.TempDir())
+	return blocks, folder
+}
+
+func TestTheIntroductionsPicturesAreCurrent(t *testing.T) {
+	blocks, folder := fenced(t, "introduction.md", "sh")
+	for line := range strings.Lines(blocks[0]) {
+		succeed(t, strings.TrimPrefix(line, "forkgym "), "--lanes", "2") // the sample has no part in the picture
+		name := strings.TrimSpace(line[strings.LastIndex(line, " "):])
+		testkit.Golden(t, filepath.Join(folder, name), []byte(readSVG(t, name)))
+	}
+}
+
+func TestTheAnswersThatTheManualQuotesAreCurrent(t *testing.T) {
+	if os.Getenv("FORKGYM_SLOW") == "" {
+		t.Skip("it takes half a minute: set FORKGYM_SLOW=1")
+	}
+	t.Run("quotes", func(t *testing.T) {
+		blocks, _ := fenced(t, "answers.md", "console")
+		succeed(t, "solve --method pomdp --task Duel --out policy.json")
+		for _, block := range blocks {
+			line, quoted, _ := strings.Cut(strings.TrimPrefix(block, "$ forkgym "), "\n")
+			expectPhrases(t, succeed(t, line), strings.Split(quoted, "...\n")...)
+		}
+	})
+	blocks, _ := fenced(t, "answers.md", "sh")
+	for line := range strings.Lines(strings.Join(blocks, "")) {
+		expectPhrases(t, succeed(t, strings.TrimPrefix(line, "forkgym ")), "fair share")
+	}
+}
