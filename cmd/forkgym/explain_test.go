@@ -128,7 +128,7 @@ func TestEveryAgentCanBeExplainedInEveryKindOfGame(t *testing.T) {
 
 func TestDeparturesAreFromTheOtherAgent(t *testing.T) {
 	e := explainLine(t, "--agent honest --task Solo --lanes 8")
-	if d := e.Departures; len(d) != 1 || d[0].Words != "one hidden block, no public block" || d[0].Move.String() != "override with 1" || d[0].Instead.Kind != words.Wait {
+	if d := e.Departures; len(d) != 1 || d[0].Words != "one hidden block, no public block" || d[0].String() != "override with 1" || d[0].Instead.Kind != words.Wait {
 		t.Fatalf("honest departs from bsm in %+v", d)
 	}
 	testkit.Near(t, "the share of slots after a block of hers", e.Departures[0].Share, 0.35, 0.02)

@@ -22,7 +22,7 @@ type Part struct {
 
 func (m Mix) String() string {
 	if len(m) == 1 {
-		return m[0].Move.String()
+		return m[0].String()
 	}
 	var parts []string
 	for _, p := range m {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
 )
 
 // section is a part of a report in words, for the terminal and the page alike.
@@ -49,7 +51,7 @@ func (r *Report) departures(rows int) section {
 		}
 		s.Text = fmt.Sprintf("In %s of the slots, %s would have moved otherwise.", percent(share), r.Against)
 		s.Tables = []table{newTable(r.Departures, rows, []string{"slots", "situation", "move", r.Against}, func(d Departure) []string {
-			return []string{percent(d.Share), d.Words, d.Move.String(), d.Instead.String()}
+			return []string{percent(d.Share), d.Words, d.String(), d.Instead.String()}
 		})}
 	}
 	if r.Unanswered > 0 {
@@ -72,7 +74,7 @@ func (r *Report) losses(rows int) section {
 		}
 		s.Text = fmt.Sprintf("These moves cost %.4f of revenue in all, against the best play with everything in view.", revenue)
 		s.Tables = []table{newTable(r.Losses, rows, []string{"costs", "situation", "move", "ceiling", "slots"}, func(l Loss) []string {
-			return []string{fmt.Sprintf("%.5f", l.Revenue), l.Words, l.Move.String(), l.Instead.String(), percent(l.Share)}
+			return []string{fmt.Sprintf("%.5f", l.Revenue), l.Words, l.String(), l.Instead.String(), percent(l.Share)}
 		})}
 	}
 	return s
@@ -84,7 +86,10 @@ func (r *Report) memory(situations int) section {
 		return s
 	}
 	shown := r.Memory[:min(situations, len(r.Memory))]
-	s.Text = fmt.Sprintf("Its move changes with more than the observation. Situations like that: %d, of which %d follow.", len(r.Memory), len(shown))
+	s.Text = fmt.Sprintf("In %s its move changes with more than the observation.", words.Count(len(r.Memory), "situation"))
+	if len(shown) < len(r.Memory) {
+		s.Text += " Here is where that shows most."
+	}
 	for _, d := range shown {
 		caption := fmt.Sprintf("With %s (%s of the slots):", d.Words, percent(d.Share))
 		for _, cue := range d.On {
@@ -108,8 +113,8 @@ func (r *Report) ties() section {
 	}
 	switch only := r.Ties[0]; {
 	case only.Regime != "":
-		s.Text = "How often it matches in each regime, and how often her branch then wins."
-		s.Tables = []table{newTable(r.Ties, len(r.Ties), []string{"slots", "regime", "won"}, func(t Ties) []string {
+		s.Text = "In what share of each regime's slots it matches, and how often her branch then wins."
+		s.Tables = []table{newTable(r.Ties, len(r.Ties), []string{"matches", "regime", "won"}, func(t Ties) []string {
 			return []string{percent(t.Matches), t.Regime, won(t)}
 		})}
 	case only.Matches == 0:

@@ -67,7 +67,7 @@ func parameters() []Parameter {
 		share("p", "p: the chance of a block in a slot", 0.2, 1, func(s *mining.Params) *float64 { return &s.P }),
 		blocks("cap", "cap: the most blocks that an attacker hides", 1, 6, func(s *mining.Params) *int { return &s.Cap }),
 		blocks("horizon", "horizon: the public length at which Alice stops trailing", 2, 10, func(s *mining.Params) *int { return &s.Horizon }),
-		{Name: "stay", Label: "stay: slots until the regime is drawn again", From: 4, To: 1024, set: inWorld(setStay)},
+		{Name: "stay", Label: "stay, in slots", From: 4, To: 1024, set: inWorld(setStay)},
 		opponent("opponent", 1),
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/env/blocktree"
 	"github.com/forkgym/forkgym/pomdp"
+	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // highestCap is lower than for a single answer, since a sweep has many.
@@ -138,9 +139,7 @@ func (p point) capLimits(ctx context.Context, optimum float64) (bool, error) {
 		return false, nil
 	}
 	wider := p.game
-	if wider.Seat.Cap += uncap.Step; wider.Validate() != nil {
-		return true, nil
-	}
+	wider.Seat.Cap = min(wider.Seat.Cap+uncap.Step, mining.MaxCap)
 	answers, err := uncap.Ceiling(ctx, p.problem(wider))
 	if errors.Is(err, pomdp.ErrTooLarge) {
 		return true, nil // it is a lower bound in any case

@@ -134,6 +134,9 @@ func (t *Table) chart(ctx context.Context) chart.Chart {
 		Y:       chart.Axis{Label: "Alice's revenue", Percent: true},
 		Caption: t.Describe(),
 	}
+	if slices.ContainsFunc(t.Rows, func(r Row) bool { return !r.Exact }) {
+		c.Caption += ". A bar reaches one standard error each way."
+	}
 	if t.Vary.Whole && len(t.Values) <= 16 {
 		c.X.Ticks = t.Values
 	}

@@ -50,9 +50,9 @@ func (o Outcome) String() string {
 	case o.Change == nil:
 		return fmt.Sprintf("NOT SETTLED: the game is too large to solve past cap %d", o.Cap)
 	case o.Settled:
-		return fmt.Sprintf("settled at cap %d: the step from %d moved the answer by %.6f", o.Cap, o.Cap-Step, *o.Change)
+		return fmt.Sprintf("settled at cap %d: the step from %d moved the answer by %.6f. The figures are for cap %[1]d", o.Cap, o.Cap-Step, *o.Change)
 	}
-	return fmt.Sprintf("NOT SETTLED at cap %d, the highest tried: the step from %d still moved the answer by %.6f", o.Cap, o.Cap-Step, *o.Change)
+	return fmt.Sprintf("NOT SETTLED at cap %d, the highest tried: the step from %d still moved the answer by %.6f. Without a cap the optimum may be higher", o.Cap, o.Cap-Step, *o.Change)
 }
 
 // Raise asks the question at one cap after another, up to the highest, and returns the last problem
