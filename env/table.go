@@ -130,7 +130,7 @@ func (b *tabulator[S]) checkSize(ctx context.Context, width int) error {
 var errNoTable = fmt.Errorf("the game is %w for a stepping table", pomdp.ErrTooLarge)
 
 func (b *tabulator[S]) finish() *table {
-	t, states, vector := b.table, b.queue, b.rules.vector
+	t, states, vector := b.table, b.queue, b.vector
 	t.states, t.stateVector = len(states), func(dst []int32, state int32) []int32 { return vector(dst, states[state]) }
 	return t
 }

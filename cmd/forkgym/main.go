@@ -27,7 +27,7 @@ const (
 
 func commands() []*cobra.Command {
 	return []*cobra.Command{
-		newBench(), newEval(), newSolve(), newExplain(), newSweep(), newTrain(), newServe(), newAsk(), newLeaderboard(), newAnalyze(), newReproduce(), newExport(), newPlay(),
+		newBench(), newEval(), newSolve(), newArena(), newExplain(), newSweep(), newTrain(), newServe(), newAsk(), newLeaderboard(), newAnalyze(), newReproduce(), newExport(), newPlay(),
 	}
 }
 

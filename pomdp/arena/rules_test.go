@@ -147,6 +147,23 @@ func TestHiddenBlocksChangeNothingForOthers(t *testing.T) {
 	})
 }
 
+// Bounds on a best reply rest on this: all that a reward can add is how many of the adopted blocks are the seat's own.
+func TestRewardsFollowFromObservationsButForAnAdoptedBranch(t *testing.T) {
+	eachStep(t, 300, func(r *arena.Rules, s *arena.State, actions []int, draw float64) {
+		o := r.Play(s, actions, draw)
+		for seat, action := range actions {
+			before, now := r.Observe(s, seat), r.Observe(&o.Next, seat)
+			height := before.Published + action - mining.Wait
+			if action == mining.Adopt {
+				height = before.Public
+			}
+			if int(o.Own[seat]+o.Others[seat]) != height-now.Published || action != mining.Adopt && int(o.Others[seat]) != before.Honest-now.Honest {
+				t.Errorf("seat %d goes from %v to %v, with a reward of %d and %d", seat, before, now, o.Own[seat], o.Others[seat])
+			}
+		}
+	})
+}
+
 // Once all stand on one block, every seat has been told of the same blocks, and
 // the seats' own ones are among them.
 func TestRewardsAgreeWheneverAllMeet(t *testing.T) {

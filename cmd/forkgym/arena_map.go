@@ -1,0 +1,69 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
+	"github.com/forkgym/forkgym/internal/chart"
+	"github.com/forkgym/forkgym/internal/files"
+)
+
+func newArenaMap() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "map",
+		Short:   "Map the powers of two seats at which a strategy is an equilibrium",
+		Example: "  forkgym arena map --out honest.png\n  forkgym arena map --plays bsm --cap 2 --step 5%",
+		Args:    noArgs,
+	}
+	plays, step := cmd.Flags().String("plays", "honest", "the `strategy` of both seats: a name or a policy file"), 0.02
+	shareVar(cmd.Flags(), &step, "step", "the distance between powers")
+	j := addJudgeFlags(cmd)
+	path := cmd.Flags().String("out", "", "also draw the map in this `file`, a .png or an .svg")
+	out := addOutput(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		draw := map[string]func(chart.Chart) ([]byte, error){".png": chart.Chart.PNG, ".svg": chart.Chart.SVG}[strings.ToLower(filepath.Ext(*path))]
+		switch {
+		case step < 0.005 || step > 0.2:
+			return usage(fmt.Errorf("--step is %v: it must be from 0.005 to 0.2", step))
+		case cmd.Flags().Changed("out") && draw == nil:
+			return usage(fmt.Errorf("--out is %.64q: it must end in .png or .svg", *path))
+		}
+		err := checkJudge(cmd, j)
+		if draw != nil {
+			err = cmp.Or(err, files.CheckReplaceable(*path, ""))
+		}
+		if err != nil {
+			return err
+		}
+		strategy, err := findStrategy(*plays, j.Game)
+		if err != nil {
+			return err
+		}
+		bar := watchJudge(cmd, j)
+		survey, err := j.Survey(cmd.Context(), strategy, step)
+		if bar.stop(); err != nil {
+			return err
+		}
+		title := fmt.Sprintf("Both seats play %s: %v", plain.Line(strategy.Name), gameOf(j))
+		if draw != nil {
+			image, err := draw(survey.Chart(title))
+			if err != nil {
+				return err
+			} else if err := files.Write(*path, image); err != nil {
+				return err
+			}
+		}
+		return out.print(joined{gameOf(j), survey}, func(w io.Writer) {
+			fmt.Fprintf(w, "%s\n\n", title)
+			survey.Print(w)
+		})
+	}
+	return cmd
+}
