@@ -69,6 +69,7 @@ bench-go:
 
 bench-python: $(LEARNERS_VENV)/.installed server
 	$(LEARNERS_VENV)/bin/python bridge/python/speed.py
+	$(LEARNERS_VENV)/bin/python bridge/python/arena_speed.py
 
 # The project's leaderboard. Afterwards, copy its overall tables to the README.
 board: build

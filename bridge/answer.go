@@ -34,9 +34,15 @@ func answer(ctx context.Context, question string, in io.Reader) ([]byte, error) 
 	} else if len(raw) > maxRequestBytes {
 		return nil, exhausted("the request is larger than the limit of %d MiB", maxRequestBytes>>20)
 	}
+	if question == "situations" || question == "policy" {
+		return answerSeatPolicy(question, raw)
+	}
 	var request makeRequest
 	if err := safepack.Unmarshal(raw, &request, true); err != nil {
 		return nil, fmt.Errorf("the request is malformed: %w", err)
+	}
+	if request.Arena != nil {
+		return answerArena(ctx, question, &request)
 	}
 	plan, err := request.plan()
 	if err != nil {

@@ -12,12 +12,23 @@ import (
 	"github.com/forkgym/forkgym/env"
 )
 
+// games are the lanes of an [env.Batch], or of an arena.
+type games interface {
+	Lanes() int
+	Reset(seed uint64) *env.Steps
+	Reseed(lane int, seed uint64) error
+	ResetLane(lane int, seed uint64) (*env.Steps, error)
+	RestartLane(lane int) (*env.Steps, error)
+	Step(actions []int32) (*env.Steps, error)
+	Render(lane int) (string, error)
+}
+
 // environment is a batch or a trial that a client plays.
 type environment struct {
 	bytes int64 // its share of the budget
 
 	mutex   sync.Mutex
-	batch   *env.Batch        // nil for a trial
+	batch   games             // nil for a trial
 	trial   *benchmarks.Trial // nil for a batch
 	actions []int32
 	reply   stepReply // its Turn counts the resets and steps so far
@@ -25,23 +36,31 @@ type environment struct {
 
 // footprint estimates an environment's memory, and refuses one whose replies could not be sent.
 func footprint(config env.Config, lanes int) (int64, error) {
+	if err := config.Validate(); err != nil {
+		return 0, err
+	}
+	return footprintOf(config.World, lanes, config.Space())
+}
+
+// footprintOf is footprint for lanes that show a row of each space.
+func footprintOf(world env.World, lanes int, spaces ...env.Space) (int64, error) {
 	const (
 		copies      = 8   // of a reply: the batch's wider arrays, final rows, the packed arrays and the body
 		laneBytes   = 512 // for a lane's state. Stepping tables are shared, and have a limit of their own
 		worldCopies = 8   // of an opponent's policy, once it is read
 	)
-	if err := config.Validate(); err != nil {
-		return 0, err
-	}
 	if lanes > env.MaxLanes {
 		return 0, exhausted("lanes is %d: the limit is %d", lanes, env.MaxLanes)
 	}
 	lanes = max(lanes, 0) // env.NewBatch refuses fewer, and until then they must not add to the budget
-	size := int64(replySize(lanes, config.Space()))
+	var size int64
+	for _, space := range spaces {
+		size += int64(replySize(lanes, space))
+	}
 	if 2*size > maxReplyBytes { // final rows may double it
 		return 0, exhausted("a step of %d such lanes may take %d MiB, and the limit is %d: use fewer lanes, or less history", lanes, 2*size>>20, maxReplyBytes>>20)
 	}
-	return copies*size + int64(lanes)*laneBytes + worldCopies*int64(len(config.World)), nil
+	return copies*size + int64(lanes)*laneBytes + worldCopies*int64(len(world)), nil
 }
 
 func describe(id, task string, config env.Config, lanes int) makeReply {
@@ -83,7 +102,10 @@ func (r *makeRequest) plan() (p batchPlan, err error) {
 	return p, err
 }
 
-func makeEnvironment(ctx context.Context, request *makeRequest) (makeReply, error) {
+func makeEnvironment(ctx context.Context, request *makeRequest) (any, error) {
+	if request.Arena != nil {
+		return makeArena(ctx, request)
+	}
 	plan, err := request.plan()
 	if err != nil {
 		return makeReply{}, err
@@ -151,10 +173,10 @@ func (e *environment) readSeeds(request *resetRequest) (seeds []uint64, mask []b
 	}
 	var u unpacker
 	if request.Seeds != nil {
-		seeds = unpack[uint64](&u, "seeds", request.Seeds, len(e.actions))
+		seeds = unpack[uint64](&u, "seeds", request.Seeds, e.batch.Lanes())
 	}
 	if request.Mask != nil {
-		mask = unpack[bool](&u, "mask", request.Mask, len(e.actions))
+		mask = unpack[bool](&u, "mask", request.Mask, e.batch.Lanes())
 	}
 	return seeds, mask, u.err
 }
@@ -167,7 +189,7 @@ func (e *environment) reset(seeds []uint64, mask []bool) (_ body, err error) {
 		e.batch.Reset(0)
 	}
 	var steps *env.Steps
-	for lane := 0; lane < len(e.actions) && err == nil; lane++ {
+	for lane := 0; lane < e.batch.Lanes() && err == nil; lane++ {
 		switch {
 		case mask != nil && !mask[lane]:
 		case seeds != nil:
@@ -218,6 +240,9 @@ func (e *environment) play() (*env.Steps, error) {
 // show encodes the next turn's reply now, while its arrays are still this call's.
 func (e *environment) show(steps *env.Steps) (body, error) {
 	e.reply.Turn++
+	if a, ok := e.batch.(*arenaGames); ok {
+		return a.show(e.reply.Turn)
+	}
 	e.reply.fill(steps)
 	return encode(&e.reply)
 }

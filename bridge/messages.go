@@ -80,6 +80,8 @@ type makeRequest struct {
 	Strict        bool     `json:"strict"`
 	Lanes         *int     `json:"lanes"`
 	Autoreset     string   `json:"autoreset"`
+
+	Arena *arenaChoice `json:"arena,omitempty"` // in place of a task or a game, and of the view and rho
 }
 
 var autoresetNames = map[env.Autoreset]string{env.NextStep: "next_step", env.SameStep: "same_step", env.Disabled: "disabled"}

@@ -45,6 +45,7 @@ func (s *service) describe() *grpc.ServiceDesc {
 			method("Reseed", reseed),
 			method("Step", step),
 			method("Render", render),
+			method("State", arenaState),
 			method("Close", closeEnvironment),
 			method("Trial", s.startTrial),
 			method("Result", trialResult),

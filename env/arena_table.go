@@ -89,8 +89,7 @@ func (t *table) seenFrom(seat int) *table {
 	return &own
 }
 
-// SteppingTable is [Config.SteppingTable] for each free seat, or else each state's picture in full.
-// A seat after the first lacks the arrays that it shares with that one.
+// SteppingTable is [Config.SteppingTable] with joint actions, and with pictures that show all.
 func (c ArenaConfig) SteppingTable(ctx context.Context, pictures bool) ([]byte, error) {
 	e, err := c.engine()
 	if err != nil {
@@ -102,10 +101,10 @@ func (c ArenaConfig) SteppingTable(ctx context.Context, pictures bool) ([]byte, 
 	} else if pictures {
 		return t.pictures(e, true)
 	}
-	seats := []any{t.file()}
+	f := t.file()
 	for seat := 1; seat < len(c.Seats); seat++ {
-		f := t.seenFrom(seat).file()
-		seats = append(seats, map[string]any{"yield": f.Yield, "yields": f.Yields, "observed": f.Observed})
+		own := t.seenFrom(seat).file()
+		f.Rivals = append(f.Rivals, map[string]any{"yield": own.Yield, "yields": own.Yields, "observed": own.Observed})
 	}
-	return safepack.Marshal(seats)
+	return safepack.Marshal(f)
 }

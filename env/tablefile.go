@@ -28,6 +28,8 @@ type tableFile struct {
 	Observed     []byte `json:"observed"`     // int32 by state: its observation
 	Observations []byte `json:"observations"` // int16, a row for each observation
 	Masks        []byte `json:"masks"`        // a row for each observation
+
+	Rivals []map[string]any `json:"rivals,omitempty"` // for each further free seat of an arena, the keys in which it differs
 }
 
 // yield is what a landing brings: own, others, the action played, and the next silence count after each count.

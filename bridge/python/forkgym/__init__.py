@@ -9,6 +9,7 @@ from importlib.metadata import version
 
 import gymnasium
 
+from forkgym import arena
 from forkgym._env import MiningEnv
 from forkgym._errors import ServerError
 from forkgym._evaluate import Policy, evaluate, save_policy
@@ -26,6 +27,7 @@ __all__ = [
     "Policy",
     "Result",
     "ServerError",
+    "arena",
     "evaluate",
     "model",
     "save_policy",

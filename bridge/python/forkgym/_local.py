@@ -75,7 +75,7 @@ class LocalGame(_OnTable):
         info = {"action_mask": self.mask(), "own": 0, "others": 0, "played": 0, "coerced": False}
         return self._observe(), info
 
-    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+    def step(self, action: Any, joint: int | None = None) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         table, before = self.table, self._state
         if self._slot == self._length:
             raise ResetNeeded(OVER if self.begun else NOT_BEGUN)
@@ -85,7 +85,7 @@ class LocalGame(_OnTable):
             raise ValueError(complaint)
 
         first, odds, next_state, yields = table.scalars
-        move, stream = before * table.actions + action, self._stream + STRIDE & WORD
+        move, stream = before * table.width + (action if joint is None else joint), self._stream + STRIDE & WORD
         landing = first[move] + bisect_right(table.bounds[odds[move]], mix(stream) >> 11)
         own, others, played, reward, silence = self._yields[yields[landing]]
         if self._history:
@@ -199,16 +199,17 @@ class LocalBatch(_OnTable, AnyBatch):
         self._check_begun()
         return self.table.masks.take(self._sight.states, 0)
 
-    def step(self, actions: ArrayLike) -> LocalSteps:
+    def step(self, actions: ArrayLike, joint: Integers | None = None) -> LocalSteps:
         self._check_begun()
         table, (states, silence, past) = self.table, self._sight
-        waiting = self._ends == self._clock if self._clock == self._due else None  # their episodes are over
+        waiting = self._waiting()
         moves = self._moves(check_actions(actions, self.lanes), waiting)
 
         if self._used == len(self._bands):
             slots = min(max(_DRAWS_AHEAD // self.lanes, 1), _SLOTS_AHEAD)
             self._bands = table.picker.bands(draws_after(self._settle(), slots))
-        landings = table.picker.landings(moves, self._bands[self._used])
+        joint_moves = moves if joint is None else states * table.width + joint
+        landings = table.picker.landings(joint_moves, self._bands[self._used])
         yields = table.yields.take(landings)
         if self._silent:
             silence = table.silence.take(yields * table.silence.shape[1] + silence)
@@ -244,6 +245,10 @@ class LocalBatch(_OnTable, AnyBatch):
 
     def close(self) -> None:
         self.begun = False
+
+    def _waiting(self) -> Flags | None:
+        """Return the lanes whose episodes are over, if there are any."""
+        return self._ends == self._clock if self._clock == self._due else None
 
     def _moves(self, asked: NDArray[Any], waiting: Flags | None) -> Integers:
         """Return each lane's move, or raise before any lane has moved."""

@@ -3,6 +3,8 @@
 A *move* is an action that is asked for in a state, numbered state * actions + action. It has a run of *landings*,
 one for each way that the slot can go, and its *odds* say which of them a draw picks. A landing has a next state and a
 *yield*: the blocks won, the action played, and what becomes of the silence count. env/tablefile.go writes the arrays.
+
+In an arena with several free seats, each has a table, and the landings of a state go by the *joint* action of all.
 """
 
 from __future__ import annotations
@@ -61,21 +63,29 @@ def _load(request: bytes) -> Table | None:
     return Table(request, zlib.crc32(answer), file)
 
 
-def _load_again(request: bytes, checksum: int) -> Table:
+def tables_of(arena: dict[str, Any]) -> list[Table]:
+    """Return the table of each free seat of an arena, or none if it is too large."""
+    first = _load(msgpack.packb({"arena": arena}))
+    return [first, *first.rivals] if first else []
+
+
+def _load_again(request: bytes, checksum: int, seat: int) -> Table:
     table = _load(request)
     if table is None or table.checksum != checksum:
         raise ValueError("this environment was pickled by a forkgym that numbers its states otherwise: make a new one")
-    return table
+    return table.rivals[seat - 1] if seat else table
 
 
 class Table:
     """A game's arrays, which never change. A pickle holds only the game's keys."""
 
-    def __init__(self, request: bytes, checksum: int, file: dict[str, Any]) -> None:
+    def __init__(self, request: bytes, checksum: int, file: dict[str, Any], seat: int = 0) -> None:
         def integers(name: str, dtype: str) -> Integers:
             return np.frombuffer(file[name], dtype).astype(np.int64)
 
-        self._request, self.checksum = request, checksum
+        self._request, self.checksum, self._seat = request, checksum, seat
+        rivals = enumerate(file.pop("rivals", []), start=1)
+        self.rivals: list[Table] = [Table(request, checksum, file | own, rival) for rival, own in rivals]
         self.actions: int = file["actions"]
 
         # By state.
@@ -86,8 +96,9 @@ class Table:
         self._vectors = np.frombuffer(file["states"], "<i2").reshape(self.states, -1)
 
         # By move. The start of an episode is one more, after the last state's.
-        self.start = self.states * self.actions
+        self.start = -1
         self.first, self.odds = integers("first", "<i4"), integers("odds", "<i4")
+        self.width = (len(self.first) - 1) // self.states  # the actions, or the joint ones
         self.illegal = np.append(self.masks == 0, False)
 
         # By odds: a draw picks the first landing whose bound is above it.
@@ -106,7 +117,7 @@ class Table:
         self._pictures: dict[bool, list[str]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _load_again, (self._request, self.checksum)
+        return _load_again, (self._request, self.checksum, self._seat)
 
     def __deepcopy__(self, memo: object) -> Table:
         return self

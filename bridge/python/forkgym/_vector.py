@@ -42,7 +42,7 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
         **options: Any,
     ) -> None:
         self.closed = True  # until there is something to close
-        self.autoreset_mode = _parse_mode(autoreset_mode)
+        self.autoreset_mode = parse_mode(autoreset_mode)
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self._open(task, num_envs, self.autoreset_mode.name.lower(), render_mode, options)
         self._all = np.ones(self.num_envs, dtype=np.bool_)
@@ -76,13 +76,9 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
 
         With ``env_id`` it resets the lanes of those numbers, and returns their rows alone.
         """
-        mask = (options or {}).get("reset_mask")
+        mask = reset_mask(options, self.num_envs)
         if env_id is not None:
             lanes, mask = self._named(env_id)
-        elif mask is not None:
-            mask = np.asarray(mask)
-            if mask.shape != (self.num_envs,) or mask.dtype != np.bool_ or not mask.any():
-                raise ValueError(f"reset_mask must be {self.num_envs} booleans, at least one of them True")
         if isinstance(seed, int | np.integer):
             super().reset(seed=check_seed(seed))
         self.closed = False
@@ -178,7 +174,15 @@ def _rows(value: Any, lanes: NDArray[Any]) -> Any:
     return {key: _rows(each, lanes) for key, each in value.items()} if isinstance(value, dict) else value[lanes]
 
 
-def _parse_mode(mode: AutoresetMode | str) -> AutoresetMode:
+def reset_mask(options: dict[str, Any] | None, lanes: int) -> Flags | None:
+    given = (options or {}).get("reset_mask")
+    mask = None if given is None else np.asarray(given)
+    if mask is not None and (mask.shape != (lanes,) or mask.dtype != np.bool_ or not mask.any()):
+        raise ValueError(f"reset_mask must be {lanes} booleans, at least one of them True")
+    return mask
+
+
+def parse_mode(mode: AutoresetMode | str) -> AutoresetMode:
     for known in AutoresetMode:
         if mode in (known, known.value, known.name.lower()):
             return known

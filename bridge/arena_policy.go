@@ -1,0 +1,73 @@
+package bridge
+
+import (
+	"fmt"
+
+	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/safepack"
+	"github.com/forkgym/forkgym/internal/strategy"
+)
+
+// seatPolicyRequest is about a policy for all that a seat of the arena can see, whoever its rivals are.
+type seatPolicyRequest struct {
+	Game    env.Game `json:"game"`
+	Silence bool     `json:"silence"`
+	Actions []byte   `json:"actions"` // int16 by situation
+	Notes   string   `json:"notes"`
+}
+
+type situationsReply struct {
+	spaceReply
+	Observations []byte `json:"observations"` // int16, a row for each situation
+	Masks        []byte `json:"masks"`
+}
+
+// answerSeatPolicy lists the "situations", or writes the file of the "policy" that has an action for each.
+func answerSeatPolicy(question string, raw []byte) ([]byte, error) {
+	var request seatPolicyRequest
+	if err := safepack.Unmarshal(raw, &request, true); err != nil {
+		return nil, err
+	}
+	game := request.Game.Seat
+	situations, err := strategy.Situations(game, request.Silence)
+	if err != nil {
+		return nil, err
+	} else if question == "situations" {
+		return encode(request.show(situations))
+	}
+
+	var u unpacker
+	actions := u.shorts(nil, "actions", request.Actions, len(situations))
+	if u.err != nil {
+		return nil, u.err
+	}
+	table, controller := agents.Table{}, agents.Controller{}
+	for _, node := range strategy.Complete(game, situations, actions) {
+		if err := strategy.CheckAction(game, node.Action); err != nil {
+			return nil, fmt.Errorf("at the observation %v: %w", node.Observation.Vector(), err)
+		}
+		table[node.Observation], controller = node.Action, append(controller, agents.Node(node))
+	}
+	file := agents.File{Game: game, World: request.Game.World, Notes: request.Notes, Policy: table}
+	if request.Silence {
+		file.Policy = controller
+	}
+	return file.Encode()
+}
+
+func (r *seatPolicyRequest) show(situations []strategy.Situation) situationsReply {
+	config := r.Game.Config()
+	config.View.Silence = r.Silence
+	space := config.Space()
+	var observations []int32
+	var masks []bool
+	for _, s := range situations {
+		five := s.Vector()
+		observations = append(observations, append(five[:], s.Silence)[:len(space.High)]...)
+		for action := range space.Actions {
+			masks = append(masks, config.Game.Legal(s.Observation, action))
+		}
+	}
+	return situationsReply{spaceReply(space), packShorts(nil, observations), packBools(nil, masks)}
+}
