@@ -65,16 +65,28 @@ func (m *Model) Branches(dst []Branch, b Belief, k int) []Branch {
 				at++
 			}
 			if at == len(dst) {
-				dst = slices.Grow(dst, 1)[:at+1]
-				dst[at] = Branch{Observation: observation, Belief: dst[at].Belief[:0]}
+				dst = openBranch(dst, observation)
 			}
 			dst[at].Belief = dst[at].Belief.add(to.State, prob)
 		}
 	}
-	for i := range dst {
-		dst[i].Prob = dst[i].Belief.normalise()
-	}
+	return normaliseAll(dst)
+}
+
+// openBranch appends a branch with an empty belief, in the room of an earlier one if there is any.
+func openBranch(dst []Branch, observation int32) []Branch {
+	at := len(dst)
+	dst = slices.Grow(dst, 1)[:at+1]
+	dst[at] = Branch{Observation: observation, Belief: dst[at].Belief[:0]}
 	return dst
+}
+
+// normaliseAll turns the weights in each branch into its chance and its belief.
+func normaliseAll(branches []Branch) []Branch {
+	for i := range branches {
+		branches[i].Prob = branches[i].Belief.normalise()
+	}
+	return branches
 }
 
 // Yield returns the expected own and others' amounts of the choice with index k in a belief.

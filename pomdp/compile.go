@@ -110,9 +110,11 @@ type compiler[S, O comparable] struct {
 	choices     arena[Choice]
 	transitions arena[Transition]
 	outcomes    []Outcome[S]
+	arrivals    []Outcome[int32] // the last choice's possible outcomes, with their states numbered
+	yields      yields
 }
 
-// expand adds the observation and the choices of state s, the next in line.
+// expand adds the choices of state s, the next in line.
 func (c *compiler[S, O]) expand(s int32) error {
 	m, state := c.Model, c.States.Value(s)
 	choices := c.choices.open(m.Actions)
@@ -124,19 +126,15 @@ func (c *compiler[S, O]) expand(s int32) error {
 		if err != nil {
 			return fmt.Errorf("action %d: %w", action, err)
 		}
+		c.yields.note(m, choiceAt{s, int32(len(choices))}, c.arrivals)
 		choices = append(choices, choice)
 	}
 	if len(choices) == 0 {
 		return errors.New("no action is legal")
 	}
-	observation := c.Observations.add(c.rules.Observe(state))
-	if int(observation) == len(c.firstState) {
-		c.firstState = append(c.firstState, s)
-	}
-	m.Observation = append(m.Observation, observation)
 	m.Choices = append(m.Choices, c.choices.keep(choices))
 
-	twin := c.firstState[observation]
+	twin := c.firstState[m.Observation[s]]
 	if !slices.EqualFunc(choices, m.Choices[twin], func(a, b Choice) bool { return a.Action == b.Action }) {
 		return fmt.Errorf("state %v looks the same but has other legal actions", c.States.Value(twin))
 	}
@@ -146,6 +144,7 @@ func (c *compiler[S, O]) expand(s int32) error {
 func (c *compiler[S, O]) choice(action int, outcomes []Outcome[S]) (Choice, error) {
 	choice := Choice{Action: action}
 	next := c.transitions.open(len(outcomes))
+	c.arrivals = c.arrivals[:0]
 	var total float64
 	for i := range outcomes {
 		o := &outcomes[i]
@@ -157,7 +156,8 @@ func (c *compiler[S, O]) choice(action int, outcomes []Outcome[S]) (Choice, erro
 		total += o.Prob
 		choice.Own += o.Prob * o.Own
 		choice.Others += o.Prob * o.Others
-		state := c.States.add(o.Next)
+		state := c.number(o.Next)
+		c.arrivals = append(c.arrivals, Outcome[int32]{state, o.Prob, o.Own, o.Others})
 		if at := slices.IndexFunc(next, func(t Transition) bool { return t.State == state }); at >= 0 {
 			next[at].Prob += o.Prob
 		} else {
@@ -169,6 +169,19 @@ func (c *compiler[S, O]) choice(action int, outcomes []Outcome[S]) (Choice, erro
 	}
 	choice.Next = c.share(next)
 	return choice, nil
+}
+
+// number returns a state's number. If the state is new, it notes its observation.
+func (c *compiler[S, O]) number(state S) int32 {
+	s := c.States.add(state)
+	if int(s) == len(c.Model.Observation) {
+		observation := c.Observations.add(c.rules.Observe(state))
+		if int(observation) == len(c.firstState) {
+			c.firstState = append(c.firstState, s)
+		}
+		c.Model.Observation = append(c.Model.Observation, observation)
+	}
+	return s
 }
 
 // share keeps a row of transitions, unless the last one with the same first

@@ -15,6 +15,10 @@ type Model struct {
 	// with one observation have the same legal actions, so an index into one
 	// state's choices means the same action in all states of a belief.
 	Choices [][]Choice
+
+	// clues holds the outcomes of those choices whose yield may tell more than
+	// the observation that follows. [Compile] finds them.
+	clues map[choiceAt][]clue
 }
 
 // Choice is one legal action in one state.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -169,4 +170,29 @@ func TestEvaluateAStateWithVeryManyWaysIn(t *testing.T) {
 	}
 	m := testkit.Must(pomdp.Compile(t.Context(), rules, 2*fan*fan)).Model
 	testkit.Near(t, "the revenue", testkit.Must(m.Evaluate(t.Context(), m.ByObservation([]int32{0}))).Revenue(), 1.0/3, 1e-11)
+}
+
+// Two cycles pay differently, and play changes sides once in a million steps.
+func TestEvaluateAChainThatMixesSlowly(t *testing.T) {
+	m := testkit.Must(pomdp.Compile(t.Context(), chain(
+		outcomes{{Next: 1, Prob: 1, Own: 1}}, outcomes{{Next: 0, Prob: 1 - 1e-6, Own: 1}, {Next: 2, Prob: 1e-6, Own: 1}},
+		outcomes{{Next: 3, Prob: 1, Others: 1}}, outcomes{{Next: 2, Prob: 1 - 3e-6, Others: 1}, {Next: 0, Prob: 3e-6, Others: 1}},
+	), 10)).Model
+	testkit.Near(t, "the revenue", testkit.Must(m.Evaluate(t.Context(), m.ByObservation([]int32{0}))).Revenue(), 0.75, 1e-8)
+}
+
+// All states look alike. The yield tells 1 from 2 when play leaves 0, and nothing when it returns.
+func TestBranchesByYield(t *testing.T) {
+	back := outcomes{{Next: 0, Prob: 1, Others: 1}}
+	m := testkit.Must(pomdp.Compile(t.Context(), chain(
+		outcomes{{Next: 1, Prob: 0.25, Own: 1}, {Next: 2, Prob: 0.25, Own: 1}, {Next: 2, Prob: 0.5, Own: 2}}, back, back,
+	), 10)).Model
+	even := pomdp.Belief{{State: 1, Prob: 0.5}, {State: 2, Prob: 0.5}}
+	want := []pomdp.Branch{{Prob: 0.5, Belief: even}, {Prob: 0.5, Belief: pomdp.Belief{{State: 2, Prob: 1}}}}
+	if got := m.BranchesByYield(nil, m.Start, 0); !reflect.DeepEqual(got, want) {
+		t.Errorf("from the start it gives %v, want %v", got, want)
+	}
+	if got, want := m.BranchesByYield(nil, even, 0), m.Branches(nil, even, 0); !reflect.DeepEqual(got, want) {
+		t.Errorf("on the way back it gives %v, want %v", got, want)
+	}
 }
