@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/forkgym/forkgym/baselines/controller"
 	"github.com/forkgym/forkgym/baselines/memoryless"
 	"github.com/forkgym/forkgym/baselines/vi"
 	"github.com/forkgym/forkgym/internal/random"
@@ -34,6 +35,23 @@ func TestTigerIsEnclosedAtEveryBudget(t *testing.T) {
 	if last.Lower < -10 { // listening for ever is worth −20
 		t.Errorf("the search never found that opening a door pays: %+v", last)
 	}
+}
+
+// The best policy listens until it has heard the tiger twice more on one side, and then opens the other door.
+func TestAControllerRaisesTheLowerBound(t *testing.T) {
+	tiger := testkit.Tiger()
+	node := func(heard, action int, next ...int32) controller.Node {
+		observation, _ := tiger.Observations.Number(heard)
+		return controller.Node{Observation: observation, Action: action, Next: next}
+	}
+	best := []controller.Node{
+		node(-1, testkit.Listen, 1, 2),
+		node(0, testkit.Listen, 3, 6), node(1, testkit.Listen, 5, 4),
+		node(0, testkit.OpenRight, 0), node(1, testkit.OpenLeft, 0),
+		node(0, testkit.Listen, 1, 2), node(1, testkit.Listen, 1, 2),
+	}
+	planner := testkit.Must(New(t.Context(), tiger.Model, Settings{Discount: 0.95, Floor: make([]int32, 3), Controller: best}))
+	testkit.Near(t, "the lower bound", planner.NewTree().Decide(tiger.Model.Start, Budget{}).Lower, 19.3714, 1e-4)
 }
 
 // expectimax is brute force on unnormalised weights by state. It shares no code with the search.
@@ -136,6 +154,7 @@ func TestBadSettings(t *testing.T) {
 		"0 actions for 3":     {},
 		"illegal action 9":    {Floor: []int32{9, 0, 0}},
 		"has 1 numbers":       {Floor: floor, Potential: []float64{0}},
+		"node 0 of the":       {Floor: floor, Controller: []controller.Node{{Next: []int32{1}}}},
 		"not a finite number": {Floor: floor, Rho: math.NaN()},
 	} {
 		_, err := New(t.Context(), m, settings)

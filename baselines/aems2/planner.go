@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/forkgym/forkgym/baselines/controller"
+	"github.com/forkgym/forkgym/internal/anderson"
 	"github.com/forkgym/forkgym/pomdp"
 )
 
@@ -19,6 +21,11 @@ type Settings struct {
 	// Floor is an action for each observation. Its value is the lower bound at
 	// the leaves, so the better it is, the better the search.
 	Floor []int32
+
+	// Controller, if not nil, raises the lower bound: a leaf may also go on from any of its nodes, and
+	// turn to the floor where it has no successor. A table cannot use what the search finds out, so
+	// without a controller the search pays for no information that is worth little within its tree.
+	Controller []controller.Node
 
 	// Potential, if not nil, has a number for each state, and each step's reward
 	// is raised by its rise. That leaves every policy's long-run mean as it is.
@@ -35,7 +42,7 @@ type Planner struct {
 	first   []int32   // where each state's choices begin in rewards and upper
 	rewards []float64 // by choice
 	upper   []float64 // by choice: its value with the state in view from then on (QMDP)
-	lower   []float64 // by state: the value of the floor
+	lower   *fallbacks
 }
 
 // New works out the bounds for a model.
@@ -43,18 +50,11 @@ func New(ctx context.Context, m *pomdp.Model, settings Settings) (*Planner, erro
 	switch {
 	case !(settings.Discount >= 0 && settings.Discount < 1):
 		return nil, fmt.Errorf("the discount is %v: it must be from 0 to below 1", settings.Discount)
-	case len(settings.Floor) != m.Observations:
-		return nil, fmt.Errorf("the floor has %d actions for %d observations: give one for each", len(settings.Floor), m.Observations)
 	case settings.Potential != nil && len(settings.Potential) != m.States():
 		return nil, fmt.Errorf("the potential has %d numbers for %d states: give one for each", len(settings.Potential), m.States())
 	}
 	p := &Planner{model: m, discount: settings.Discount, first: make([]int32, m.States())}
-	floor := make([]int, m.States())
 	for s, choices := range m.Choices {
-		action := int(settings.Floor[m.Observation[s]])
-		if floor[s] = m.Choice(int32(s), action); floor[s] < 0 {
-			return nil, fmt.Errorf("the floor takes the illegal action %d at observation %d", action, m.Observation[s])
-		}
 		p.first[s] = int32(len(p.rewards))
 		for k := range choices {
 			reward := choices[k].Reward(settings.Rho)
@@ -68,8 +68,11 @@ func New(ctx context.Context, m *pomdp.Model, settings Settings) (*Planner, erro
 		return nil, errors.New("a reward is not a finite number: check rho and the potential")
 	}
 
-	p.lower, _ = p.enclose(ctx, func(s int, values []float64) float64 { return p.q(s, floor[s], values) })
-	_, best := p.enclose(ctx, func(s int, values []float64) float64 {
+	var err error
+	if p.lower, err = p.newFallbacks(ctx, settings.Floor, settings.Controller); err != nil {
+		return nil, err
+	}
+	_, best := p.enclose(ctx, m.States(), func(s int, values []float64) float64 {
 		value := math.Inf(-1)
 		for k := range m.Choices[s] {
 			value = max(value, p.q(s, k, values))
@@ -93,9 +96,11 @@ func (p *Planner) q(s, k int, values []float64) float64 {
 
 // enclose iterates a backup, and returns bounds on its fixed point. They are
 // MacQueen's, which hold after any number of sweeps.
-func (p *Planner) enclose(ctx context.Context, backUp func(s int, values []float64) float64) (lower, upper []float64) {
-	const width, maxSweeps = 1e-6, 10_000
-	values, next := make([]float64, p.model.States()), make([]float64, p.model.States())
+func (p *Planner) enclose(ctx context.Context, n int, backUp func(s int, values []float64) float64) (lower, upper []float64) {
+	const spread, maxSweeps = 5e-8, 10_000
+	const sweepsPerLeap, leapUntil = 8, 1000 // plain sweeps are sure to converge, and leaps are not
+	values, next := make([]float64, n), make([]float64, n)
+	accelerator := anderson.New(values)
 	future := p.discount / (1 - p.discount)
 	for sweep := 1; ; sweep++ {
 		least, most := math.Inf(1), math.Inf(-1)
@@ -104,10 +109,13 @@ func (p *Planner) enclose(ctx context.Context, backUp func(s int, values []float
 			least, most = min(least, next[s]-values[s]), max(most, next[s]-values[s])
 		}
 		copy(values, next)
-		if future*(most-least) < width || sweep == maxSweeps || ctx.Err() != nil {
+		if p.discount*(most-least) < spread || sweep == maxSweeps || ctx.Err() != nil {
 			floats.AddConst(future*least, values)
 			floats.AddConst(future*most, next)
 			return values, next
+		}
+		if sweep%sweepsPerLeap == 0 && sweep <= leapUntil {
+			accelerator.Leap(values)
 		}
 	}
 }
@@ -123,7 +131,7 @@ func (p *Planner) mean(table []float64, b pomdp.Belief, k int) float64 {
 
 // leaf returns the node for a belief that has not been searched.
 func (p *Planner) leaf(b pomdp.Belief, prob float64) node {
-	n := node{belief: b, prob: prob, lower: b.Mean(p.lower), upper: math.Inf(-1)}
+	n := node{belief: b, prob: prob, lower: p.lower.best(b), upper: math.Inf(-1)}
 	for k := range p.model.Choices[b[0].State] {
 		n.upper = max(n.upper, p.mean(p.upper, b, k))
 	}
