@@ -14,7 +14,7 @@ VENV := .venv
 LEARNERS_VENV := .venv-learners
 
 .PHONY: build server test test-go test-race test-python test-learners test-packaging
-.PHONY: board board-dqn compat lint lint-go lint-python bench bench-go bench-python
+.PHONY: test-landmarks board board-dqn compat lint lint-go lint-python bench bench-go bench-python
 
 build:
 	CGO_ENABLED=0 go build -o forkgym ./cmd/forkgym
@@ -37,6 +37,10 @@ test-race:
 
 test-python: $(VENV)/.installed server
 	$(VENV)/bin/python -m pytest -q
+
+# Works out every task's landmarks again, in about two minutes. With UPDATE_GOLDEN=1 it stores them.
+test-landmarks:
+	FORKGYM_SLOW=1 go test -count 1 -timeout 30m -v ./internal/landmarks
 
 # Stable-Baselines3, RLlib and the examples. The first run downloads PyTorch.
 test-learners: $(LEARNERS_VENV)/.installed server

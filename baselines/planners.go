@@ -2,6 +2,7 @@ package baselines
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines/aems2"
@@ -56,11 +57,20 @@ func newMemoryless(ctx context.Context, p *Problem) (agents.Policy, error) {
 	return table, nil
 }
 
-// ControllerSettings returns the settings of the agent "controller".
+// ControllerSettings returns the settings of the agent "controller", and the defaults of `forkgym solve`.
+// In a game of more than 10,000 states the agent takes only 5,000 beliefs, so that `forkgym bench` stays quick.
 func ControllerSettings() controller.Settings { return controller.Settings{Gap: 1e-5, Beliefs: 15_000} }
 
 func newController(ctx context.Context, p *Problem) (agents.Policy, error) {
-	policy, _, err := p.SolveController(ctx, ControllerSettings())
+	game, err := p.Game(ctx)
+	if err != nil {
+		return nil, err
+	}
+	settings := ControllerSettings()
+	if game.Model.States() > 10_000 {
+		settings.Beliefs = 5000
+	}
+	policy, _, err := p.SolveController(ctx, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -74,6 +84,13 @@ func (p *Problem) SolveController(ctx context.Context, settings controller.Setti
 	if err != nil {
 		return nil, nil, err
 	}
+	if settings.Floor == nil {
+		floor, err := p.bestTable(ctx)
+		if err != nil {
+			return nil, nil, fmt.Errorf("stopped before the first controller was found: %w", err)
+		}
+		settings.Floor = floor.Table
+	}
 	solution, err := controller.Solve(ctx, game.Model, ceiling, settings)
 	if err != nil {
 		return nil, nil, err
@@ -85,15 +102,25 @@ func (p *Problem) SolveController(ctx context.Context, settings controller.Setti
 	return policy, solution, nil
 }
 
-// With the full-state values as its potential, the search gains nothing from a
-// higher discount or a finer cache.
 const (
-	searchDiscount = 0.95
-	cacheSize      = 1 << 16
-	cacheGrain     = 0.02
+	// With the full-state values as its potential, the search gains nothing from a longer
+	// horizon or a finer cache, as long as all that is hidden soon comes out.
+	shortHorizon = 20 // slots: the discount is 1 − 1/horizon
+	cacheSize    = 1 << 16
+	cacheGrain   = 0.02
+
+	// What is learnt about a regime pays for as long as the regime stays, so that is the
+	// horizon, up to a limit. A small controller then tells the search what it is worth.
+	longestHorizon  = 1024
+	fallbackBeliefs = 1000
 )
 
-// SearchBudget returns the budget of the agent "aems2" for one decision.
+// horizon returns about how many slots ahead the search should care about.
+func (p *Problem) horizon() float64 {
+	return min(max(p.Config.Whole().Stay(), shortHorizon), longestHorizon)
+}
+
+// SearchBudget returns the budget of the agent "aems2" for one decision. Among lasting regimes it takes a fifth of it.
 func SearchBudget() aems2.Budget { return aems2.Budget{Expansions: 50} }
 
 func newAEMS2(ctx context.Context, p *Problem) (agents.Policy, error) {
@@ -101,11 +128,15 @@ func newAEMS2(ctx context.Context, p *Problem) (agents.Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p.Search(ctx, floor.Revenue, SearchBudget())
+	budget := SearchBudget()
+	if p.horizon() > shortHorizon {
+		budget.Expansions /= 5 // its leaves cost more, and know more
+	}
+	return p.Search(ctx, floor.Revenue, budget)
 }
 
-// Search returns the policy that plans by AEMS2 for the reward at ρ. Its lower
-// bound is the best table without memory, and its upper bound QMDP.
+// Search returns the policy that plans by AEMS2 for the reward at ρ. Its upper bound is
+// QMDP, and its lower bound the best table without memory, or in a game with regimes a small controller.
 func (p *Problem) Search(ctx context.Context, rho float64, budget aems2.Budget) (agents.Policy, error) {
 	game, ceiling, err := p.Solve(ctx)
 	if err != nil {
@@ -115,7 +146,16 @@ func (p *Problem) Search(ctx context.Context, rho float64, budget aems2.Budget) 
 	if err != nil {
 		return nil, err
 	}
-	planner, err := aems2.New(ctx, game.Model, aems2.Settings{Discount: searchDiscount, Rho: rho, Floor: floor.Table, Potential: ceiling.Values})
+	horizon := p.horizon()
+	settings := aems2.Settings{Discount: 1 - 1/horizon, Rho: rho, Floor: floor.Table, Potential: ceiling.Values}
+	if horizon > shortHorizon {
+		_, small, err := p.SolveController(ctx, controller.Settings{Gap: 1e-4, Beliefs: fallbackBeliefs})
+		if err != nil {
+			return nil, err
+		}
+		settings.Controller = small.Controller
+	}
+	planner, err := aems2.New(ctx, game.Model, settings)
 	if err != nil {
 		return nil, err
 	}

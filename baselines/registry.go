@@ -52,7 +52,7 @@ func All() []Baseline {
 		{"aems2", Planner, "searches a tree of beliefs before each move", newAEMS2},
 		{"controller", Planner, "a finite controller over beliefs, solved offline", newController},
 		{"dqn", Learner, "a deep Q-network, trained on each task by forkgym train", newDQN},
-		{"mdp", FullView, "the optimum with Bob's chain in view: the ceiling", newMDP},
+		{"mdp", FullView, "the optimum with the whole state in view: the ceiling", newMDP},
 	}
 }
 

@@ -23,12 +23,14 @@ func BenchmarkController(b *testing.B) {
 
 // BenchmarkCeiling compiles and solves.
 func BenchmarkCeiling(b *testing.B) {
-	b.Run("Deep", func(b *testing.B) {
-		for b.Loop() {
-			_, _, err := problemOf("Deep").Solve(b.Context())
-			testkit.Do(err)
-		}
-	})
+	for _, task := range []string{"Deep", "Probe", "Tides", "Stubborn", "Crowd", "Stranger"} {
+		b.Run(task, func(b *testing.B) {
+			for b.Loop() {
+				_, _, err := problemOf(task).Solve(b.Context())
+				testkit.Do(err)
+			}
+		})
+	}
 	b.Run("cap10", func(b *testing.B) {
 		p := mining.Default()
 		p.Cap = 10

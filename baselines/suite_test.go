@@ -10,6 +10,7 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/landmarks"
 	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -88,11 +89,19 @@ func TestPlanningBeatsQMDPOnDeep(t *testing.T) {
 	aems2 := testkit.Must(benchmarks.EvaluateBaseline(t.Context(), problem, testkit.Must(baselines.Lookup("aems2")), benchmarks.Settings{Sampling: benchmarks.Quick(0)}))
 	atLeast(t, "aems2", aems2.Revenue, qmdp.Revenue+3*math.Hypot(qmdp.Stderr, aems2.Stderr))
 
-	_, bounds, err := problem.SolveController(t.Context(), baselines.ControllerSettings())
-	testkit.Do(err)
-	atLeast(t, "controller", bounds.Lower, qmdp.Revenue+3*qmdp.Stderr)
-	atLeast(t, "the upper bound", bounds.Upper, aems2.Revenue-3*aems2.Stderr)
-	atLeast(t, "the ceiling", *qmdp.Ceiling, bounds.Upper+1e-3)
+	marks, _ := landmarks.Of(problem.Task)
+	atLeast(t, "the best controller", marks.Lower, qmdp.Revenue+3*qmdp.Stderr)
+	atLeast(t, "the upper bound", marks.Upper, aems2.Revenue-3*aems2.Stderr)
+	atLeast(t, "the ceiling", *qmdp.Ceiling, marks.Upper+1e-3)
+}
+
+// QMDP never risks a block in order to learn whether she wins ties.
+func TestAEMS2PaysForInformation(t *testing.T) {
+	quick := func(agent string) benchmarks.Result {
+		return testkit.Must(benchmarks.EvaluateBaseline(t.Context(), problemOf("Probe"), testkit.Must(baselines.Lookup(agent)), benchmarks.Settings{Sampling: benchmarks.Quick(0)}))
+	}
+	qmdp, aems2 := quick("qmdp"), quick("aems2")
+	atLeast(t, "aems2", aems2.Revenue, qmdp.Revenue+4*math.Hypot(qmdp.Stderr, aems2.Stderr))
 }
 
 func TestOtherGames(t *testing.T) {

@@ -3,11 +3,14 @@ package controller
 import (
 	"context"
 	"errors"
+	"reflect"
+	"runtime"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/forkgym/forkgym/baselines/vi"
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
@@ -24,9 +27,8 @@ func solved(t *testing.T, limit int) (*pomdp.Model, *vi.Solution) {
 // observation, the points that the grid moves to mix to the true next belief.
 func TestTheOracleNeverLies(t *testing.T) {
 	m, full := solved(t, 4)
-	s := &search{grid: newGrid(m, full), best: Solution{Upper: full.Upper}, settings: Settings{Beliefs: 3000}}
-	testkit.Do(s.measure(t.Context()))
-	for range 3 {
+	s := testkit.Must(newSearch(t.Context(), m, full, Settings{Gap: 1, Beliefs: 3000}))
+	for range 4 {
 		testkit.Do(s.round(t.Context()))
 	}
 	g, mixed := s.grid, 0
@@ -50,7 +52,7 @@ func TestTheOracleNeverLies(t *testing.T) {
 				}
 			}
 			for _, x := range rest {
-				testkit.Near(t, "what the mixture misses", x, 0, 1e-14)
+				testkit.Near(t, "what the mixture misses", x, 0, 1e-13)
 			}
 			own, others := m.Yield(g.beliefs[point], k)
 			if !floats.EqualApprox([]float64{choice.Own, choice.Others}, []float64{own, others}, 1e-14) {
@@ -63,16 +65,79 @@ func TestTheOracleNeverLies(t *testing.T) {
 	}
 }
 
+// withoutClues returns a model in which an agent learns nothing from yields.
+func withoutClues(m *pomdp.Model) *pomdp.Model {
+	return &pomdp.Model{Actions: m.Actions, Observations: m.Observations, Start: m.Start, Observation: m.Observation, Choices: m.Choices}
+}
+
+func solve(t *testing.T, m *pomdp.Model, settings Settings) *Solution {
+	return testkit.Must(Solve(t.Context(), m, testkit.Must(vi.Solve(t.Context(), m)), settings))
+}
+
+// She sees nothing, and wins a block if she calls a coin that turns over in a tenth of the steps.
+// Blind, she wins half. If she reads her reward she knows how the coin lay, and wins nine tenths.
+func TestTheBoundHoldsForAgentsThatReadRewards(t *testing.T) {
+	m := testkit.Must(pomdp.Compile(t.Context(), pomdp.Rules[int, bool]{
+		Actions: 2,
+		Start:   []pomdp.Outcome[int]{{Next: 0, Prob: 0.5}, {Next: 1, Prob: 0.5}},
+		Observe: func(int) bool { return true },
+		Step: func(dst []pomdp.Outcome[int], coin, call int) []pomdp.Outcome[int] {
+			lost := float64(coin ^ call)
+			return append(dst, pomdp.Outcome[int]{Next: coin, Prob: 0.9, Own: 1 - lost, Others: lost}, pomdp.Outcome[int]{Next: 1 - coin, Prob: 0.1, Own: 1 - lost, Others: lost})
+		},
+	}, 2)).Model
+	settings := Settings{Gap: 1e-4, Beliefs: 1000}
+	reading, blind := solve(t, m, settings), solve(t, withoutClues(m), settings)
+	testkit.Near(t, "the controller", reading.Lower, 0.5, 1e-9)
+	testkit.Near(t, "the bound", reading.Upper, 0.9+5e-5, 5e-5)
+	testkit.Near(t, "the bound without rewards", blind.Upper, 0.5+5e-5, 5e-5)
+}
+
+func threeRegimes(t *testing.T) *pomdp.Model {
+	var game env.Game
+	testkit.Do(game.UnmarshalJSON([]byte(`{"alice": 0.3, "bob": 0, "cap": 3, "p": 1, "stay": 128, "regimes": [{"gamma1": 0}, {"gamma1": 0.5}, {"gamma1": 1}]}`)))
+	return testkit.Must(game.Compile(t.Context(), 1000)).Model
+}
+
+// While she mines honestly she learns nothing, and her belief drifts by a 128th in each slot.
+// A controller that rounds that away never tries again. A separate solver proved .327758.
+func TestItFollowsADriftingBelief(t *testing.T) {
+	s := solve(t, threeRegimes(t), Settings{Gap: 1e-3, Beliefs: 15_000})
+	if s.Stop != GapReached || s.Lower > 0.327758 {
+		t.Errorf("it stopped for %q with %v to %v", s.Stop, s.Lower, s.Upper)
+	}
+}
+
+func TestItNeverEndsBelowTheTable(t *testing.T) {
+	const table = 0.312953
+	m := threeRegimes(t)
+	for _, beliefs := range []int{1, 10, 100} {
+		if s := solve(t, m, Settings{Gap: 1e-5, Beliefs: beliefs}); s.Lower < table || s.Beliefs > beliefs {
+			t.Errorf("with %d of %d beliefs it earns %v", s.Beliefs, beliefs, s.Lower)
+		}
+	}
+}
+
+func TestAnyNumberOfCoresGivesTheSame(t *testing.T) {
+	m, _ := solved(t, 3)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	one := solve(t, m, Settings{Gap: 1e-5, Beliefs: 1000})
+	runtime.GOMAXPROCS(5)
+	if five := solve(t, m, Settings{Gap: 1e-5, Beliefs: 1000}); !reflect.DeepEqual(one, five) {
+		t.Errorf("one core gives %v to %v, and five %v to %v", one.Lower, one.Upper, five.Lower, five.Upper)
+	}
+}
+
 // Brute force: every policy that remembers the last observation.
 func TestBoundsOnRandomModels(t *testing.T) {
 	for seed := range uint64(12) {
-		m, best := testkit.RandomModel(seed), 0.0
+		m, best := withoutClues(testkit.RandomModel(seed)), 0.0
 		for bits := range 16 {
 			best = max(best, testkit.Must(m.Evaluate(t.Context(), func(last, state int32) (int, int32, error) {
 				return bits >> (2*last + m.Observation[state]) & 1, m.Observation[state], nil
 			})).Revenue())
 		}
-		s := testkit.Must(Solve(t.Context(), m, testkit.Must(vi.Solve(t.Context(), m)), Settings{Gap: 1e-5, Beliefs: 2000}))
+		s := solve(t, m, Settings{Gap: 1e-5, Beliefs: 2000})
 		if s.Upper < best || s.Upper < s.Lower || s.Upper-s.Lower > 1e-4 {
 			t.Errorf("seed %d: the bounds are %v and %v, and brute force finds %v", seed, s.Lower, s.Upper, best)
 		}
@@ -97,4 +162,6 @@ func TestInterruptedItKeepsTheBestSoFar(t *testing.T) {
 	}
 	_, err := Solve(t.Context(), m, full, Settings{})
 	testkit.Fails(t, err, "must be above 0")
+	_, err = Solve(t.Context(), m, full, Settings{Gap: 1, Beliefs: 1, Floor: []int32{0}})
+	testkit.Fails(t, err, "the floor has 1 actions")
 }

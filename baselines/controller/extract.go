@@ -6,50 +6,39 @@ import (
 	"github.com/forkgym/forkgym/pomdp"
 )
 
-// far is the distance from the grid at which a belief that gets a node becomes a point.
-const far = 0.5
-
-// builder turns the best policy on the grid into a controller that needs no
-// oracle: it goes to the nearest point instead. Nodes and their successors are
-// made as the evaluation asks for them, so there are just those that play needs.
+// builder turns a draft into a controller for the whole model. Nodes and their
+// successors are made as the evaluation asks for them, so there are just those that play needs.
 type builder struct {
-	grid   *grid
-	policy []int32           // by point
-	shares map[int32]float64 // of the steps, by point: an estimate
-	rare   float64
+	model *pomdp.Model
+
+	// The plans are numbered: first the draft's nodes, then one for each observation that plays the table.
+	draft    *draft
+	table    []int32
+	fallback []int32 // by observation: the plan for when the draft does not say
 
 	nodes  []Node
-	points []int32         // by node
-	nodeOf map[int32]int32 // by point
-	used   [][]int32       // the points that have a node, by observation
-
-	branches []pomdp.Branch
+	planOf []int32         // by node
+	nodeOf map[int32]int32 // by plan
 }
 
-// extract returns the controller, its exact revenue, and the points at which it spends its time.
-// To keep it small, a belief with less than a rare share of the steps gets no
-// node of its own if another has its observation.
-func (g *grid) extract(ctx context.Context, policy []int32, visits []pomdp.Visit, rare float64) ([]Node, float64, []pomdp.Visit, error) {
-	b := builder{grid: g, policy: policy, rare: rare, shares: map[int32]float64{}, nodeOf: map[int32]int32{}, used: make([][]int32, g.model.Observations)}
-	for _, visit := range visits {
-		b.shares[visit.State] = max(b.shares[visit.State], visit.Share)
+// extract returns a controller and its exact evaluation. Where play leaves the draft's
+// core, it follows a table until it is back. With an empty draft it is that table.
+func extract(ctx context.Context, m *pomdp.Model, d *draft, table []int32) ([]Node, *pomdp.Evaluation, error) {
+	b := builder{model: m, draft: d, table: table, nodeOf: map[int32]int32{}}
+	for o := range m.Observations {
+		b.fallback = append(b.fallback, int32(len(d.nodes)+o))
 	}
-	b.enter(g.model.Start, 1)
-	e, err := g.model.Evaluate(ctx, func(memory, state int32) (int, int32, error) {
+	for o, node := range d.busiest() {
+		if node >= 0 {
+			b.fallback[o] = node
+		}
+	}
+	b.enter(0, 0)
+	e, err := m.Evaluate(ctx, func(memory, state int32) (int, int32, error) {
 		node := b.nodeAt(memory, state)
 		return b.nodes[node].Action, node + 1, nil
 	})
-	if err != nil {
-		return nil, 0, nil, err
-	}
-	played := make([]pomdp.Visit, len(b.nodes))
-	for node, point := range b.points {
-		played[node] = pomdp.Visit{State: point, Action: b.nodes[node].Action}
-	}
-	for _, visit := range e.Visits {
-		played[visit.Memory-1].Share += visit.Share
-	}
-	return b.nodes, e.Revenue(), played, nil
+	return b.nodes, e, err
 }
 
 // nodeAt returns the node for a state's observation. The memory is the last
@@ -58,51 +47,34 @@ func (b *builder) nodeAt(memory, state int32) int32 {
 	if memory == 0 {
 		return 0
 	}
-	g, from, observation := b.grid, memory-1, b.grid.model.Observation[state]
+	from, observation := memory-1, b.model.Observation[state]
 	for _, node := range b.nodes[from].Next {
 		if b.nodes[node].Observation == observation {
 			return node
 		}
 	}
-	// If the node's belief had ruled the observation out, the first state that explains it stands in.
-	belief, share := g.beliefs[state], 0.0
-	point := b.points[from]
-	b.branches = g.model.Branches(b.branches, g.beliefs[point], g.mdp.Choice(point, b.nodes[from].Action))
-	for _, branch := range b.branches {
-		if branch.Observation == observation {
-			belief, share = branch.Belief, b.shares[point]*branch.Prob
+	next := b.fallback[observation]
+	if i := int(b.planOf[from]); i < len(b.draft.nodes) {
+		n := &b.draft.nodes[i]
+		if e := b.draft.move(&n.plan).exitTo(observation); e >= 0 {
+			next = n.next[e]
 		}
 	}
-	node := b.enter(belief, share)
+	node := b.enter(next, observation)
 	b.nodes[from].Next = append(b.nodes[from].Next, node)
 	return node
 }
 
-// enter returns the node for a belief that has some share of the steps.
-func (b *builder) enter(belief pomdp.Belief, share float64) int32 {
-	g, observation := b.grid, b.grid.observation(belief)
-	if used := b.used[observation]; share < b.rare && len(used) > 0 {
-		point, _ := g.nearestOf(belief, used)
-		return b.nodeOf[point]
-	}
-	point, distance := g.nearest(belief)
-	if distance > far {
-		point = g.add(belief)
-	}
-	b.shares[point] = max(b.shares[point], share)
-	node, ok := b.nodeOf[point]
+// enter returns the node for a plan.
+func (b *builder) enter(plan, observation int32) int32 {
+	node, ok := b.nodeOf[plan]
 	if !ok {
+		action := int(b.table[observation])
+		if d := b.draft; int(plan) < len(d.nodes) {
+			action = b.model.Choices[d.core.states[observation][0]][d.nodes[plan].k].Action
+		}
 		node = int32(len(b.nodes))
-		b.nodes = append(b.nodes, Node{Observation: observation, Action: b.action(point)})
-		b.points, b.nodeOf[point], b.used[observation] = append(b.points, point), node, append(b.used[observation], point)
+		b.nodes, b.planOf, b.nodeOf[plan] = append(b.nodes, Node{Observation: observation, Action: action}), append(b.planOf, plan), node
 	}
 	return node
-}
-
-func (b *builder) action(point int32) int {
-	if g := b.grid; g.isCorner(point) || int(point) >= len(b.policy) {
-		k := g.tighten(point) // the policy may never have been here
-		return g.mdp.Choices[point][k].Action
-	}
-	return int(b.policy[point])
 }

@@ -2,10 +2,10 @@ package controller
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/forkgym/forkgym/baselines/vi"
+	"github.com/forkgym/forkgym/internal/parallel"
 	"github.com/forkgym/forkgym/pomdp"
 )
 
@@ -15,27 +15,41 @@ type grid struct {
 	model *pomdp.Model
 	mdp   *pomdp.Model
 
-	beliefs []pomdp.Belief // by point
-	inner   [][]int32      // the points that are no corners, by observation
-	values  []float64      // relative values by point, at rho
-	rho     float64
+	// By point.
+	beliefs []pomdp.Belief
+	values  []float64     // relative values at rho
+	leaks   [][][]float64 // by choice and branch: its chance times its mixture's leak; nil until mixed
 
-	mixer    mixer
-	branches []pomdp.Branch
+	rho    float64
+	visits []pomdp.Visit // of the best policy
+
+	shelves
+	known  map[uint64]bool // the fingerprints of the inner points
+	mixers [workers]mixer
 }
+
+// Work is split by fixed numbers, so that the result does not depend on the number of cores.
+const (
+	workers = 8   // jobs that run side by side
+	batches = 128 // steps of a pass over the points, each of which sees what the last ones found
+)
 
 // newGrid starts with the corners alone, where the oracle tells the whole state.
 func newGrid(m *pomdp.Model, full *vi.Solution) *grid {
 	g := &grid{
-		model:  m,
-		mdp:    &pomdp.Model{Actions: m.Actions, Start: m.Start, Choices: slices.Clone(m.Choices)},
-		inner:  make([][]int32, m.Observations),
-		values: slices.Clone(full.Values),
-		rho:    full.Upper,
-		mixer:  mixer{row: make([]int32, m.States())},
+		model:   m,
+		mdp:     &pomdp.Model{Actions: m.Actions, Start: m.Start, Choices: slices.Clone(m.Choices)},
+		values:  slices.Clone(full.Values),
+		leaks:   make([][][]float64, m.States()),
+		rho:     full.Upper,
+		shelves: newShelves(m),
+		known:   map[uint64]bool{},
 	}
 	for s := range int32(m.States()) {
 		g.beliefs = append(g.beliefs, pomdp.Belief{{State: s, Prob: 1}})
+	}
+	for i := range g.mixers {
+		g.mixers[i].grid = g
 	}
 	return g
 }
@@ -49,79 +63,64 @@ func (g *grid) observation(b pomdp.Belief) int32 { return g.model.Observation[b[
 
 func (g *grid) q(c *pomdp.Choice) float64 { return c.Reward(g.rho) + c.Expect(g.values) }
 
-// add makes a belief a point. At first all its choices lead to corners.
-func (g *grid) add(b pomdp.Belief) int32 {
-	point := int32(len(g.beliefs))
-	choices := slices.Clone(g.model.Choices[b[0].State])
-	for k := range choices {
-		c := &choices[k]
-		c.Own, c.Others = g.model.Yield(b, k)
-		c.Next = nil
-		g.branches = g.model.Branches(g.branches, b, k)
-		for _, branch := range g.branches {
-			for _, t := range branch.Belief {
-				c.Next = append(c.Next, pomdp.Transition{State: t.State, Prob: branch.Prob * t.Prob})
-			}
+// saving returns how much less a point is worth than the corners under it.
+func (g *grid) saving(point int32) float64 { return g.beliefs[point].Mean(g.values) - g.values[point] }
+
+// each runs job(x, 0) to job(x, n-1) on all cores, with a mixer for each goroutine.
+func (g *grid) each(ctx context.Context, n int, job func(x *mixer, i int)) error {
+	return parallel.For(ctx, min(n, workers), func(ctx context.Context, worker int) error {
+		for i := worker; i < n && ctx.Err() == nil; i += workers {
+			job(&g.mixers[worker], i)
 		}
-	}
-	g.beliefs = append(g.beliefs, slices.Clone(b))
-	g.mdp.Choices = append(g.mdp.Choices, choices)
-	g.values = append(g.values, b.Mean(g.values))
-	g.inner[g.observation(b)] = append(g.inner[g.observation(b)], point)
-	return point
+		return ctx.Err()
+	})
 }
 
-// tighten mixes the successors of a point's best choice anew, until the best is
-// one that has just been mixed. The others cannot matter. It returns that choice.
-func (g *grid) tighten(point int32) int {
-	choices := slices.Clone(g.mdp.Choices[point]) // a corner's belong to the model
-	g.mdp.Choices[point] = choices
-	fresh := make([]bool, len(choices))
-	for {
-		best, value := 0, math.Inf(-1)
-		for k := range choices {
-			if q := g.q(&choices[k]); q > value {
-				best, value = k, q
-			}
-		}
-		if fresh[best] {
-			g.values[point] = value
-			return best
-		}
-		fresh[best] = true
-		var next []pomdp.Transition
-		g.branches = g.model.Branches(g.branches, g.beliefs[point], best)
-		for _, branch := range g.branches {
-			next = g.mixer.mix(next, g, branch)
-		}
-		choices[best].Next = next
+// add makes beliefs points, and returns the best choice of each.
+func (g *grid) add(ctx context.Context, beliefs []pomdp.Belief) ([]int, error) {
+	first, n := len(g.beliefs), len(beliefs)
+	g.beliefs = append(g.beliefs, beliefs...)
+	g.mdp.Choices = append(g.mdp.Choices, make([][]pomdp.Choice, n)...)
+	g.values = append(g.values, make([]float64, n)...)
+	g.leaks = append(g.leaks, make([][][]float64, n)...)
+	best := make([]int, n)
+	err := g.each(ctx, n, func(x *mixer, i int) {
+		point := int32(first + i)
+		g.mdp.Choices[point] = x.unmixed(beliefs[i])
+		best[i] = x.tighten(point)
+		g.values[point] = g.q(&g.mdp.Choices[point][best[i]])
+	})
+	for i := range n {
+		g.shelve(int32(first + i))
 	}
+	return best, err
 }
 
-// tightenAll tightens every inner point, the newest first since play flows
-// towards them, and then the corners that are visited.
-func (g *grid) tightenAll(ctx context.Context, visits []pomdp.Visit) error {
-	for point := int32(len(g.beliefs)) - 1; !g.isCorner(point) && ctx.Err() == nil; point-- {
-		g.tighten(point)
+func (g *grid) leaksOf(point int32, k int) []float64 {
+	if g.leaks[point] == nil {
+		return nil
 	}
-	for _, visit := range visits {
-		if g.isCorner(visit.State) && ctx.Err() == nil {
-			g.tighten(visit.State)
-		}
-	}
-	return ctx.Err()
+	return g.leaks[point][k]
 }
 
-// solve bounds the MDP's optimum to within a gap, and tells where its best policy spends its time.
-func (g *grid) solve(ctx context.Context, gap float64) (*vi.Solution, []pomdp.Visit, error) {
+// solve bounds the MDP's optimum to within a gap.
+func (g *grid) solve(ctx context.Context, gap float64) (upper float64, err error) {
 	solution, err := vi.Resume(ctx, g.mdp, g.values, g.rho, gap)
 	if err != nil {
-		return nil, nil, err
+		return 0, err
 	}
 	g.rho = solution.Upper
-	e, err := g.mdp.Evaluate(ctx, pomdp.ByState(solution.Policy))
-	if err != nil {
-		return nil, nil, err
+	for point := g.model.States(); point < len(g.beliefs); point++ {
+		g.shelve(int32(point))
 	}
-	return solution, e.Visits, nil
+	return solution.Upper, g.follow(ctx, solution.Policy)
+}
+
+// follow notes where a policy spends its time.
+func (g *grid) follow(ctx context.Context, policy []int32) error {
+	e, err := g.mdp.Evaluate(ctx, pomdp.ByState(policy))
+	if err == nil {
+		g.visits = e.Visits
+	}
+	return err
 }

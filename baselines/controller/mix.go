@@ -1,168 +1,202 @@
 package controller
 
 import (
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/forkgym/forkgym/pomdp"
 )
 
-// mixer writes a belief b as the mixture of points that has the lowest value.
-//
-// Each inner point g saves something against the corners under it, so this is
-// the linear program: maximise Σ wᵢ·savingᵢ subject to Σ wᵢ·gᵢ ≤ b and w ≥ 0.
-// The corners take up the rest. It has a handful of rows and is solved millions
-// of times, which is why it has a simplex of its own that does not allocate.
-type mixer struct {
-	row []int32 // by state: 1 + its place in b, or 0 outside b
-
-	columns []column
-	entries []pomdp.Transition // the columns' beliefs, with rows for states
-
-	basis    []int     // by row: its column, or slack
-	inverse  []float64 // of the basis, row by row
-	weights  []float64 // of the basis
-	prices   []float64 // by row
-	entering []float64
-}
-
-type column struct {
-	point    int32
-	saving   float64
-	from, to int // in entries
-}
-
 const (
-	slack      = -1
-	negligible = 1e-9
+	mixPasses = 4    // over all the points that fit
+	shortlist = 12   // how many of them one pass gives to the simplex
+	maxExcess = 1000 // a point does not fit if it has this many times the belief's probability of a state
 )
 
-// mix appends the points that a branch is split into, with their share of its probability.
-func (x *mixer) mix(dst []pomdp.Transition, g *grid, branch pomdp.Branch) []pomdp.Transition {
-	b := branch.Belief
-	x.gather(g, b)
-	x.solve(b)
-
-	// The bound must not rest on the simplex's accuracy: take no more than is left of each state.
-	rest := x.prices
-	for i, t := range b {
-		rest[i] = t.Prob
-	}
-	for i, j := range x.basis {
-		if j == slack {
-			continue
-		}
-		weight, entries := x.weights[i], x.entriesOf(j)
-		for _, e := range entries {
-			weight = min(weight, rest[e.State]/e.Prob)
-		}
-		if weight > 0 {
-			for _, e := range entries {
-				rest[e.State] -= weight * e.Prob
-			}
-			dst = append(dst, pomdp.Transition{State: x.columns[j].point, Prob: branch.Prob * weight})
-		}
-	}
-	for i, t := range b {
-		if rest[i] > 1e-15*t.Prob { // more than the subtraction's rounding
-			dst = append(dst, pomdp.Transition{State: t.State, Prob: branch.Prob * rest[i]})
-		}
-	}
-	return dst
+// part is a point's weight in a mixture.
+type part struct {
+	point  int32
+	weight float64
 }
 
-func (x *mixer) entriesOf(j int) pomdp.Belief { return x.entries[x.columns[j].from:x.columns[j].to] }
+// mixer writes a belief b as a mixture of points that has a low value. It serves one goroutine.
+//
+// Each inner point g saves something against the corners under it, so the best
+// mixture solves the linear program: maximise Σ wᵢ·savingᵢ subject to Σ wᵢ·gᵢ ≤ b
+// and w ≥ 0. The corners take up the rest. Few points end up in it, so the
+// simplex is only given those that gain most at its prices, in a few passes.
+type mixer struct {
+	grid    *grid
+	simplex simplex
 
-// gather lists the points that can be part of b, and that save something.
-func (x *mixer) gather(g *grid, b pomdp.Belief) {
-	for i, t := range b {
-		x.row[t.State] = int32(i + 1)
-	}
-	x.columns, x.entries = x.columns[:0], x.entries[:0]
-	for _, point := range g.inner[g.observation(b)] {
-		belief := g.beliefs[point]
-		if len(belief) > len(b) {
+	// By a state's rank among those of its observation.
+	rows    []int32   // its place in b
+	inverse []float32 // 1/b, or huge outside b
+	prices  []float32
+
+	fits    []fit
+	best    []offer
+	entries []entry
+	rest    []float64
+	parts   []part
+
+	branches []pomdp.Branch
+	next     []pomdp.Transition
+}
+
+// fit is a point that can be part of b.
+type fit struct {
+	*ingredient
+	most float32 // its weight, if it were the only one
+}
+
+// offer is what a fit would gain at the present prices.
+type offer struct {
+	fit  int
+	gain float32
+}
+
+// mix returns a mixture for b, which lasts until the next call. It starts from the points of an earlier one.
+func (x *mixer) mix(b pomdp.Belief, earlier []pomdp.Transition) []part {
+	x.gather(b)
+	x.simplex.reset(len(b))
+	for _, t := range earlier {
+		if x.grid.isCorner(t.State) {
 			continue
 		}
-		c := column{point: point, saving: -g.values[point], from: len(x.entries), to: len(x.entries) + len(belief)}
-		for _, t := range belief {
-			if x.row[t.State] == 0 {
-				break
-			}
-			c.saving += t.Prob * g.values[t.State]
-			x.entries = append(x.entries, pomdp.Transition{State: x.row[t.State] - 1, Prob: t.Prob})
+		if i, ok := slices.BinarySearchFunc(x.fits, t.State, func(f fit, point int32) int { return int(f.point - point) }); ok {
+			x.admit(b, i)
 		}
-		if len(x.entries) == c.to && c.saving > negligible {
-			x.columns = append(x.columns, c)
-		} else {
-			x.entries = x.entries[:c.from]
+	}
+	x.simplex.solve()
+	for pass := 0; pass < mixPasses && x.shop(b); pass++ {
+		for _, o := range x.best {
+			x.admit(b, o.fit)
+		}
+		x.simplex.solve()
+	}
+	return x.read(b)
+}
+
+// gather lists the points that can be part of b, and that save something.
+func (x *mixer) gather(b pomdp.Belief) {
+	const outside = 1e30
+	g := x.grid
+	observation := g.observation(b)
+	for len(x.rows) < int(g.ranks[observation]) {
+		x.rows, x.inverse, x.prices = append(x.rows, 0), append(x.inverse, outside), append(x.prices, 0)
+	}
+	var support signature
+	for row, t := range b {
+		rank := g.rank[t.State]
+		x.rows[rank], x.inverse[rank] = int32(row), float32(min(1/t.Prob, outside))
+		support.add(rank)
+	}
+	x.fits = x.fits[:0]
+	shelf, inverse := g.shelf[observation], x.inverse
+	for i := range shelf {
+		in := &shelf[i]
+		if in.saving <= negligible || !in.support.within(support) {
+			continue
+		}
+		var excess float32
+		for _, m := range in.masses {
+			if ratio := m.prob * inverse[m.rank]; ratio > excess {
+				if excess = ratio; excess > maxExcess {
+					break
+				}
+			}
+		}
+		if excess <= maxExcess {
+			x.fits = append(x.fits, fit{in, 1 / excess})
 		}
 	}
 	for _, t := range b {
-		x.row[t.State] = 0
+		x.inverse[g.rank[t.State]] = outside
 	}
 }
 
-// solve runs the revised simplex method from the corners. Every basis on the
-// way is a valid mixture, so it may stop early, and cycling does no harm.
-func (x *mixer) solve(b pomdp.Belief) {
-	n := len(b)
-	x.basis, x.inverse = zeroed(x.basis, n), zeroed(x.inverse, n*n)
-	x.weights, x.prices, x.entering = zeroed(x.weights, n), zeroed(x.prices, n), zeroed(x.entering, n)
-	for i, t := range b {
-		x.basis[i], x.inverse[i*n+i], x.weights[i] = slack, 1, t.Prob
+// shop finds the fits that gain most at the simplex's prices, and reports whether there are any.
+func (x *mixer) shop(b pomdp.Belief) bool {
+	prices := x.prices
+	for row, t := range b {
+		prices[x.grid.rank[t.State]] = float32(x.simplex.price(row) / t.Prob)
 	}
-	for range 4 * n {
-		j, entries, gain := x.price()
-		if gain <= negligible || !x.pivot(j, entries, gain) {
-			return
+	x.best = x.best[:0]
+	var least float32
+	for i, f := range x.fits {
+		gain := f.saving * (1 - 1e-6) // more than float32 rounds
+		if gain*f.most <= least {
+			continue
+		}
+		for _, m := range f.masses {
+			gain -= m.prob * prices[m.rank]
+		}
+		if gain *= f.most; gain <= least {
+			continue
+		}
+		at := slices.IndexFunc(x.best, func(o offer) bool { return o.gain < gain })
+		if at < 0 {
+			at = len(x.best)
+		}
+		if x.best = slices.Insert(x.best, at, offer{i, gain}); len(x.best) > shortlist {
+			x.best, least = x.best[:shortlist], x.best[shortlist].gain
 		}
 	}
+	return len(x.best) > 0
 }
 
-// price returns the column, or the slack, that gains most at the present prices.
-func (x *mixer) price() (best int, entries pomdp.Belief, gain float64) {
-	for j := range x.columns {
-		if g := x.columns[j].saving - x.entriesOf(j).Mean(x.prices); g > gain {
-			best, entries, gain = j, x.entriesOf(j), g
-		}
+// admit gives a fit to the simplex, scaled so that no entry is above 1.
+func (x *mixer) admit(b pomdp.Belief, i int) {
+	g, f := x.grid, x.fits[i]
+	x.entries = x.entries[:0]
+	for _, t := range g.beliefs[f.point] {
+		row := x.rows[g.rank[t.State]]
+		x.entries = append(x.entries, entry{row, float64(f.most) * t.Prob / b[row].Prob})
 	}
-	if lowest := slices.Min(x.prices); -lowest > gain {
-		return slack, pomdp.Belief{{State: int32(slices.Index(x.prices, lowest)), Prob: 1}}, -lowest
-	}
-	return best, entries, gain
+	x.simplex.add(variable(i), float64(f.most)*g.saving(f.point), x.entries)
 }
 
-// pivot brings a column into the basis, and reports whether it could.
-func (x *mixer) pivot(j int, entries pomdp.Belief, gain float64) bool {
-	n := len(x.basis)
-	leaving, step := -1, math.Inf(1)
-	for i := range n {
-		x.entering[i] = entries.Mean(x.inverse[i*n:])
-		if x.entering[i] > negligible && x.weights[i]/x.entering[i] < step {
-			leaving, step = i, x.weights[i]/x.entering[i]
+// read turns the simplex's solution into a mixture. The bound must not rest on
+// its accuracy, so each point takes no more than is left of each state.
+func (x *mixer) read(b pomdp.Belief) []part {
+	g := x.grid
+	x.parts, x.rest = x.parts[:0], x.rest[:0]
+	for _, t := range b {
+		x.rest = append(x.rest, t.Prob)
+	}
+	for i, v := range x.simplex.basis {
+		if v < 0 {
+			continue
+		}
+		f := x.fits[v]
+		weight := x.simplex.amounts[i] * float64(f.most)
+		for _, t := range g.beliefs[f.point] {
+			weight = min(weight, x.rest[x.rows[g.rank[t.State]]]/t.Prob)
+		}
+		if weight > 0 {
+			for _, t := range g.beliefs[f.point] {
+				x.rest[x.rows[g.rank[t.State]]] -= weight * t.Prob
+			}
+			x.parts = append(x.parts, part{f.point, weight})
 		}
 	}
-	if leaving < 0 {
-		return false
-	}
-	pivotRow := x.inverse[leaving*n:][:n]
-	floats.Scale(1/x.entering[leaving], pivotRow)
-	for i := range n {
-		if i != leaving && x.entering[i] != 0 {
-			floats.AddScaled(x.inverse[i*n:][:n], -x.entering[i], pivotRow)
-			x.weights[i] = max(x.weights[i]-step*x.entering[i], 0)
+	for row, t := range b {
+		if x.rest[row] > 1e-13*t.Prob { // more than rounding
+			x.parts = append(x.parts, part{t.State, x.rest[row]})
 		}
 	}
-	floats.AddScaled(x.prices, gain, pivotRow)
-	x.basis[leaving], x.weights[leaving] = j, step
-	return true
+	return x.parts
 }
 
-func zeroed[T any](buffer []T, n int) []T {
-	buffer = slices.Grow(buffer[:0], n)[:n]
-	clear(buffer)
-	return buffer
+// leak measures how much the oracle tells with a mixture for b: the mean squared distance of its parts from b.
+func (g *grid) leak(b pomdp.Belief, parts []part) (leak float64) {
+	for _, p := range parts {
+		for _, t := range g.beliefs[p.point] {
+			leak += p.weight * t.Prob * t.Prob
+		}
+	}
+	for _, t := range b {
+		leak -= t.Prob * t.Prob
+	}
+	return leak
 }

@@ -66,7 +66,7 @@ func newSolve() *cobra.Command {
 		Short: "Bound the highest revenue of a game",
 		Long: `Bound the highest revenue of a game, by one of three methods:
 
-  mdp    the ceiling: the optimum with Bob's chain in view
+  mdp    the ceiling: the optimum with the whole state in view
   pomdp  a controller's exact revenue, and a proven bound on all that observations
          allow; after Ctrl-C it reports and saves its best controller, if any
   aems2  an estimate of the same optimum, by the paper's Algorithm 1
@@ -149,7 +149,7 @@ func (f *solveFlags) solve(ctx context.Context, problem *baselines.Problem, bar 
 		return s, f.searchRho(ctx, problem, s, bar)
 	}
 	s.Lower, s.Upper = ceiling.Lower, ceiling.Upper
-	s.story = fmt.Sprintf("lower\t%.9f, the exact revenue of the best policy that sees Bob's chain\nupper\t%.9f, proven\n", s.Lower, s.Upper)
+	s.story = fmt.Sprintf("lower\t%.9f, the exact revenue of the best policy that sees the whole state\nupper\t%.9f, proven\n", s.Lower, s.Upper)
 	return s, nil
 }
 
@@ -170,11 +170,11 @@ func (f *solveFlags) solveController(ctx context.Context, problem *baselines.Pro
 		return err
 	}
 	s.Lower, s.Upper, s.Nodes, s.Beliefs, s.Stop = found.Lower, found.Upper, len(policy), found.Beliefs, found.Stop
-	s.story = fmt.Sprintf("lower\t%.7f, the exact revenue of a controller with %d nodes\nupper\t%.7f, proven for every policy that sees only observations\nstopped\t%s\n",
+	s.story = fmt.Sprintf("lower\t%.7f, the exact revenue of a controller with %d nodes\nupper\t%.7f, proven for every policy that sees only observations and rewards\nstopped\t%s\n",
 		s.Lower, s.Nodes, s.Upper, map[controller.Stop]string{
 			controller.GapReached:  "the bounds are within --gap",
 			controller.GridFull:    "at the limit of --beliefs: raise it for closer bounds",
-			controller.TooLarge:    "a larger controller could not be evaluated",
+			controller.TooLarge:    "a larger grid or controller could not be evaluated",
 			controller.Interrupted: "early: this is the best so far",
 		}[s.Stop])
 	if f.path == "" {

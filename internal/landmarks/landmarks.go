@@ -16,8 +16,8 @@ type Marks struct {
 	Ceiling    float64 `json:"ceiling"`
 }
 
-// They are slow to work out, so they are stored. TestLandmarks computes them
-// again, and with UPDATE_GOLDEN=1 it writes the file.
+// They are slow to work out, so they are stored. `make test-landmarks` computes
+// them again, and with UPDATE_GOLDEN=1 it writes the file.
 //
 //go:embed landmarks.json
 var stored []byte

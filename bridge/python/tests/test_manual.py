@@ -52,7 +52,8 @@ def test_the_table_of_what_is_possible_is_current():
     page = (ROOT / "docs/baselines.md").read_text(encoding="utf-8")
     for task, marks in json.loads((ROOT / "internal/landmarks/landmarks.json").read_text()).items():
         revenues = " | ".join(f"{marks[key]:.6f}" for key in ["memoryless", "lower", "upper", "ceiling"])
-        assert f"| {task.split('-')[0]} | {revenues} | {abs(marks['lower'] - marks['memoryless']):.4f} |" in page
+        memory, still_open = abs(marks["lower"] - marks["memoryless"]), marks["upper"] - marks["lower"]
+        assert f"| {task.split('-')[0]} | {revenues} | {memory:.4f} | {still_open:.6f} |" in page
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)

@@ -1,0 +1,130 @@
+package controller
+
+import (
+	"context"
+
+	"github.com/forkgym/forkgym/baselines/memoryless"
+	"github.com/forkgym/forkgym/baselines/vi"
+	"github.com/forkgym/forkgym/pomdp"
+)
+
+const (
+	// firstBeliefs is the least that a round adds to the grid. A large
+	// model starts higher, since a round also sweeps all its states.
+	firstBeliefs = 256
+
+	// A draft starts with so many nodes, besides one for each observation, and may get as many again.
+	leastNodes, mostNodes, beliefsPerNode = 250, 3000, 8
+
+	rareState = 5e-7 // a state with this share of the steps is always in the core
+)
+
+// search refines the grid round by round, and now and then drafts a controller from it.
+type search struct {
+	grid     *grid
+	full     *vi.Solution
+	settings Settings
+	best     Solution
+	played   []pomdp.Visit // by the last controller
+
+	work      int // the sum of the grid's sizes over the rounds
+	draftedAt int // the work when the last controller was drafted
+	exhausted bool
+}
+
+// newSearch starts from the floor and the ceiling.
+func newSearch(ctx context.Context, m *pomdp.Model, full *vi.Solution, settings Settings) (*search, error) {
+	if settings.Floor == nil {
+		table, err := memoryless.Solve(ctx, m, full)
+		if err != nil {
+			return nil, err
+		}
+		settings.Floor = table.Table
+	}
+	s := &search{grid: newGrid(m, full), full: full, best: Solution{Upper: full.Upper}, settings: settings}
+	if err := s.offer(ctx, &draft{}); err != nil {
+		return nil, err
+	}
+	s.report()
+	return s, s.grid.follow(ctx, full.Policy)
+}
+
+func (s *search) gap() float64 { return s.best.Upper - s.best.Lower }
+
+func (s *search) round(ctx context.Context) error {
+	g, limit := s.grid, s.settings.Beliefs
+	size, upper := g.size(), s.best.Upper
+	planned := max(size+size/2, size+firstBeliefs, g.model.States()/32)
+	if planned+planned/5 > limit {
+		planned = limit // a small last round would cost much and add little
+	}
+	if err := s.refine(ctx, planned); err != nil {
+		return err
+	}
+	s.work += g.size() + firstBeliefs
+	fall := upper - s.best.Upper
+	s.exhausted = planned == limit || s.work/4 > limit || g.size() == size && fall <= 0
+
+	// Once the bound hardly falls, most of the gap is likely to be the controller's.
+	if s.gap() > s.settings.Gap && (s.exhausted || fall < s.gap()/10 && s.work >= 3*s.draftedAt && g.size() <= limit/2) {
+		if err := s.redraft(ctx, min(max(2*fall, s.gap()/10), s.gap())); err != nil {
+			return err
+		}
+	}
+	s.report()
+	return nil
+}
+
+// refine lowers the upper bound with a grid of some size.
+func (s *search) refine(ctx context.Context, size int) error {
+	// Neither the mixtures nor the bound need be much finer than the gap that is left.
+	g, gap := s.grid, min(s.gap(), 0.01)
+	rare := gap / 10 / float64(size)
+	if err := g.mixNewChoices(ctx, rare); err != nil {
+		return err
+	}
+	if err := g.grow(ctx, size-g.size()); err != nil {
+		return err
+	}
+	if err := g.tightenAll(ctx, rare); err != nil {
+		return err
+	}
+	upper, err := g.solve(ctx, max(gap/1000, 1e-9))
+	if err != nil {
+		return err
+	}
+	s.best.Upper, s.best.Beliefs = min(s.best.Upper, upper), g.size()
+	return nil
+}
+
+// redraft makes a controller from the grid, with as much care as it takes to come within about a gap of the best.
+func (s *search) redraft(ctx context.Context, gap float64) error {
+	g := s.grid
+	s.draftedAt = s.work
+	c := newCore(g.model, s.full.Values, g.likelyShares(s.played), min(gap/1000, rareState))
+	nodes := leastNodes + min(g.size()/beliefsPerNode, mostNodes)
+	d := g.seed(c, nodes, s.settings.Floor)
+	d, err := d.improve(ctx, len(d.nodes)+nodes, gap/100)
+	if err != nil {
+		return err
+	}
+	return s.offer(ctx, d)
+}
+
+// offer works out the exact revenue of a draft's controller, and keeps that if it is the best so far.
+func (s *search) offer(ctx context.Context, d *draft) error {
+	nodes, e, err := extract(ctx, s.grid.model, d, s.settings.Floor)
+	if err != nil {
+		return err
+	}
+	if s.played = e.Visits; s.best.Controller == nil || e.Revenue() > s.best.Lower {
+		s.best.Lower, s.best.Controller = e.Revenue(), nodes
+	}
+	return nil
+}
+
+func (s *search) report() {
+	if s.settings.Progress != nil {
+		s.settings.Progress(&s.best)
+	}
+}
