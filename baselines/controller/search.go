@@ -51,6 +51,12 @@ func newSearch(ctx context.Context, m *pomdp.Model, full *vi.Solution, settings 
 
 func (s *search) gap() float64 { return s.best.Upper - s.best.Lower }
 
+// finished reports whether the bounds are close enough. However wide a gap is
+// asked for, the floor will not do before a draft has been tried, unless it is optimal.
+func (s *search) finished() bool {
+	return s.gap() <= s.settings.Gap && (s.draftedAt > 0 || s.gap() < 1e-8)
+}
+
 func (s *search) round(ctx context.Context) error {
 	g, limit := s.grid, s.settings.Beliefs
 	size, upper := g.size(), s.best.Upper
@@ -66,7 +72,8 @@ func (s *search) round(ctx context.Context) error {
 	s.exhausted = planned == limit || s.work/4 > limit || g.size() == size && fall <= 0
 
 	// Once the bound hardly falls, most of the gap is likely to be the controller's.
-	if s.gap() > s.settings.Gap && (s.exhausted || fall < s.gap()/10 && s.work >= 3*s.draftedAt && g.size() <= limit/2) {
+	due := fall < s.gap()/10 && s.work >= 3*s.draftedAt && g.size() <= limit/2
+	if !s.finished() && (due || s.exhausted || s.gap() <= s.settings.Gap) {
 		if err := s.redraft(ctx, min(max(2*fall, s.gap()/10), s.gap())); err != nil {
 			return err
 		}

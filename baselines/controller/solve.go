@@ -71,7 +71,7 @@ func Solve(ctx context.Context, m *pomdp.Model, full *vi.Solution, settings Sett
 	}
 	for s.best.Stop == "" {
 		switch {
-		case s.gap() <= settings.Gap:
+		case s.finished():
 			s.best.Stop = GapReached
 		case s.exhausted:
 			s.best.Stop = GridFull
