@@ -9,12 +9,13 @@ import (
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/safepack"
+	"github.com/forkgym/forkgym/internal/unstable"
 )
 
-// Answer tells the Python package of this release what it needs to play a game without a server. It is no part
-// of the protocol, and may change with any release. The request is that of the call Make. The reply is one byte,
-// a gRPC status code, and then the answer as msgpack or the error as text.
-func Answer(ctx context.Context, question string, request io.Reader, reply io.Writer) error {
+func init() { unstable.Answer = writeAnswer }
+
+// writeAnswer is [unstable.Answer]. It is no part of the protocol.
+func writeAnswer(ctx context.Context, question string, request io.Reader, reply io.Writer) error {
 	data, err := answer(ctx, question, request)
 	if err != nil {
 		err = withCode(err)
@@ -55,7 +56,7 @@ func answer(ctx context.Context, question string, in io.Reader) ([]byte, error) 
 		}
 		return encode(describe("", plan.task, plan.config, plan.lanes))
 	case "table", "pictures":
-		return plan.config.SteppingTable(ctx, question == "pictures")
+		return unstable.SteppingTable(ctx, plan.config, question == "pictures")
 	}
 	return nil, fmt.Errorf("there is no question %.32q: ask for description, table or pictures", question)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/safepack"
+	"github.com/forkgym/forkgym/internal/unstable"
 )
 
 // arenaChoice is an arena with free seats.
@@ -112,13 +113,13 @@ func makeArena(ctx context.Context, request *makeRequest) (arenaReply, error) {
 	return plan.reply, err
 }
 
-// answerArena is [Answer] for a request with an arena.
+// answerArena answers a request with an arena.
 func answerArena(ctx context.Context, question string, request *makeRequest) ([]byte, error) {
 	plan, err := request.planArena()
 	if err != nil {
 		return nil, err
 	} else if question != "description" {
-		return plan.config.SteppingTable(ctx, question == "pictures")
+		return unstable.SteppingTable(ctx, plan.config, question == "pictures")
 	}
 	if _, err := env.NewArenaBatch(plan.config, min(plan.reply.Lanes, 1), plan.mode); err != nil { // it refuses too few
 		return nil, err

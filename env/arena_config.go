@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/forkgym/forkgym/pomdp/arena"
+	"github.com/forkgym/forkgym/internal/arena"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 

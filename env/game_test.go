@@ -97,7 +97,7 @@ func TestEachTaskIsItsOwnGame(t *testing.T) {
 	if !reflect.DeepEqual(testkit.Must(env.Suite("Paper")), env.Tasks()) || len(env.Tasks()) != 7 {
 		t.Error("the suite paper is not the seven released tasks")
 	}
-	_, err := env.Suite("fronteir")
+	_, err := env.Suite("frontire")
 	testkit.Fails(t, err, "did you mean frontier?")
 }
 

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/forkgym/forkgym/internal/arena"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/safepack"
 	"github.com/forkgym/forkgym/internal/strategy"
-	"github.com/forkgym/forkgym/pomdp/arena"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 

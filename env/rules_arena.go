@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/forkgym/forkgym/pomdp/arena"
+	"github.com/forkgym/forkgym/internal/arena"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 

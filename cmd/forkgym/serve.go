@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forkgym/forkgym/bridge"
+	"github.com/forkgym/forkgym/internal/unstable"
 )
 
 func newServe() *cobra.Command {
@@ -79,7 +80,7 @@ func newAsk() *cobra.Command {
 		Hidden:  true,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return bridge.Answer(cmd.Context(), args[0], cmd.InOrStdin(), cmd.OutOrStdout())
+			return unstable.Answer(cmd.Context(), args[0], cmd.InOrStdin(), cmd.OutOrStdout())
 		},
 	}
 	addIgnoreSignals(cmd)

@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/forkgym/forkgym/internal/arena"
 	"github.com/forkgym/forkgym/internal/silence"
 	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/pomdp"
-	"github.com/forkgym/forkgym/pomdp/arena"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/forkgym/forkgym/baselines/controller"
 	"github.com/forkgym/forkgym/baselines/vi"
+	"github.com/forkgym/forkgym/internal/arena"
 	"github.com/forkgym/forkgym/internal/census"
 	"github.com/forkgym/forkgym/pomdp"
-	"github.com/forkgym/forkgym/pomdp/arena"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 

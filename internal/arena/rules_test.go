@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/forkgym/forkgym/pomdp/arena"
+	"github.com/forkgym/forkgym/internal/arena"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
