@@ -52,7 +52,8 @@ nothing is proven.`,
 	}
 	cmd.AddCommand(newArenaMap())
 	flags := cmd.Flags()
-	typed := flags.StringArray("seat", nil, "a miner, as `POWER:STRATEGY`; repeat it for up to 8")
+	var miners minerList
+	flags.Var(&miners, "seat", "a miner, as `POWER:STRATEGY`; repeat it for up to 8")
 	_ = cmd.MarkFlagRequired("seat")
 	j := addJudgeFlags(cmd)
 	rounds := flags.Int("rounds", 0, "let the seats take their best table in turn, at most this many times each")
@@ -72,7 +73,7 @@ nothing is proven.`,
 		if j.Sampling, err = sample.sampling(); err != nil {
 			return err
 		}
-		seats, err := readSeats(cmd, j, *typed)
+		seats, err := readSeats(cmd, j, miners)
 		if err != nil {
 			return err
 		}
@@ -97,7 +98,7 @@ nothing is proven.`,
 func addJudgeFlags(cmd *cobra.Command) *judge.Judge {
 	j, flags := &judge.Judge{Game: mining.Default(), Solver: baselines.ControllerSettings()}, cmd.Flags()
 	flags.SortFlags = false
-	flags.IntVar(&j.Game.Cap, "cap", j.Game.Cap, "most unpublished blocks that a seat may hold")
+	flags.Var((*capFlag)(&j.Game.Cap), "cap", "most unpublished blocks that a seat may hold")
 	flags.IntVar(&j.Game.Horizon, "horizon", 0, "public height at which a seat must stop trailing (default cap + 1)")
 	shareVar(flags, &j.Game.P, "p", "chance that a step holds a block")
 	flags.Float64Var(&j.Solver.Gap, "gap", j.Solver.Gap, "stop solving a best reply once its bounds are this close")
@@ -107,11 +108,10 @@ func addJudgeFlags(cmd *cobra.Command) *judge.Judge {
 
 // checkJudge spells out the horizon, once the flags have proved valid.
 func checkJudge(cmd *cobra.Command, j *judge.Judge) error {
-	switch {
-	case cmd.Flags().Changed("horizon") && j.Game.Horizon == 0:
-		return usage(errors.New("horizon is 0: it must be at least 2; leave it out for cap + 1"))
-	case !(j.Solver.Gap >= 1e-9 && j.Solver.Gap < 1) || j.Solver.Beliefs < 1:
-		return usage(errors.New("--gap must be from 1e-9 to below 1, and --beliefs above 0"))
+	if err := cmp.Or(checkLimits(cmd.Flags(), j.Game, false), usage(checkGap(j.Solver.Gap))); err != nil {
+		return err
+	} else if j.Solver.Beliefs < 1 {
+		return usage(errors.New("--beliefs must be above 0"))
 	}
 	j.Game = j.Game.Explicit()
 	return usage(j.Game.Validate())
@@ -126,17 +126,14 @@ func watchJudge(cmd *cobra.Command, j *judge.Judge) *progress {
 	return bar
 }
 
-func readSeats(cmd *cobra.Command, j *judge.Judge, typed []string) ([]judge.Seat, error) {
-	seats, names := make([]judge.Seat, len(typed)), make([]string, len(typed))
-	for i, text := range typed {
-		power, name, _ := strings.Cut(text, ":")
-		if names[i] = name; name == "" || (*share)(&seats[i].Power).Set(power) != nil {
-			return nil, usage(fmt.Errorf("--seat is %.64q: give a power and a strategy, such as 0.3:bsm or 25%%:table.json", text))
-		}
+func readSeats(cmd *cobra.Command, j *judge.Judge, miners minerList) ([]judge.Seat, error) {
+	seats := make([]judge.Seat, len(miners))
+	for i, m := range miners {
+		seats[i].Power = m.power
 	}
 	err := cmp.Or(checkJudge(cmd, j), usage(j.Check(seats)))
 	for i := 0; i < len(seats) && err == nil; i++ {
-		seats[i].Strategy, err = findStrategy(names[i], j.Game)
+		seats[i].Strategy, err = findStrategy(miners[i].strategy, j.Game)
 	}
 	return seats, err
 }
@@ -155,7 +152,7 @@ func findStrategy(name string, game mining.Params) (*judge.Strategy, error) {
 // playRounds saves after each round, so that an interrupted run keeps what it has found.
 func playRounds(ctx context.Context, j *judge.Judge, seats []judge.Seat, most int, dir string) (*judge.Rounds, error) {
 	if dir == "" {
-		return j.Rounds(ctx, seats, most, func(*judge.Rounds) error { return nil })
+		return j.Rounds(ctx, seats, most, nil)
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, err

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -28,16 +26,12 @@ func newArenaMap() *cobra.Command {
 	out := addOutput(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		draw := map[string]func(chart.Chart) ([]byte, error){".png": chart.Chart.PNG, ".svg": chart.Chart.SVG}[strings.ToLower(filepath.Ext(*path))]
-		switch {
-		case step < 0.005 || step > 0.2:
+		if step < 0.005 || step > 0.2 {
 			return usage(fmt.Errorf("--step is %v: it must be from 0.005 to 0.2", step))
-		case cmd.Flags().Changed("out") && draw == nil:
-			return usage(fmt.Errorf("--out is %.64q: it must end in .png or .svg", *path))
 		}
 		err := checkJudge(cmd, j)
-		if draw != nil {
-			err = cmp.Or(err, files.CheckReplaceable(*path, ""))
+		if cmd.Flags().Changed("out") {
+			err = cmp.Or(err, checkOut(*path, ".png or .svg", ".png", ".svg"))
 		}
 		if err != nil {
 			return err
@@ -52,11 +46,8 @@ func newArenaMap() *cobra.Command {
 			return err
 		}
 		title := fmt.Sprintf("Both seats play %s: %v", plain.Line(strategy.Name), gameOf(j))
-		if draw != nil {
-			image, err := draw(survey.Chart(title))
-			if err != nil {
-				return err
-			} else if err := files.Write(*path, image); err != nil {
+		if *path != "" {
+			if err := saveChart(*path, survey.Chart(title)); err != nil {
 				return err
 			}
 		}
@@ -66,4 +57,16 @@ func newArenaMap() *cobra.Command {
 		})
 	}
 	return cmd
+}
+
+func saveChart(path string, c chart.Chart) error {
+	draw := c.PNG
+	if ending(path) == ".svg" {
+		draw = c.SVG
+	}
+	image, err := draw()
+	if err != nil {
+		return err
+	}
+	return files.Write(path, image)
 }

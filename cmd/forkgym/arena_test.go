@@ -23,7 +23,7 @@ func judged(t *testing.T, line string, more ...string) judge.Judgement {
 }
 
 func TestArenaBoundsTheBestReplyToBSM(t *testing.T) {
-	found := judged(t, "@0.3:bsm @30%:BSM")
+	found := judged(t, "@0.3:bsm,30%:BSM --gap 1e-6")
 	for _, seat := range found.Seats {
 		if !seat.Exact || math.Abs(seat.Revenue-0.321215) > 1e-6 || *seat.Lower < 0.331952 || *seat.Upper < 0.331953 || math.Abs(*seat.Exploitability-0.01074) > 2e-5 {
 			t.Errorf("it earns %v, and its best reply %v to %v", seat.Revenue, *seat.Lower, *seat.Upper)
@@ -74,8 +74,8 @@ func TestThreeSelfishSeatsEndAtFairSharesAfterOneRound(t *testing.T) {
 		t.Errorf("they end as %s after %d rounds: %s", found.Ending, len(found.Rounds)-1, found.Verdict)
 	}
 	for _, seat := range found.Rounds[1].Seats {
-		if math.Abs(seat.Revenue-0.25) > 1e-9 {
-			t.Errorf("a seat earns %v", seat.Revenue)
+		if math.Abs(seat.Revenue-0.25) > 1e-9 || strings.HasSuffix(seat.Strategy, ".json") {
+			t.Errorf("a seat earns %v with %s, though nothing was saved", seat.Revenue, seat.Strategy)
 		}
 	}
 }
@@ -142,7 +142,9 @@ func TestArenaRefusesSlips(t *testing.T) {
 		"@0:bsm":                      "the power of seat 0 is 0",
 		"@.6:bsm @.4:bsm":             "none for honest miners",
 		strings.Repeat("@.1:bsm ", 9): "there are 9 seats",
-		"@.3:bsm --cap 0":             "cap is 0",
+		"@.3:bsm --cap 0":             "a cap is a whole number from 1 up",
+		"@.3:bsm --cap none":          "this command needs a cap",
+		"@.3:bsm --gap 0":             "--gap is 0",
 		"@.3:bsm --rounds 0":          "--rounds is 0",
 		"@.3:bsm --out folder":        "give both",
 		"map --step 0":                "--step is 0",

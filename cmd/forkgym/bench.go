@@ -49,11 +49,6 @@ soon as it is known. The same command goes on after an interruption.`,
 		if *path != "" && !sample.full {
 			return usage(errors.New("a result file follows the leaderboard's protocol, so --out needs --full"))
 		}
-		if class := cmd.Flag("class"); class.Changed {
-			if err := baselines.Class(class.Value.String()).Validate(); err != nil {
-				return usage(err)
-			}
-		}
 		problems, err := game.problems()
 		if err != nil {
 			return err
@@ -91,14 +86,26 @@ soon as it is known. The same command goes on after an interruption.`,
 	return cmd
 }
 
+// classFlag is the class of an agent.
+type classFlag baselines.Class
+
+func (c *classFlag) Type() string   { return "string" }
+func (c *classFlag) String() string { return string(*c) }
+
+func (c *classFlag) Set(text string) error {
+	*c = classFlag(text)
+	return baselines.Class(text).Validate()
+}
+
 // addLabelFlags returns a function that labels a job as the flags say.
 func addLabelFlags(cmd *cobra.Command) func(*benchmarks.Job) {
 	name := cmd.Flags().String("name", "", "the agent's name, which joins several files into one entry (default each file's)")
-	class := cmd.Flags().String("class", "", "learner, planner or full-view (default learner, for a file)")
+	var class baselines.Class
+	cmd.Flags().Var((*classFlag)(&class), "class", "learner, planner or full-view (default learner, for a file)")
 	notes := cmd.Flags().String("notes", "", "your notes on the agent")
 	seed := cmd.Flags().Uint64("training-seed", 0, "seed that a policy file was trained with; a checkpoint knows its own")
 	return func(job *benchmarks.Job) {
-		job.Agent.Name, job.Agent.Class, job.Notes = cmp.Or(*name, job.Agent.Name), cmp.Or(baselines.Class(*class), job.Agent.Class), *notes
+		job.Agent.Name, job.Agent.Class, job.Notes = cmp.Or(*name, job.Agent.Name), cmp.Or(class, job.Agent.Class), *notes
 		if job.Training == nil && cmd.Flags().Changed("training-seed") {
 			job.Training = &baselines.Training{Seed: *seed}
 		}

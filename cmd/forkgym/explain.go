@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -89,7 +88,7 @@ agent mdp.`,
 }
 
 func (f *explainFlags) check(cmd *cobra.Command) error {
-	switch ending := strings.ToLower(filepath.Ext(f.path)); {
+	switch {
 	case f.rows < 1 || f.rows > 1e6:
 		return usage(fmt.Errorf("--rows is %d: it must be from 1 to a million", f.rows))
 	case f.episode < 1 || f.episode > episode.MaxSlots:
@@ -98,10 +97,8 @@ func (f *explainFlags) check(cmd *cobra.Command) error {
 		return usage(errors.New("the episode is drawn into a file, so --episode needs --out"))
 	case !cmd.Flags().Changed("out"):
 		return nil
-	case ending != ".html" && ending != ".htm" && ending != ".svg":
-		return usage(fmt.Errorf("--out is %.64q: it must end in .html for a page, or in .svg for a picture of the episode", f.path))
 	}
-	return files.CheckReplaceable(f.path, "")
+	return checkOut(f.path, ".html for a page, or in .svg for a picture of the episode", ".html", ".htm", ".svg")
 }
 
 func (f *explainFlags) run(ctx context.Context, bar *progress) (e explanation, err error) {
@@ -144,7 +141,7 @@ func (f *explainFlags) save(ctx context.Context, e explanation, facts [][2]strin
 		return err
 	}
 	title := fmt.Sprintf("How %s plays %s", e.result.Agent, cmp.Or(e.job.Problem.Task, "a custom game"))
-	if strings.EqualFold(filepath.Ext(f.path), ".svg") {
+	if ending(f.path) == ".svg" {
 		return files.Write(f.path, played.Storyboard(title))
 	}
 	if _, unknown := baselines.Lookup(f.agent); unknown != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -97,8 +98,11 @@ func TestOnProbeTheControllerTriesOutTies(t *testing.T) {
 	// She hides a lone block, to tie with it, while she still expects to lose that tie.
 	d := e.Memory[0]
 	ranges := d.On[0].Ranges
-	if last := ranges[len(ranges)-1]; d.Words != "one hidden block, no public block" || d.On[0].Name != "belief: chance of regime 2 (gamma1 1)" ||
-		ranges[0].Moves[0].Kind != words.Override || last.Moves[0].Kind != words.Wait || last.Values >= "30%" {
+	waits := slices.IndexFunc(ranges, func(r explain.Range) bool { return r.Moves[0].Kind == words.Wait })
+	var chance int
+	testkit.Must(fmt.Sscanf(ranges[max(waits, 0)].Values, "%d%%", &chance))
+	if d.Words != "one hidden block, no public block" || d.On[0].Name != "belief: chance of regime 2 (gamma1 1)" ||
+		ranges[0].Moves[0].Kind != words.Override || ranges[len(ranges)-1].Moves[0].Kind != words.Wait || chance >= 30 {
 		t.Errorf("the strongest dependence is %+v", d)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -26,7 +25,7 @@ type gameFlags struct {
 	tasks     []string
 	path      string
 	game      mining.Params
-	opponents []string
+	opponents minerList
 	custom    *pflag.FlagSet
 	mayUncap  bool    // the command takes --cap none
 	varied    string  // the parameter that the command sets itself
@@ -45,7 +44,7 @@ func addGameFlags(cmd *cobra.Command) *gameFlags {
 	shareVar(g.custom, &g.game.Alice, "alice", "Alice's hash power")
 	shareVar(g.custom, &g.game.Bob, "bob", "Bob's hash power")
 	tieFlags(g.custom, &g.game)
-	g.custom.StringArrayVar(&g.opponents, "opponent", nil,
+	g.custom.Var(&g.opponents, "opponent",
 		"a rival in place of Bob, as `POWER:STRATEGY`: "+strings.Join(strategy.Names(), ", ")+" or a policy file; repeat it for more")
 	g.custom.Var((*capFlag)(&g.game.Cap), "cap", "most unpublished blocks that an attacker may hold")
 	g.custom.IntVar(&g.game.Horizon, "horizon", 0, "public length at which Alice must stop trailing (default cap + 1)")
@@ -76,13 +75,11 @@ func (g *gameFlags) problems() ([]*baselines.Problem, error) {
 			parameter = f.Name
 		}
 	})
-	switch {
+	switch unfit := checkLimits(g.custom, g.game, g.mayUncap); {
 	case parameter != "" && len(g.tasks) > 0:
 		return nil, usage(fmt.Errorf("a task fixes its game, so --task does not go with --%s: give one or the other", parameter))
-	case g.custom.Changed("horizon") && g.game.Horizon == 0:
-		return nil, usage(errors.New("horizon is 0: it must be at least 2; leave it out for cap + 1"))
-	case g.noCap() && !g.mayUncap:
-		return nil, usage(errors.New("this command needs a cap: give a number, such as 8. solve, eval, explain and sweep take --cap none"))
+	case unfit != nil:
+		return nil, unfit
 	case parameter != "":
 		game, err := g.customGame()
 		if err == nil && g.noCap() && !setup.Lone(game) {
@@ -90,8 +87,22 @@ func (g *gameFlags) problems() ([]*baselines.Problem, error) {
 		}
 		return []*baselines.Problem{{Config: game.Config()}}, err
 	}
-	var problems []*baselines.Problem
-	for _, name := range g.tasks {
+	return taskProblems(g.tasks)
+}
+
+// checkLimits finds a --cap or a --horizon that was typed in a way that the game would misread.
+func checkLimits(flags *pflag.FlagSet, game mining.Params, mayUncap bool) error {
+	switch {
+	case flags.Changed("horizon") && game.Horizon == 0:
+		return usage(errors.New("horizon is 0: it must be at least 2; leave it out for cap + 1"))
+	case game.Cap == blocktree.NoCap && !mayUncap:
+		return usage(errors.New("this command needs a cap: give a number, such as 8. solve, eval, explain and sweep take --cap none"))
+	}
+	return nil
+}
+
+func taskProblems(names []string) (problems []*baselines.Problem, _ error) {
+	for _, name := range names {
 		task, err := env.Lookup(name)
 		if err != nil {
 			return nil, usage(err)
@@ -148,38 +159,27 @@ func (g *gameFlags) keys() (map[string]any, error) {
 		keys[g.varied] = g.first
 	}
 	var opponents []any
-	for _, text := range g.opponents {
-		opponent, err := parseOpponent(text)
+	for _, m := range g.opponents {
+		plays, err := opponentPlays(m.strategy)
 		if err != nil {
 			return nil, err
 		}
-		opponents = append(opponents, opponent)
+		opponents = append(opponents, map[string]any{"power": m.power, "plays": plays})
 		keys["opponents"] = opponents
 	}
 	return keys, nil
 }
 
-// parseOpponent turns POWER:STRATEGY into an entry of a game's "opponents".
-func parseOpponent(text string) (map[string]any, error) {
-	var power share
-	typed, plays, ok := strings.Cut(text, ":")
-	if !ok || plays == "" || power.Set(typed) != nil {
-		return nil, usage(fmt.Errorf("--opponent is %.64q: give a power and a strategy, such as 0.3:bsm or 25%%:table.json", text))
-	}
-	if _, unknown := strategy.Named(plays, mining.Default()); unknown == nil {
-		return map[string]any{"power": power, "plays": plays}, nil
-	} else if !isPath(plays) {
+// opponentPlays returns a strategy as a game holds it: a name, or the object of a policy file.
+func opponentPlays(name string) (any, error) {
+	if _, unknown := strategy.Named(name, mining.Default()); unknown == nil {
+		return name, nil
+	} else if !isPath(name) {
 		return nil, usage(fmt.Errorf("%w, or give a policy file's path", unknown))
 	}
 	var policy json.RawMessage
-	err := readJSON("policy file", plays, &policy)
-	return map[string]any{"power": power, "plays": policy}, err
-}
-
-// isPath tells a file's path from a mistyped name.
-func isPath(name string) bool {
-	_, err := os.Stat(name)
-	return err == nil || strings.ContainsAny(name, `./\`)
+	err := readJSON("policy file", name, &policy)
+	return policy, err
 }
 
 func readJSON(kind, path string, v any) error {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks/leaderboard"
-	"github.com/forkgym/forkgym/env"
 )
 
 // projectBoard is where a clone keeps the project's own leaderboard.
@@ -67,13 +66,9 @@ and in half the time. A file plays its own task, and a built-in agent a suite.`,
 	tasks := cmd.Flags().StringSlice("task", nil, "a task's `name`, in place of a suite")
 	label, change := addLabelFlags(cmd), addChangeFlags(cmd, dir)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		var problems []*baselines.Problem
-		for _, name := range *tasks {
-			task, err := env.Lookup(name)
-			if err != nil {
-				return usage(err)
-			}
-			problems = append(problems, baselines.NewProblem(task))
+		problems, err := taskProblems(*tasks)
+		if err != nil {
+			return err
 		}
 		jobs, err := listJobs(args, cmd.Flag("suite"), problems, label)
 		if err != nil {

@@ -80,11 +80,15 @@ func usage(err error) error {
 	return usageError{err}
 }
 
-func noArgs(_ *cobra.Command, args []string) error {
-	if len(args) > 0 {
-		return fmt.Errorf("%.64q belongs to no flag: join a list with commas, and set a switch as --name=false", args[0])
+func noArgs(cmd *cobra.Command, args []string) error {
+	switch {
+	case len(args) == 0:
+		return nil
+	case cmd.ValidateRequiredFlags() != nil: // most likely it was meant for one of those
+		example, _, _ := strings.Cut(strings.TrimSpace(cmd.Example), "\n")
+		return fmt.Errorf("%.64q belongs to no flag: name each value, as in '%s'", args[0], example)
 	}
-	return nil
+	return fmt.Errorf("%.64q belongs to no flag: join a list with commas, and set a switch as --name=false", args[0])
 }
 
 // group returns a command that only holds others.
@@ -109,7 +113,9 @@ func group(name, short, example string) *cobra.Command {
 
 func suggestFlag(cmd *cobra.Command, err error) error {
 	typed, ok := strings.CutPrefix(err.Error(), "unknown flag: ")
-	if !ok {
+	if _, dashed, found := strings.Cut(err.Error(), "' in -"); found && len(dashed) > 1 { // one dash, where two belong
+		typed, _, _ = strings.Cut("--"+dashed, "=")
+	} else if !ok {
 		return err
 	}
 	if cmd.HasSubCommands() {

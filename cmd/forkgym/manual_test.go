@@ -35,16 +35,18 @@ func TestTheIntroductionsPicturesAreCurrent(t *testing.T) {
 
 func TestTheAnswersThatTheManualQuotesAreCurrent(t *testing.T) {
 	if os.Getenv("FORKGYM_SLOW") == "" {
-		t.Skip("it takes half a minute: set FORKGYM_SLOW=1")
+		t.Skip("it takes two minutes: set FORKGYM_SLOW=1")
 	}
-	t.Run("quotes", func(t *testing.T) {
-		blocks, _ := fenced(t, "answers.md", "console")
-		succeed(t, "solve --method pomdp --task Duel --out policy.json")
-		for _, block := range blocks {
-			line, quoted, _ := strings.Cut(strings.TrimPrefix(block, "$ forkgym "), "\n")
-			expectPhrases(t, succeed(t, line), strings.Split(quoted, "...\n")...)
-		}
-	})
+	for _, page := range []string{"answers.md", "arena.md"} {
+		t.Run(page, func(t *testing.T) {
+			blocks, _ := fenced(t, page, "console")
+			succeed(t, "solve --method pomdp --task Duel --out policy.json")
+			for _, block := range blocks {
+				line, quoted, _ := strings.Cut(strings.TrimPrefix(block, "$ forkgym "), "\n")
+				expectPhrases(t, succeed(t, line), strings.Split(quoted, "...\n")...)
+			}
+		})
+	}
 	blocks, _ := fenced(t, "answers.md", "sh")
 	for line := range strings.Lines(strings.Join(blocks, "")) {
 		expectPhrases(t, succeed(t, strings.TrimPrefix(line, "forkgym ")), "fair share")

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"sync"
 	"text/tabwriter"
 	"time"
@@ -12,6 +15,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"github.com/forkgym/forkgym/internal/files"
 )
 
 // output writes a command's result to standard output, as a table or as JSON.
@@ -37,6 +42,16 @@ func (o *output) print(value any, table func(w io.Writer)) error {
 	table(w)
 	return w.Flush()
 }
+
+// checkOut tells before the work whether --out has one of the endings, and could be written. The mend says what each is for.
+func checkOut(path, mend string, endings ...string) error {
+	if !slices.Contains(endings, ending(path)) {
+		return usage(fmt.Errorf("--out is %.64q: it must end in %s", path, mend))
+	}
+	return files.CheckReplaceable(path, "")
+}
+
+func ending(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
 // optional formats a number that may be missing.
 func optional(format string, x *float64) string {

@@ -122,11 +122,18 @@ func (f *solveFlags) check(cmd *cobra.Command) error {
 			}
 		}
 	}
-	if cmd.Flags().Changed("gap") && !(f.gap >= 1e-9 && f.gap < 1) {
-		return fmt.Errorf("--gap is %v: it must be from 1e-9 to below 1", f.gap)
+	if err := checkGap(f.gap); err != nil && cmd.Flags().Changed("gap") {
+		return err
 	}
 	if f.beliefs < 1 || f.budget.Expansions < 1 || f.limit < 0 {
 		return errors.New("--beliefs, --expansions and --time must be above 0")
+	}
+	return nil
+}
+
+func checkGap(gap float64) error {
+	if !(gap >= 1e-9 && gap < 1) {
+		return fmt.Errorf("--gap is %v: it must be from 1e-9 to below 1", gap)
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,7 +15,6 @@ import (
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/sweep"
-	"github.com/forkgym/forkgym/internal/files"
 )
 
 type sweepFlags struct {
@@ -57,7 +55,7 @@ file, a checkpoint and dqn play the one policy that they have.`,
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if flags.Changed("out") {
-			if err := cmp.Or(usage(sweep.CheckPath(*path)), files.CheckReplaceable(*path, "")); err != nil {
+			if err := checkOut(*path, ".png or .svg for a plot, or in .csv", ".png", ".svg", ".csv"); err != nil {
 				return err
 			}
 		}

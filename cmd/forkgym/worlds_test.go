@@ -37,7 +37,7 @@ func TestOpponentsAndGameFiles(t *testing.T) {
 		"bench --opponent 0.3:stuborn":         "did you mean stubborn?",
 		"bench --opponent bsm":                 "give a power and a strategy",
 		"bench --opponent 0.3:bsm --task Duel": "does not go with --opponent",
-		"bench --suite fronteir":               "did you mean frontier?",
+		"bench --suite frontiet":               "did you mean frontier?",
 		"bench --suite all --cap 2":            "does not go with --task or a game",
 	} {
 		expectFailure(t, exitUsage, message, strings.Fields(line)...)

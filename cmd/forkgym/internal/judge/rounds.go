@@ -35,8 +35,8 @@ type Rounds struct {
 
 // Rounds lets each seat in turn take the best table that a search finds, if that earns more than its
 // strategy. It stops after the given number of rounds, or once it has met a round's strategies before.
-// It calls keep after each round.
-func (j *Judge) Rounds(ctx context.Context, seats []Seat, most int, keep func(*Rounds) error) (*Rounds, error) {
+// It calls save, unless that is nil, after each round.
+func (j *Judge) Rounds(ctx context.Context, seats []Seat, most int, save func(*Rounds) error) (*Rounds, error) {
 	for _, seat := range seats {
 		if seat.Strategy.follow == nil {
 			return nil, fmt.Errorf("rounds need strategies with finite memory, and %s has no table of one: leave out --rounds to sample it", seat.Strategy.Name)
@@ -47,7 +47,7 @@ func (j *Judge) Rounds(ctx context.Context, seats []Seat, most int, keep func(*R
 		seats = slices.Clone(seats)
 		for i := 0; round > 0 && i < len(seats); i++ {
 			j.Progress(fmt.Sprintf("round %d", round), i, len(seats))
-			if err := j.improve(ctx, seats, i, round); err != nil {
+			if err := j.improve(ctx, seats, i, round, save != nil); err != nil {
 				return nil, fmt.Errorf("round %d, seat %d: %w", round, i, err)
 			}
 		}
@@ -55,8 +55,10 @@ func (j *Judge) Rounds(ctx context.Context, seats []Seat, most int, keep func(*R
 		if err != nil {
 			return nil, err
 		}
-		r.add(seats, judgement)
-		if err := keep(r); err != nil {
+		if r.add(seats, judgement); save == nil {
+			continue
+		}
+		if err := save(r); err != nil {
 			return nil, err
 		}
 	}
@@ -76,7 +78,8 @@ func (r *Rounds) add(seats []Seat, judgement *Judgement) {
 }
 
 // improve gives seat i the best table against the others, unless it earns as much already.
-func (j *Judge) improve(ctx context.Context, seats []Seat, i, round int) error {
+// A table that will be saved is named by its path.
+func (j *Judge) improve(ctx context.Context, seats []Seat, i, round int, saved bool) error {
 	problem, err := j.problem(seenFrom(seats, i))
 	if err != nil {
 		return err
@@ -91,7 +94,11 @@ func (j *Judge) improve(ctx context.Context, seats []Seat, i, round int) error {
 	}
 	file := &agents.File{Game: problem.Config.Game, World: problem.Config.World, Policy: policy.(agents.Finite)}
 	file.Notes = fmt.Sprintf("From forkgym arena --rounds: the best table of seat %d in round %d.", i, round)
-	table, err := stored(tablePath(round, i), file.Policy, file.Game, j.Game)
+	name := fmt.Sprintf("its table of round %d", round)
+	if saved {
+		name = tablePath(round, i)
+	}
+	table, err := stored(name, file.Policy, file.Game, j.Game)
 	if err != nil {
 		return err
 	}

@@ -82,7 +82,7 @@ func TestThePageHoldsEverything(t *testing.T) {
 		"optimal-policy.csv":       "wait,each hides one block,wait,yes",
 		"delay-by-power.csv":       `"two, N = 4",0.22,51,0`,
 		"regions-cap-4.csv":        "neither,0.2,0.2,0\nonly Alice,0.36,0.04,0\n",
-		pageName:                   `<td>18.892%</td><td data-verdict="differs slightly">`,
+		pageName:                   `<td class="ours">18.892%</td><td data-verdict="differs slightly">`,
 	} {
 		if got := read(t, folder, name); !strings.Contains(got, want) {
 			t.Errorf("%s lacks %q in %.2000s", name, want, got)

@@ -188,14 +188,6 @@ func (t *Table) smooth(ctx context.Context, agent Agent, from, to float64) chart
 	return curve
 }
 
-// CheckPath tells before the work whether a table could be saved under this name.
-func CheckPath(path string) error {
-	if !slices.Contains([]string{".csv", ".png", ".svg"}, strings.ToLower(filepath.Ext(path))) {
-		return fmt.Errorf("--out is %.64q: it must end in .png or .svg for a plot, or in .csv", path)
-	}
-	return nil
-}
-
 // Save writes a plot or a CSV file, as the path's ending says.
 func (t *Table) Save(ctx context.Context, path string) error {
 	encode := t.csv
