@@ -104,5 +104,5 @@ func (c ArenaConfig) engine() (none arenaEngine, _ error) {
 	if total > allPower {
 		return none, fmt.Errorf("the seats have %.6g of the power, which leaves none for honest miners: their sum must be below 1", total)
 	}
-	return arenaEngine{engine[arenaState]{rules, game.regimes[0].seat}, rules}, nil
+	return arenaEngine{engine[arenaState]{rules, game.regimes[0].seat, tableStates}, rules}, nil
 }

@@ -128,15 +128,15 @@ func (r resolved) kind() kind {
 }
 
 func kindOf[S comparable](r resolved, newRules func(regime) rules[S]) kind {
-	seat := r.regimes[0].seat
+	seat, states := r.regimes[0].seat, min(tableStates, r.maxStates())
 	if r.stay == 0 {
-		return engine[S]{newRules(r.regimes[0]), seat}
+		return engine[S]{newRules(r.regimes[0]), seat, states}
 	}
 	wrapper := &regimeRules[S]{stay: r.stay}
 	for _, regime := range r.regimes {
 		wrapper.regimes = append(wrapper.regimes, newRules(regime))
 	}
-	return engine[inRegime[S]]{wrapper, seat}
+	return engine[inRegime[S]]{wrapper, seat, states}
 }
 
 // sameShare is the difference up to which two shares match, as in [mining.Params.Match].

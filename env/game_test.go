@@ -50,6 +50,9 @@ func TestBadGamesAreExplained(t *testing.T) {
 		against(inlineTable):                                                      "it is for cap 2, and this game has cap 3",
 		against(`"` + strings.Repeat("x", 4<<20) + `"`):                           "the limit is 4194304",
 		against(`{"format": "forkgym-policy", "version": 1, "task": "Rivals", "table": [` + strings.Repeat("{},", 30_000) + `{}]}`): "the limit for an opponent is 30000",
+
+		// It is within the limit, but not once each regime has its copy.
+		`{"stay": 9, "regimes": [{}, {}, {}], ` + against(`{"notes": "` + strings.Repeat("x", 3<<19) + `"}`)[1:]: "once they stand in each regime",
 	} {
 		testkit.Fails(t, new(env.Game).UnmarshalJSON([]byte(text)), phrase)
 	}

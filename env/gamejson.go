@@ -53,8 +53,11 @@ func (g *Game) UnmarshalJSON(data []byte) error {
 	*g = Game{Seat: doc.seat()}
 	if world := doc.world(r); world.Opponents != nil || world.Regimes != nil {
 		text, err := json.Marshal(world)
+		if err := cmp.Or(err, checkSize(text)); err != nil {
+			return err
+		}
 		g.World = World(text)
-		return err
+		g.kept(func() resolution { return resolution{game: r} })
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package env
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,12 +13,34 @@ const (
 	maxStay    = 1e6
 )
 
+// A world of more than longWorld bytes holds policies, and may take a second to read.
+const longWorld = 1 << 12
+
+var longGames = recent[resolution]{size: 4}
+
+type resolution struct {
+	game resolved
+	err  error
+}
+
+// resolve reads and checks the game. Callers share the result, and must not change it.
 func (g Game) resolve() (resolved, error) {
-	doc, err := g.document()
-	if err != nil {
-		return resolved{}, err
+	r := g.kept(func() (r resolution) {
+		var doc gameJSON
+		if doc, r.err = g.document(); r.err == nil {
+			r.game, r.err = doc.resolve()
+		}
+		return r
+	})
+	return r.game, r.err
+}
+
+// kept returns what read does, and keeps that for the next call if the world is long.
+func (g Game) kept(read func() resolution) resolution {
+	if len(g.World) > longWorld && len(g.World) <= maxGameSize {
+		return longGames.get(g, read)
 	}
-	return doc.resolve()
+	return read()
 }
 
 // resolve applies the defaults and the overrides, and checks the result.
@@ -34,6 +57,9 @@ func (doc gameJSON) resolve() (resolved, error) {
 		return resolved{}, errors.New(`a game with regimes needs "stay", the mean number of slots until the regime is drawn again, such as 256`)
 	case !(*doc.Stay >= 1 && *doc.Stay <= maxStay):
 		return resolved{}, fmt.Errorf("stay is %v: it must be from 1 to %.0f slots", *doc.Stay, maxStay)
+	case doc.policyBytes() > maxGameSize:
+		return resolved{}, fmt.Errorf("the opponents' policies have %d bytes once they stand in each regime, and the limit is %d: use smaller ones, or fewer regimes",
+			doc.policyBytes(), maxGameSize)
 	}
 	r := resolved{stay: *doc.Stay}
 	for i, keys := range doc.Regimes {
@@ -46,6 +72,18 @@ func (doc gameJSON) resolve() (resolved, error) {
 		}
 	}
 	return r, nil
+}
+
+// policyBytes returns the size of what the opponents play, summed over the regimes.
+func (doc gameJSON) policyBytes() (size int) {
+	for _, keys := range doc.Regimes {
+		for _, o := range *cmp.Or(keys.Opponents, doc.Opponents, new([]opponentJSON)) {
+			if o.Plays != nil {
+				size += len(o.Plays.RawMessage)
+			}
+		}
+	}
+	return size
 }
 
 func (k regimeJSON) resolve() (r regime, err error) {

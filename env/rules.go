@@ -63,7 +63,8 @@ type kind interface {
 // engine makes a kind of any rules.
 type engine[S comparable] struct {
 	rules[S]
-	seat mining.Params
+	seat        mining.Params
+	tableStates int // the most that its stepping table may have
 }
 
 func (e engine[S]) picture(vector []int32, full bool) picture { return e.draw(e.stateOf(vector), full) }

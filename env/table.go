@@ -74,6 +74,9 @@ func (t *table) pick(m move, draw uint64) int32 {
 }
 
 func (e engine[S]) tabulate(ctx context.Context) (*table, error) {
+	if e.exceeds(ctx, e.tableStates) {
+		return nil, errNoTable
+	}
 	b := e.newTabulator()
 	t := b.table
 	var outcomes []outcome[S]
@@ -121,7 +124,7 @@ func (e engine[S]) newTabulator() *tabulator[S] {
 
 // checkSize tells whether to go on with a table that has so many moves for each state.
 func (b *tabulator[S]) checkSize(ctx context.Context, width int) error {
-	if t := b.table; len(b.queue) > tableStates || len(b.queue)*width > tableMoves || len(t.landings)*(1+len(t.rivals)) > tableLandings {
+	if t := b.table; len(b.queue) > b.tableStates || len(b.queue)*width > tableMoves || len(t.landings)*(1+len(t.rivals)) > tableLandings {
 		return errNoTable
 	}
 	return ctx.Err()

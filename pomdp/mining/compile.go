@@ -106,8 +106,9 @@ func (p Params) census() census.Game[State, Observation] {
 		Starts: []State{Start()}, Actions: []int{Wait, Publish(1), Adopt},
 		Observe: State.Observe, Legal: p.Legal, Size: func(o Observation) int { return Publish(o.Hidden) + 1 },
 		Next: func(dst []State, s State, action int) []State {
-			for _, o := range p.Outcomes(outcomes[:0], s, action) {
-				dst = append(dst, o.Next)
+			found := p.Outcomes(outcomes[:0], s, action)
+			for i := range found {
+				dst = append(dst, found[i].Next)
 			}
 			return dst
 		},

@@ -69,7 +69,7 @@ func TestALopsidedGameIsRefused(t *testing.T) {
 }
 
 func BenchmarkRefusal(b *testing.B) {
-	for _, size := range [][2]int{{200, 5}, {3, 1000}, {9, 20}} {
+	for _, size := range [][2]int{{200, 5}, {3, 1000}, {9, 20}, {10, 12}} {
 		b.Run(fmt.Sprintf("cap %d, horizon %d", size[0], size[1]), func(b *testing.B) {
 			p := mining.Default()
 			p.Cap, p.Horizon = size[0], size[1]
