@@ -77,7 +77,9 @@ func TestRunToFileRefusesBeforeItWorks(t *testing.T) {
 }
 
 func FuzzDecodeReport(f *testing.F) {
-	f.Add(testkit.Must(os.ReadFile(sampleReport)))
+	for _, path := range testkit.Must(filepath.Glob("testdata/result-v*.json")) {
+		f.Add(testkit.Must(os.ReadFile(path)))
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if report, err := benchmarks.DecodeReport(data); err == nil {
 			if again := testkit.Must(benchmarks.DecodeReport(testkit.Must(report.Encode()))); !reflect.DeepEqual(again, report) {

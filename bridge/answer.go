@@ -35,28 +35,30 @@ func answer(ctx context.Context, question string, in io.Reader) ([]byte, error) 
 	} else if len(raw) > maxRequestBytes {
 		return nil, exhausted("the request is larger than the limit of %d MiB", maxRequestBytes>>20)
 	}
-	if question == "situations" || question == "policy" {
+	switch question {
+	case "situations", "policy":
 		return answerSeatPolicy(question, raw)
+	case "description", "table", "pictures":
+		var request makeRequest
+		if err := safepack.Unmarshal(raw, &request, true); err != nil {
+			return nil, fmt.Errorf("the request is malformed: %w", err)
+		} else if request.Arena != nil {
+			return answerArena(ctx, question, &request)
+		}
+		return answerBatch(ctx, question, &request)
 	}
-	var request makeRequest
-	if err := safepack.Unmarshal(raw, &request, true); err != nil {
-		return nil, fmt.Errorf("the request is malformed: %w", err)
-	}
-	if request.Arena != nil {
-		return answerArena(ctx, question, &request)
-	}
+	return nil, fmt.Errorf("there is no question %.32q: ask for description, table, pictures, situations or policy", question)
+}
+
+func answerBatch(ctx context.Context, question string, request *makeRequest) ([]byte, error) {
 	plan, err := request.plan()
 	if err != nil {
 		return nil, err
-	}
-	switch question {
-	case "description":
-		if _, err := env.NewBatch(plan.config, min(plan.lanes, 1), plan.mode); err != nil { // it refuses too few
-			return nil, err
-		}
-		return encode(describe("", plan.task, plan.config, plan.lanes))
-	case "table", "pictures":
+	} else if question != "description" {
 		return unstable.SteppingTable(ctx, plan.config, question == "pictures")
 	}
-	return nil, fmt.Errorf("there is no question %.32q: ask for description, table or pictures", question)
+	if _, err := env.NewBatch(plan.config, min(plan.lanes, 1), plan.mode); err != nil { // it refuses too few
+		return nil, err
+	}
+	return encode(describe("", plan.task, plan.config, plan.lanes))
 }

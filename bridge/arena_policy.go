@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/forkgym/forkgym/agents"
@@ -28,6 +29,8 @@ func answerSeatPolicy(question string, raw []byte) ([]byte, error) {
 	var request seatPolicyRequest
 	if err := safepack.Unmarshal(raw, &request, true); err != nil {
 		return nil, err
+	} else if request.Game == (env.Game{}) {
+		return nil, errors.New(`give a "game", with the seat's cap and horizon`)
 	}
 	game := request.Game.Seat
 	situations, err := strategy.Situations(game, request.Silence)

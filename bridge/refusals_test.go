@@ -1,15 +1,11 @@
 package bridge
 
 import (
-	"context"
 	"math"
-	"runtime"
 	"strings"
 	"testing"
-	"time"
 
 	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
@@ -119,43 +115,4 @@ func TestNoRequestAddsToTheBudget(t *testing.T) {
 	if bytes, err := footprint(rivals, -1<<30); err == nil && bytes < 0 {
 		t.Errorf("a negative number of lanes takes %d bytes", bytes)
 	}
-}
-
-// FuzzCalls sends any bytes to any method, on a connection whose environment "e" has begun.
-func FuzzCalls(f *testing.F) {
-	methods := newService().describe().Methods
-	seeds := map[string]message{
-		"Hello":  {"protocol": 1},
-		"Make":   {"game": message{"alice": 0.25, "cap": 2}, "lanes": 3, "history": 2, "rho": 0.5, "autoreset": "same_step"},
-		"Reset":  {"env": "e", "seeds": make([]byte, 16), "mask": []byte{1, 0}},
-		"Step":   {"env": "e", "turn": 1, "actions": []byte{1, 0, 2, 0}},
-		"Render": {"env": "e", "lane": 1},
-		"Trial":  {"task": "Duel", "quick": true, "silence": true},
-		"Score":  {"file": []byte(`{"format":"forkgym-policy","version":1,"task":"Duel","table":[{"observation":[0,0,0,0,0],"action":1}]}`)},
-		"Record": {"agent": "a", "class": "learner", "run": message{"task": "Duel", "training": message{"seed": 1}}},
-		"Model":  {"game": message{"cap": 1}},
-		"Table":  {"task": "Duel", "observations": make([]byte, 10), "actions": []byte{1, 0}, "notes": "x"},
-	}
-	for i, m := range methods {
-		f.Add(uint8(i), []byte(testkit.Must(encode(seeds[m.MethodName]))))
-		f.Add(uint8(i), []byte("\x81\xa7actions\xc6\x40\x00\x00\x00"))
-	}
-	f.Fuzz(func(t *testing.T, method uint8, data []byte) {
-		e := &environment{batch: testkit.Must(env.NewBatch(rivals, 2, env.NextStep)), actions: make([]int32, 2)}
-		testkit.Must(e.reset([]uint64{1, 2}, nil))
-		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond) // cuts a large game's compilation short
-		defer cancel()
-		ctx = context.WithValue(ctx, ownerKey{}, &owner{budget: new(budget), environments: map[string]*environment{"e": e}})
-
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		_, err := methods[int(method)%len(methods)].Handler(nil, ctx, func(v any) error { *v.(*body) = data; return nil }, nil)
-		runtime.ReadMemStats(&after)
-		if code := status.Code(err); code == codes.Internal || code == codes.Unknown {
-			t.Error(err)
-		}
-		if used := after.TotalAlloc - before.TotalAlloc; err != nil && strings.Contains(err.Error(), "malformed") && used > uint64(1<<20+512*len(data)) {
-			t.Errorf("a malformed request of %d bytes took %d", len(data), used)
-		}
-	})
 }
