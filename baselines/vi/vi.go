@@ -60,7 +60,7 @@ func Resume(ctx context.Context, m *pomdp.Model, values []float64, revenue, gap 
 			return nil, err
 		}
 		moved := it.sweep()
-		if it.finished(moved) {
+		if it.policy != nil && moved.provesBound() && it.settled(moved) {
 			return &Solution{Lower: it.revenue, Upper: it.rho, Policy: it.policy, Values: values, Sweeps: it.sweeps}, nil
 		}
 		if it.sweeps%sweepsPerRho != 0 {
@@ -94,18 +94,20 @@ type iteration struct {
 	anywhere float64 // the best revenue seen from any state
 	hub      int32   // a state that the last measured policy keeps coming back to
 
-	// rho lies a gap above the best revenue seen. It becomes the upper bound once a sweep proves it.
+	// The sweeps work at rho, a gap above the best revenue seen. It is a guess, and bounds nothing until one proves it.
 	rho, gap float64
 
 	sweeps, improvedAt int
 }
 
-// finished reports whether a sweep has proved ρ to be an upper bound, and the values are final.
-func (it *iteration) finished(moved movement) bool {
-	// If no value rose, none is below its own backup. Then no policy gains at this ρ.
-	if it.policy == nil || moved.most > 0 {
-		return false
-	}
+// provesBound reports whether a sweep shows that no policy has a revenue above ρ.
+//
+// If no value rose, then afterwards each is at least its own backup. The mean
+// reward of every policy is then at most 0, from every state.
+func (m *movement) provesBound() bool { return m.most <= 0 }
+
+// settled reports whether more sweeps at this ρ would change nothing that matters.
+func (it *iteration) settled(moved movement) bool {
 	// Final values all sink alike, as ρ is a little too high. Where play cannot
 	// get from everywhere to the hub, each part sinks at a pace of its own for ever.
 	alike := moved.spread() < 10*it.gap+math.Abs(moved.most)/1000
