@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -41,7 +42,7 @@ checkpoints or ONNX models that they were scored from: those are copied to the
 board, which scores them again on seeds of its own, and their runs count as
 verified. Other runs count as reported, and get no rank.`,
 		Example: "  forkgym leaderboard add result.json fog.msgpack duel.onnx\n  forkgym leaderboard add result.json --dir lab-board",
-		Args:    cobra.MinimumNArgs(1),
+		Args:    someArgs("a result file"),
 	}
 	change := addChangeFlags(cmd, dir)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -60,23 +61,36 @@ func newEnter(dir *string) *cobra.Command {
 verified, and build the board. It is 'bench --full --out' and 'add' in one step,
 and in half the time. A file plays its own task, and a built-in agent a suite.`,
 		Example: "  forkgym leaderboard enter fog.msgpack duel.msgpack --name my-dqn\n  forkgym leaderboard enter controller aems2 --suite all --replace --dir lab-board",
-		Args:    cobra.MinimumNArgs(1),
+		Args:    someArgs("a policy file or a built-in agent"),
 	}
 	cmd.Flags().String("suite", "paper", "the tasks for built-in agents: paper, frontier or all")
 	tasks := cmd.Flags().StringSlice("task", nil, "a task's `name`, in place of a suite")
 	label, change := addLabelFlags(cmd), addChangeFlags(cmd, dir)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		var builtIn, paths []string
+		for _, name := range args {
+			if _, unknown := baselines.Lookup(name); unknown == nil {
+				builtIn = append(builtIn, name)
+			} else {
+				paths = append(paths, name)
+			}
+		}
 		problems, err := taskProblems(*tasks)
 		if err != nil {
 			return err
 		}
-		jobs, err := listJobs(args, cmd.Flag("suite"), problems, label)
-		if err != nil {
+		jobs, err := listJobs(builtIn, cmd.Flag("suite"), problems, label)
+		own, ownErr := listJobs(paths, cmd.Flag("suite"), nil, label)
+		if err := cmp.Or(err, ownErr); err != nil {
 			return err
 		}
-		paths := slices.DeleteFunc(args, func(name string) bool { _, unknown := baselines.Lookup(name); return unknown == nil })
+		for i, job := range own {
+			if problems != nil && !slices.ContainsFunc(problems, func(p *baselines.Problem) bool { return p.Task == job.Problem.Task }) {
+				return usage(fmt.Errorf("a file plays its own task, and that of %s is %s: leave out --task", paths[i], job.Problem.Name()))
+			}
+		}
 		return change(paths, func(settings leaderboard.AddSettings) ([]leaderboard.Added, error) {
-			return leaderboard.Enter(cmd.Context(), *dir, jobs, settings)
+			return leaderboard.Enter(cmd.Context(), *dir, append(jobs, own...), settings)
 		})
 	}
 	return cmd

@@ -24,6 +24,8 @@ func TestTwoCommandsMakeAVerifiedEntry(t *testing.T) {
 	expectFailure(t, exitFailure, "duplicate", "leaderboard", "add", result, "--dir", dir)
 	expectFailure(t, exitFailure, "duplicate", "leaderboard", "enter", policy, "--name", "mine", "--class", "planner", "--dir", dir)
 	expectFailure(t, exitFailure, "did you mean mine?", "leaderboard", "verify", "nine", "--dir", dir)
+	expectFailure(t, exitUsage, "a file plays its own task", "leaderboard", "enter", policy, "--task", "Fog", "--dir", dir)
+	expectFailure(t, exitUsage, "name a result file", "leaderboard", "add", "--dir", dir)
 	expectFailure(t, exitUsage, "name a folder with --dir", "leaderboard", "build")
 	expectFailure(t, exitUsage, "--out needs --full", "bench", "--out", result)
 }

@@ -85,10 +85,24 @@ func noArgs(cmd *cobra.Command, args []string) error {
 	case len(args) == 0:
 		return nil
 	case cmd.ValidateRequiredFlags() != nil: // most likely it was meant for one of those
-		example, _, _ := strings.Cut(strings.TrimSpace(cmd.Example), "\n")
-		return fmt.Errorf("%.64q belongs to no flag: name each value, as in '%s'", args[0], example)
+		return fmt.Errorf("%.64q belongs to no flag: name each value, as in '%s'", args[0], firstExample(cmd))
 	}
 	return fmt.Errorf("%.64q belongs to no flag: join a list with commas, and set a switch as --name=false", args[0])
+}
+
+// someArgs asks for one argument or more, and says what they are.
+func someArgs(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return fmt.Errorf("name %s, as in '%s'", what, firstExample(cmd))
+		}
+		return nil
+	}
+}
+
+func firstExample(cmd *cobra.Command) string {
+	line, _, _ := strings.Cut(strings.TrimSpace(cmd.Example), "\n")
+	return line
 }
 
 // group returns a command that only holds others.
