@@ -88,6 +88,7 @@ func (b *board) render(ctx context.Context) (map[string][]byte, error) {
 		"statuses":  statuses,
 		"markdown":  markdown,
 		"fixed":     fixed,
+		"between":   between,
 		"place":     place,
 	}
 	views, err := b.checkAttachments(ctx)
@@ -123,6 +124,14 @@ func fixed(decimals int, x float64) string {
 	return fmt.Sprintf("%.*f", decimals, x)
 }
 
+// between formats the bounds on a revenue, as one number if they agree.
+func between(low, high float64) string {
+	if fixed(6, low) == fixed(6, high) {
+		return fixed(6, high)
+	}
+	return fixed(6, low) + " to " + fixed(6, high)
+}
+
 // The scores that a chart spans. Lower ones are drawn at its edge.
 const chartLow, chartHigh = -0.2, 1.04
 
@@ -139,10 +148,10 @@ func (i interval) Range() string {
 	if i.High-i.Low < 1e-12 {
 		return "exact"
 	}
-	return fixed(3, i.Low) + " to " + fixed(3, i.High)
+	return i.Span()
 }
 
-// Span is an interval of proven bounds in words.
+// Span is the two ends of the interval, if they differ in the digits shown.
 func (i interval) Span() string {
 	if low, high := fixed(3, i.Low), fixed(3, i.High); low != high {
 		return low + " to " + high
