@@ -100,3 +100,13 @@ func TestLockedChangesAreAllKept(t *testing.T) {
 		t.Errorf("%d changes were kept, and the folder has %v", len(tally), left)
 	}
 }
+
+func TestOnlyTextIsToldToBeSavedAsUTF8(t *testing.T) {
+	for data, phrase := range map[string]string{
+		"\x83\xa6format\xabforkgym-dqn\xa7version\x01":          "it is a forkgym-dqn file",
+		"\x08\x08\x12\x07pytorch":                               "it is a forkgym-onnx file",
+		"{\"format\": \"forkgym-policy\", \"notes\": \"\xe9\"}": "save it as UTF-8",
+	} {
+		testkit.Fails(t, files.DecodePlain([]byte(data), new(any)), phrase)
+	}
+}

@@ -99,7 +99,9 @@ func toUTF8(data []byte) ([]byte, error) {
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff")) // BOMOverride would paper over bad bytes behind it
 	text, _, err := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), data)
-	switch {
+	switch format := FormatOf(data); {
+	case format != "" && !jsonStart.Match(data):
+		return nil, fmt.Errorf("it is a %s file, where JSON text is needed", format)
 	case err != nil || !utf8.Valid(text):
 		return nil, errors.New("it is neither UTF-8 nor UTF-16 text: save it as UTF-8")
 	case len(bytes.TrimSpace(text)) == 0:
