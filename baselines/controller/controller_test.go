@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 	"runtime"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -91,6 +92,37 @@ func TestTheBoundHoldsForAgentsThatReadRewards(t *testing.T) {
 	testkit.Near(t, "the controller", reading.Lower, 0.5, 1e-9)
 	testkit.Near(t, "the bound", reading.Upper, 0.9+5e-5, 5e-5)
 	testkit.Near(t, "the bound without rewards", blind.Upper, 0.5+5e-5, 5e-5)
+}
+
+// In a random model a step's yield gives away the state that it was taken in. So an agent
+// who reads yields plays an MDP, over the last state, her action, and what she sees now.
+func TestTheBoundIsTheOptimumOfAnAgentWhoReadsYields(t *testing.T) {
+	type known struct{ state, action, observation int32 }
+	for seed := range uint64(12) {
+		m := testkit.RandomModel(seed)
+		mdp := testkit.Must(pomdp.Compile(t.Context(), pomdp.Rules[known, known]{
+			Actions: m.Actions, Start: []pomdp.Outcome[known]{{Prob: 1}}, Observe: func(k known) known { return k },
+			Step: func(dst []pomdp.Outcome[known], k known, action int) []pomdp.Outcome[known] {
+				var chance float64
+				arrivals := slices.DeleteFunc(slices.Clone(m.Choices[k.state][k.action].Next), func(now pomdp.Transition) bool { return m.Observation[now.State] != k.observation })
+				for _, now := range arrivals {
+					chance += now.Prob
+				}
+				for _, now := range arrivals {
+					c := m.Choices[now.State][action]
+					for _, to := range c.Next {
+						next := known{now.State, int32(action), m.Observation[to.State]}
+						dst = append(dst, pomdp.Outcome[known]{Next: next, Prob: now.Prob / chance * to.Prob, Own: c.Own, Others: c.Others})
+					}
+				}
+				return dst
+			},
+		}, 100)).Model
+		best := testkit.Must(vi.Solve(t.Context(), mdp)).Lower
+		if s := solve(t, m, Settings{Gap: 1e-6, Beliefs: 2000}); s.Upper < best-1e-12 || s.Upper > best+1e-4 {
+			t.Errorf("seed %d: the bound is %v, and she can earn %v", seed, s.Upper, best)
+		}
+	}
 }
 
 func threeRegimes(t *testing.T) *pomdp.Model {
