@@ -2,12 +2,14 @@ package benchmarks_test
 
 import (
 	"math"
+	"os"
 	"reflect"
 	"runtime"
 	"testing"
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/baselines/controller"
 	"github.com/forkgym/forkgym/baselines/scripted"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
@@ -159,13 +161,21 @@ func TestASampleIsFittedToRareBlocks(t *testing.T) {
 	}
 }
 
+// The built-in controllers take half a minute to find, so without FORKGYM_SLOW=1 smaller ones stand in.
 func TestOnTheFrontierSampledAgreesWithExact(t *testing.T) {
 	for _, task := range testkit.Must(env.Suite("frontier")) {
 		t.Run(task.ID, func(t *testing.T) {
 			t.Parallel()
 			problem := baselines.NewProblem(task)
-			for _, name := range []string{"controller", "mdp"} {
-				policy := testkit.Must(agentOf(name).New(t.Context(), problem))
+			policies := map[string]agents.Policy{"mdp": testkit.Must(agentOf("mdp").New(t.Context(), problem))}
+			if os.Getenv("FORKGYM_SLOW") != "" {
+				policies["controller"] = testkit.Must(agentOf("controller").New(t.Context(), problem))
+			} else {
+				small, _, err := problem.SolveController(t.Context(), controller.Settings{Gap: 1e-4, Beliefs: 500})
+				testkit.Do(err)
+				policies["controller"] = small
+			}
+			for name, policy := range policies {
 				exact := testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{}))
 				sampled := testkit.Must(benchmarks.Evaluate(t.Context(), problem, policy, benchmarks.Settings{Sample: true, Sampling: benchmarks.Full(0)}))
 				testkit.Near(t, name+" by regret", sampled.Revenue, exact.Revenue, 4*sampled.Stderr+1e-7)
