@@ -93,6 +93,9 @@ func (f *sweepFlags) plan(cmd *cobra.Command) (s sweep.Sweep, about subject, err
 	if s.Vary, err = setup.Lookup(f.vary); err != nil {
 		return s, about, usage(err)
 	}
+	if cmd.Flags().Changed(s.Vary.Name) && s.Vary.Name != "opponent" { // that flag also says what the opponent plays
+		return s, about, usage(fmt.Errorf("%s is what varies, so --%[1]s would have no effect: give --from and --to, or --vary another", s.Vary.Name))
+	}
 	if !cmd.Flags().Changed("from") {
 		f.from = number(s.Vary.From)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
 )
 
@@ -42,6 +43,12 @@ func TestOpponentsAndGameFiles(t *testing.T) {
 	} {
 		expectFailure(t, exitUsage, message, strings.Fields(line)...)
 	}
+}
+
+// A game file has no version, so this one must mean the same in every later release.
+func TestTheSampleGameFileIsStrangersGame(t *testing.T) {
+	got := executeJSON[struct{ Game env.Game }](t, "eval", "--agent", "honest", "--game", "testdata/game.json").Game
+	testkit.Do(got.Match(testkit.Must(env.Lookup("Stranger-v0")).Config.Whole()))
 }
 
 func TestEveryCommandTakesEveryKindOfGame(t *testing.T) {

@@ -89,9 +89,6 @@ func (s Sweep) Validate() error {
 	if len(s.Agents) == 0 {
 		return errors.New("name at least one agent, as in --agent honest,bsm")
 	}
-	if s.NoCap && s.Vary.Name == "cap" {
-		return errors.New("--vary cap does not go with --cap none: give one or the other")
-	}
 	for _, value := range s.Values {
 		game, err := s.Vary.With(s.Game, value)
 		if err != nil {
