@@ -19,8 +19,8 @@ import (
 	"github.com/forkgym/forkgym/pomdp"
 )
 
-// MaxPoints is the most values that one sweep takes.
-const MaxPoints = 1000
+// maxPoints is the most values that one sweep takes.
+const maxPoints = 1000
 
 // Sweep is a game, a parameter with its values, and the agents that play at each.
 type Sweep struct {
@@ -62,8 +62,8 @@ type Table struct {
 // They have no more digits than one would type, and none stands twice.
 func Space(p setup.Parameter, from, to float64, points int, log bool) ([]float64, error) {
 	switch {
-	case points < 1 || points > MaxPoints:
-		return nil, fmt.Errorf("--points is %d: it must be from 1 to %d", points, MaxPoints)
+	case points < 1 || points > maxPoints:
+		return nil, fmt.Errorf("--points is %d: it must be from 1 to %d", points, maxPoints)
 	case points == 1 && from != to:
 		return nil, errors.New("one point cannot reach from --from to --to: give more --points")
 	case log && min(from, to) <= 0:
