@@ -122,6 +122,32 @@ func TestATamperedEntryFails(t *testing.T) {
 	}
 }
 
+func TestABuildThatRoundsOtherwiseLeavesADifferentControllerUnchecked(t *testing.T) {
+	dir := t.TempDir()
+	testkit.Must(Enter(t.Context(), dir, []benchmarks.Job{builtInJob("controller", "Duel"), builtInJob("bsm", "Duel")}, AddSettings{}))
+	verify := func(agent string) (Tally, error) {
+		path := filepath.Join(dir, "entries", agent+".json")
+		report := testkit.Must(benchmarks.LoadReport(path))
+		r := &report.Entries[0].Records[0]
+		r.Revenue -= 1e-6
+		*r.Score = scoreOf(landmarksOf(r.Task), r.Revenue)
+		testkit.Do(report.Save(path))
+		return Verify(t.Context(), dir, VerifySettings{Agents: []string{agent}})
+	}
+	defer func(was bool) { fused = was }(fused)
+
+	fused = false
+	_, err := verify("controller")
+	testkit.Fails(t, err, "its revenue is")
+
+	fused = true
+	if tally := testkit.Must(verify("controller")); tally != (Tally{Unchecked: 1, Skipped: 1}) {
+		t.Errorf("the tally is %+v", tally)
+	}
+	_, err = verify("bsm")
+	testkit.Fails(t, err, "its revenue is")
+}
+
 func TestVerifyStaysInsideItsFolder(t *testing.T) {
 	dir := newBoard(t)
 	attached := testkit.Must(filepath.Glob(filepath.Join(dir, "policies/*")))[0]

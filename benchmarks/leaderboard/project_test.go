@@ -3,7 +3,6 @@ package leaderboard
 import (
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -22,9 +21,6 @@ const (
 // replaySome recomputes a board's runs on Duel and Probe, but for the slow agents' and
 // later seeds. With FORKGYM_SLOW=1 it recomputes all.
 func replaySome(t *testing.T, dir string, atLeast int) {
-	if runtime.GOARCH != "amd64" {
-		t.Skip("other processors round differently, which steers searches and networks to other results")
-	}
 	b := testkit.Must(open(dir))
 	runs := recomputable(runsOf(b.entries))
 	if os.Getenv("FORKGYM_SLOW") == "" {

@@ -98,7 +98,7 @@ func sameKind(r run, got benchmarks.Result) error {
 	return nil
 }
 
-// uncheckedError is a run that could not be played on this machine.
+// uncheckedError is a run that could not be played, or not repeated, on this machine.
 type uncheckedError struct {
 	run   run
 	cause error
@@ -126,7 +126,7 @@ func recompute(ctx context.Context, runs []run, progress func(done, total int), 
 	})
 	var unchecked []uncheckedError
 	for i, failure := range failures {
-		if errors.Is(failure, onnx.ErrNoRuntime) {
+		if errors.Is(failure, onnx.ErrNoRuntime) || errors.Is(failure, errOtherRounding) {
 			unchecked, failures[i] = append(unchecked, uncheckedError{runs[i], failure}), nil
 		} else if failure != nil {
 			failures[i] = runs[i].blame(failure)

@@ -34,7 +34,7 @@ type Tally struct {
 	Skipped    int `json:"skipped"`    // could be recomputed, but were not picked
 	Reported   int `json:"reported"`   // cannot be, and are merely possible
 	Superseded int `json:"superseded"` // are of built-in agents that have changed since
-	Unchecked  int `json:"unchecked"`  // are of ONNX models, which this machine cannot run
+	Unchecked  int `json:"unchecked"`  // are of ONNX models that this machine cannot run, or of searches that it cannot repeat
 }
 
 // Verify checks every entry's claims against its task's proven bound, and
@@ -123,7 +123,11 @@ func (b *board) replay(ctx context.Context, r run, problem *baselines.Problem) e
 			tolerance += found.leeway
 		}
 		if math.Abs(claimed[i].value-found.value) > tolerance {
-			return fmt.Errorf("its %s is %v, but %s gives %v", found.name, claimed[i].value, r.source(), found.value)
+			err := fmt.Errorf("its %s is %v, but %s gives %v", found.name, claimed[i].value, r.source(), found.value)
+			if fused && r.steeredByRounding() {
+				return fmt.Errorf("%w; %w", err, errOtherRounding)
+			}
+			return err
 		}
 	}
 	return nil

@@ -153,7 +153,7 @@ func newVerify(dir *string) *cobra.Command {
 				fmt.Fprintf(w, "superseded\t%d, of built-in agents that have changed since: 'forkgym leaderboard enter --replace' renews them\n", tally.Superseded)
 			}
 			if tally.Unchecked > 0 {
-				fmt.Fprintf(w, "unchecked\t%d, of ONNX models that cannot be run here\n", tally.Unchecked)
+				fmt.Fprintf(w, "unchecked\t%d, which cannot be run or repeated here\n", tally.Unchecked)
 			}
 		})
 	}
