@@ -14,7 +14,7 @@ VENV := .venv
 LEARNERS_VENV := .venv-learners
 
 .PHONY: build server test test-go test-race test-python test-learners test-packaging
-.PHONY: test-landmarks board board-dqn compat lint lint-go lint-python bench bench-go bench-python
+.PHONY: test-slow test-landmarks board board-dqn compat lint lint-go lint-python bench bench-go bench-python
 
 build:
 	CGO_ENABLED=0 go build -o forkgym ./cmd/forkgym
@@ -38,11 +38,16 @@ test-race:
 test-python: $(VENV)/.installed server
 	$(VENV)/bin/python -m pytest -q
 
+# The tests that `make test` skips or cuts short: every run of the board, the landmarks, and the manual's commands.
+test-slow: $(VENV)/.installed server
+	FORKGYM_SLOW=1 FORKGYM_PYTHON=$(CURDIR)/$(VENV)/bin/python go test -timeout 3h ./...
+	FORKGYM_SLOW=1 $(VENV)/bin/python -m pytest -q bridge/python/tests/test_manual.py
+
 # Works out every task's landmarks again, in about two minutes. With UPDATE_GOLDEN=1 it stores them.
 test-landmarks:
 	FORKGYM_SLOW=1 go test -count 1 -timeout 30m -v ./internal/landmarks
 
-# Stable-Baselines3, RLlib and the examples. The first run downloads PyTorch.
+# Stable-Baselines3, Tianshou, RLlib, JAX and the examples. The first run downloads PyTorch.
 test-learners: $(LEARNERS_VENV)/.installed server
 	$(LEARNERS_VENV)/bin/python -m pytest -q bridge/python/tests/learners
 
@@ -88,7 +93,7 @@ board-dqn: build
 	done && ./forkgym leaderboard enter $$out/*.msgpack --name dqn --replace
 
 $(VENV)/.installed: EXTRAS := dev
-$(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,onnx,ray,tianshou,jax
+$(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,onnx,ray,tianshou,jax2onnx,video
 $(VENV)/.installed $(LEARNERS_VENV)/.installed: pyproject.toml internal/version/version.go
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'

@@ -1,6 +1,8 @@
 """Recurrent PPO in JAX, with the game inside the compiled loop. On Probe it must find out the regime, and remember it.
 
 python jax_recurrent_ppo.py --task Probe-v0 --out result.json
+
+It needs the extra "jax2onnx".
 """
 
 import argparse
@@ -11,17 +13,17 @@ import flax.linen as nn
 import jax
 import jax.numpy as jnp
 import optax
+from jax2onnx import to_onnx
 
 import forkgym
 import forkgym.jax
+import forkgym.onnx
 
 LANES, SLOTS = 256, 64  # of the rollout between two rounds of learning
 MINIBATCHES = 8
 MEMORY = 32
 DISCOUNT, LAMBDA, CLIP, RATE = 0.99, 0.7, 0.2, 1e-2
-ENTROPY = (
-    0.1  # the bonus at first, which fades: with less, it settles for honest mining before it can tell regimes apart
-)
+ENTROPY = 0.1  # the bonus, which fades: with less, it settles for honest mining before it can tell regimes apart
 VIEW = {"one_hot": True}  # the same in training and in scoring
 
 
@@ -71,16 +73,8 @@ def train(task: str, steps: int, seed: int):
         actions = jax.random.categorical(keys[0], log_chances)
         observations, states, rewards, _, _, info = jax.vmap(env.step)(keys[1:], states, actions)
         lanes = states, later, (observations, info["action_mask"], actions, rewards)
-        return lanes, (
-            memory,
-            seen,
-            actions,
-            chosen(log_chances, actions),
-            values,
-            rewards,
-            info["own"],
-            info["others"],
-        )
+        blocks = jnp.array([info["own"].sum(), info["others"].sum()])
+        return lanes, (memory, seen, actions, chosen(log_chances, actions), values, rewards, blocks)
 
     def learn(bonus, learner, minibatch):
         weights, moments = learner
@@ -90,11 +84,11 @@ def train(task: str, steps: int, seed: int):
     @jax.jit
     def one_round(learner, lanes, key, bonus):
         lanes, rollout = jax.lax.scan(partial(act, learner[0]), lanes, jax.random.split(key, SLOTS))
-        *played, values, rewards, own, others = rollout
+        *played, values, rewards, blocks = rollout
         advantages = advantages_of(rewards, values, Agent().apply(learner[0], *lanes[1:])[1][1])
         batch = *played, (advantages - advantages.mean()) / advantages.std(), advantages + values
         minibatches = jax.tree.map(lambda rows: jnp.stack(jnp.split(rows, MINIBATCHES, axis=1)), batch)
-        return jax.lax.scan(partial(learn, bonus), learner, minibatches)[0], lanes, jnp.array([own.sum(), others.sum()])
+        return jax.lax.scan(partial(learn, bonus), learner, minibatches)[0], lanes, blocks.sum(axis=0)
 
     for_games, for_weights, *keys = jax.random.split(jax.random.key(seed), rounds + 2)
     observations, states = jax.vmap(env.reset)(jax.random.split(for_games, LANES))
@@ -111,16 +105,22 @@ def train(task: str, steps: int, seed: int):
     return learner[0]
 
 
-def as_policy(weights) -> forkgym.Policy:
-    apply, memory = jax.jit(Agent().apply), jnp.zeros(MEMORY)
+def exported(weights, task: str):
+    """Return the agent that plays its likeliest action as an ONNX model, which the leaderboard can verify."""
 
-    def policy(observations, info):
-        nonlocal memory
-        seen = observations, info["action_mask"], info["played"], info["reward"]
-        memory, (log_chances, _) = apply(weights, jnp.where(info["first"][:, None], 0, memory), seen)
-        return log_chances.argmax(axis=1)
+    def greedy(state, *seen):
+        state, (log_chances, _) = Agent().apply(weights, state, seen)
+        return log_chances.argmax(axis=1), state
 
-    return policy
+    env, _ = forkgym.jax.make(task, **VIEW)
+    inputs = {
+        "state": jax.ShapeDtypeStruct(("lanes", MEMORY), jnp.float32),
+        "observation": jax.ShapeDtypeStruct(("lanes", *env.observation_space().shape), jnp.float32),
+        "mask": jax.ShapeDtypeStruct(("lanes", env.num_actions), jnp.bool_),
+        "played": jax.ShapeDtypeStruct(("lanes",), jnp.int32),
+        "reward": jax.ShapeDtypeStruct(("lanes",), jnp.float32),
+    }
+    return to_onnx(greedy, list(inputs.values()), input_names=list(inputs), output_names=["action", "next_state"])
 
 
 def main() -> None:
@@ -128,22 +128,22 @@ def main() -> None:
     parser.add_argument("--task", default="Probe-v0", choices=forkgym.SUITES["all"])
     parser.add_argument("--steps", type=int, default=500 * LANES * SLOTS)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--model", default="jax-ppo", help="where to save it, as MODEL.onnx")
     parser.add_argument("--out", help="a result file to write, for the leaderboard")
     args = parser.parse_args()
 
     start = time.perf_counter()
     weights = jax.block_until_ready(train(args.task, args.steps, args.seed))
     seconds = time.perf_counter() - start
+    forkgym.onnx.save(exported(weights, args.task), args.task, f"{args.model}.onnx", **VIEW)
     result = forkgym.evaluate(
-        as_policy(weights),
-        args.task,
+        f"{args.model}.onnx",
         out=args.out,
         name="jax-recurrent-ppo",
         notes="A GRU that also sees its last action and reward: the example jax_recurrent_ppo.py.",
         training_seed=args.seed,
         training_steps=args.steps,
         training_seconds=seconds,
-        **VIEW,
     )
     print(f"{result}, after {seconds:.0f} s of training")
 

@@ -49,7 +49,7 @@ def train(task: str, steps: int, seed: int) -> forkgym.Policy:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--task", default="Solo-v0", choices=forkgym.TASKS)
+    parser.add_argument("--task", default="Solo-v0", choices=forkgym.SUITES["all"])
     parser.add_argument("--steps", type=int, default=16_384_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--policy", default="q-table.json", help="the policy file to write")

@@ -1,7 +1,8 @@
-"""PPO from RLlib, with action masks, on several Ray workers. Each worker starts its own server.
+"""PPO from RLlib, with action masks and the silence count, on several Ray workers.
 
-python rllib_ppo.py --task Fog-v0 --workers 2 --out result.json
+python rllib_ppo.py --task Underdog-v0 --workers 2 --out result.json
 
+It needs the extras "ray" and "onnx".
 Ray runs on loopback, unless RAY_ADDRESS names a cluster of yours that has forkgym on each machine.
 """
 
@@ -22,10 +23,11 @@ from ray.rllib.examples.rl_modules.classes.action_masking_rlm import ActionMaski
 from ray.tune.registry import register_env
 
 import forkgym
+import forkgym.onnx
 
 LANES = 64  # on each worker
 BATCH = 8192  # steps between two rounds of learning
-VIEW = {"silence": True, "one_hot": True, "dict_observation": True}  # the same in training and in scoring
+VIEW = {"silence": True, "one_hot": True}  # the same in training and in scoring
 
 
 class Lanes(forkgym.MiningVectorEnv):
@@ -46,14 +48,14 @@ def start_ray(workers: int) -> None:
 
 
 def train(task: str, steps: int, seed: int, workers: int) -> RLModule:
-    register_env("mining", lambda config: Lanes(task, config["num_envs"], **VIEW))
+    register_env("mining", lambda config: Lanes(task, config["num_envs"], dict_observation=True, **VIEW))
     algorithm = (
         PPOConfig()
         .environment("mining")
         .env_runners(
             num_env_runners=workers,
             num_envs_per_env_runner=LANES,
-            gym_env_vectorize_mode="vector_entry_point",  # one call a step for all of a worker's lanes
+            gym_env_vectorize_mode="vector_entry_point",  # a worker's lanes step as one batch
         )
         .rl_module(
             rl_module_spec=RLModuleSpec(
@@ -61,10 +63,10 @@ def train(task: str, steps: int, seed: int, workers: int) -> RLModule:
             )
         )
         .training(
-            gamma=0.998,  # lower ones punish holding blocks back
-            lambda_=0.8,
-            lr=3e-3,
-            entropy_coeff=0.01,
+            gamma=0.99,  # lower ones punish holding blocks back
+            lambda_=0.7,
+            lr=[[0, 1e-2], [steps, 0.0]],
+            entropy_coeff=0.02,
             train_batch_size_per_learner=BATCH,
             minibatch_size=1024,
             num_epochs=4,
@@ -79,21 +81,24 @@ def train(task: str, steps: int, seed: int, workers: int) -> RLModule:
     return module
 
 
-def as_policy(module: RLModule) -> forkgym.Policy:
-    def policy(observations, info):
-        batch = {"obs": {key: torch.from_numpy(rows) for key, rows in observations.items()}}
-        with torch.no_grad():
-            return module.forward_inference(batch)["action_dist_inputs"].argmax(dim=1).numpy()
+class Greedy(torch.nn.Module):
+    """Plays the likeliest legal action."""
 
-    return policy
+    def __init__(self, module: RLModule) -> None:
+        super().__init__()
+        self.logits = torch.nn.Sequential(module.encoder.actor_encoder.net, module.pi.net)
+
+    def forward(self, observation, mask):
+        return self.logits(observation).masked_fill(~mask, -torch.inf).argmax(dim=1)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--task", default="Fog-v0", choices=forkgym.TASKS)
-    parser.add_argument("--steps", type=int, default=40 * BATCH)
+    parser.add_argument("--task", default="Underdog-v0", choices=forkgym.SUITES["all"])
+    parser.add_argument("--steps", type=int, default=120 * BATCH)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--model", default="rllib-ppo", help="where to save it, as MODEL.onnx")
     parser.add_argument("--out", help="a result file to write, for the leaderboard")
     args = parser.parse_args()
     torch.set_num_threads(1)  # more only slow so small a network down
@@ -103,16 +108,15 @@ def main() -> None:
     module = train(args.task, args.steps, args.seed, args.workers)
     seconds = time.perf_counter() - start
     ray.shutdown()
+    forkgym.onnx.save_torch(Greedy(module), args.task, f"{args.model}.onnx", **VIEW)  # which the leaderboard can verify
     result = forkgym.evaluate(
-        as_policy(module),
-        args.task,
+        f"{args.model}.onnx",
         out=args.out,
         name="rllib-ppo",
         notes="With masks and the silence count: the example rllib_ppo.py.",
         training_seed=args.seed,
         training_steps=args.steps,
         training_seconds=seconds,
-        **VIEW,
     )
     print(f"{result}, after {seconds:.0f} s of training")
 

@@ -1,6 +1,8 @@
 """MaskablePPO from sb3-contrib, with the silence count for its memory.
 
-python sb3_maskable_ppo.py --task Fog-v0 --out result.json
+python sb3_maskable_ppo.py --task Underdog-v0 --out result.json
+
+It needs the extras "sb3" and "onnx".
 """
 
 import argparse
@@ -10,7 +12,8 @@ import torch
 from sb3_contrib import MaskablePPO
 
 import forkgym
-from forkgym.sb3 import MiningVecEnv
+import forkgym.onnx
+from forkgym.sb3 import LogRevenue, MiningVecEnv
 
 LANES = 256
 VIEW = {"silence": True, "one_hot": True}  # the same in training and in scoring
@@ -21,32 +24,28 @@ def train(task: str, steps: int, seed: int) -> MaskablePPO:
     model = MaskablePPO(
         "MlpPolicy",
         envs,
-        gamma=0.998,  # lower ones punish holding blocks back
-        gae_lambda=0.8,
+        gamma=0.99,  # lower ones punish holding blocks back
+        gae_lambda=0.7,
         n_steps=64,
         batch_size=2048,
         n_epochs=3,
-        learning_rate=lambda left: 3e-3 * left,
-        ent_coef=0.01,
+        learning_rate=lambda left: 1e-2 * left,
+        ent_coef=0.02,
         seed=seed * LANES,  # lane i plays seed + i, and two runs should share no lane
         device="cpu",
+        verbose=1,
     )
-    model.learn(steps)
+    model.learn(steps, callback=LogRevenue(), log_interval=20)
     envs.close()
     return model
 
 
-def as_policy(model: MaskablePPO) -> forkgym.Policy:
-    return lambda observations, info: model.predict(observations, action_masks=info["action_mask"], deterministic=True)[
-        0
-    ]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--task", default="Fog-v0", choices=forkgym.TASKS)
+    parser.add_argument("--task", default="Underdog-v0", choices=forkgym.SUITES["all"])
     parser.add_argument("--steps", type=int, default=3_000_000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--model", default="maskable-ppo", help="where to save it, as MODEL.zip and MODEL.onnx")
     parser.add_argument("--out", help="a result file to write, for the leaderboard")
     args = parser.parse_args()
     torch.set_num_threads(1)  # more only slow so small a network down
@@ -54,16 +53,16 @@ def main() -> None:
     start = time.perf_counter()
     model = train(args.task, args.steps, args.seed)
     seconds = time.perf_counter() - start
+    model.save(f"{args.model}.zip")
+    forkgym.onnx.save_sb3(model, args.task, f"{args.model}.onnx", **VIEW)  # which the leaderboard can verify
     result = forkgym.evaluate(
-        as_policy(model),
-        args.task,
+        f"{args.model}.onnx",
         out=args.out,
         name="sb3-maskable-ppo",
         notes="With the silence count: the example sb3_maskable_ppo.py.",
         training_seed=args.seed,
         training_steps=model.num_timesteps,
         training_seconds=seconds,
-        **VIEW,
     )
     print(f"{result}, after {seconds:.0f} s of training")
 

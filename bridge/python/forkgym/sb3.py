@@ -7,6 +7,7 @@ from typing import Any
 import gymnasium
 import numpy as np
 from numpy.typing import NDArray
+from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvObs, VecEnvStepReturn
 
 from forkgym._base import Lanes
@@ -14,7 +15,7 @@ from forkgym._batch import lane_infos
 from forkgym._encoding import lane_of
 from forkgym._picture import METADATA
 
-__all__ = ["MiningVecEnv"]
+__all__ = ["LogRevenue", "MiningVecEnv"]
 
 
 class MiningVecEnv(Lanes, VecEnv):
@@ -79,3 +80,23 @@ class MiningVecEnv(Lanes, VecEnv):
         self, wrapper_class: type[gymnasium.Wrapper[Any, Any, Any, Any]], indices: VecEnvIndices = None
     ) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
+
+
+class LogRevenue(BaseCallback):
+    """Logs ``rollout/revenue``: Alice's share of the blocks since the log was last written.
+
+    ``rollout/ep_rew_mean`` appears only once an episode has ended, which in 256 lanes takes a million steps.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._own = self._others = 0
+
+    def _on_step(self) -> bool:
+        if "rollout/revenue" not in self.logger.name_to_value:  # which writing the log clears
+            self._own = self._others = 0
+        for info in self.locals["infos"]:
+            self._own += info["own"]
+            self._others += info["others"]
+        self.logger.record("rollout/revenue", self._own / max(self._own + self._others, 1))
+        return True
