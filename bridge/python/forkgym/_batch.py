@@ -10,12 +10,12 @@ from gymnasium.error import ResetNeeded
 from numpy.typing import ArrayLike, NDArray
 
 from forkgym._connection import Connection
-from forkgym._encoding import Encoding
+from forkgym._encoding import Encoding, lane_of
 from forkgym._options import Options
 from forkgym._random import Seed, Words, draw_seeds, spell_out
-from forkgym._random import check_seed as check_seed
 
 Flags = NDArray[np.bool_]
+LaneStep = tuple[Any, float, bool, bool, dict[str, Any]]  # what a single environment's step returns
 
 SHORT = np.dtype("<i2")
 DOUBLE = np.dtype("<f8")
@@ -45,6 +45,11 @@ class Steps:
 
     def flags(self, name: str) -> NDArray[np.bool_]:
         return np.frombuffer(self._reply[name], np.bool_).copy()
+
+    def only_lane(self) -> LaneStep:
+        """Return a batch of one as a single environment shows it."""
+        reward, truncated = float(self.rewards()[0]), bool(self.ended()[0])
+        return lane_of(self.observations(), 0), reward, False, truncated, lane_infos(self.info())[0]
 
     def ended(self) -> Flags:
         return self.flags("truncated")

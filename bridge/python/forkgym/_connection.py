@@ -8,7 +8,7 @@ from typing import Any
 
 import msgpack
 
-from forkgym._errors import DEADLINE_EXCEEDED, NOT_FOUND, UNAVAILABLE, ServerError, Status, check_descriptors
+from forkgym._errors import DEADLINE_EXCEEDED, NOT_FOUND, UNAVAILABLE, ServerError, Status, check_descriptors, refusal
 from forkgym._options import Options
 from forkgym._server import PrivateServer, private_server
 
@@ -68,7 +68,7 @@ class Connection:
     def _explain(self, method: str, status: Status) -> Exception:
         if status.code not in _LOST:
             self.failure = None
-            return status.refusal()
+            return refusal(status.code, status.details)
         if method == "Hello" and not self.server:
             cause = "does not answer: check the address and tls=, or start it with `forkgym serve`"
         else:

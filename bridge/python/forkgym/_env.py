@@ -12,8 +12,7 @@ from gymnasium.error import ResetNeeded
 from numpy.typing import NDArray
 
 from forkgym._base import Described, local_table
-from forkgym._batch import OVER, Batch, lane_infos
-from forkgym._encoding import lane_of
+from forkgym._batch import OVER, Batch, LaneStep
 from forkgym._episodes import ENDLESS, longer_limit_of_make, with_limit
 from forkgym._local import LocalGame
 from forkgym._options import CUSTOM, Options
@@ -95,7 +94,7 @@ class MiningEnv(Described, gymnasium.Env[Any, Any]):
         super().reset(seed=seed)
         return self._games.reset(seed, self.np_random)
 
-    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+    def step(self, action: Any) -> LaneStep:
         return self._games.step(action)
 
     def reseed(self, seed: int | None = None) -> None:
@@ -127,15 +126,13 @@ class _ServedGame:
 
     def reset(self, seed: int | None, rng: np.random.Generator) -> tuple[Any, dict[str, Any]]:
         self.batch.reset(seed, rng)
-        steps = self.batch.steps
-        return lane_of(steps.observations(), 0), lane_infos(steps.info())[0]
+        observation, *_, info = self.batch.steps.only_lane()
+        return observation, info
 
-    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+    def step(self, action: Any) -> LaneStep:
         if self.batch.steps.ended()[0]:
             raise ResetNeeded(OVER)
-        steps = self.batch.step(np.ravel(action))
-        reward, truncated = float(steps.rewards()[0]), bool(steps.ended()[0])
-        return lane_of(steps.observations(), 0), reward, False, truncated, lane_infos(steps.info())[0]
+        return self.batch.step(np.ravel(action)).only_lane()
 
     def reseed(self, seed: int) -> None:
         self.batch.reseed(seed)

@@ -12,6 +12,10 @@ class ServerError(RuntimeError):
     """
 
 
+class LimitError(ServerError):
+    """The request is sound, but too large."""
+
+
 # The gRPC status codes that the package tells apart.
 OK, INVALID_ARGUMENT, DEADLINE_EXCEEDED, NOT_FOUND, RESOURCE_EXHAUSTED, UNAVAILABLE = 0, 3, 4, 5, 8, 14
 
@@ -25,9 +29,10 @@ class Status(Exception):
         super().__init__(code, details)
         self.code, self.details = code, details
 
-    def refusal(self) -> Exception:
-        """Return what the user sees, if the program has answered and said no."""
-        return (ValueError if self.code == INVALID_ARGUMENT else ServerError)(self.details)
+
+def refusal(code: int, details: str) -> Exception:
+    """Return what the user sees, if the program has answered and said no."""
+    return {INVALID_ARGUMENT: ValueError, RESOURCE_EXHAUSTED: LimitError}.get(code, ServerError)(details)
 
 
 def check_descriptors() -> None:

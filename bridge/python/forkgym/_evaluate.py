@@ -13,11 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forkgym import _files, _networks
-from forkgym._batch import SHORT, Batch, check_seed, pack_actions
+from forkgym._batch import SHORT, Batch, pack_actions
 from forkgym._connection import Connection
 from forkgym._encoding import Encoding
 from forkgym._model import unpack_model
 from forkgym._options import ENCODING, GAME, SERVER, VIEW, Options, whole
+from forkgym._random import check_seed
 from forkgym._results import Result, ResultFile
 
 Policy = Callable[[Any, dict[str, Any]], ArrayLike]

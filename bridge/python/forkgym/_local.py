@@ -13,7 +13,7 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 from numpy.typing import ArrayLike, NDArray
 
-from forkgym._batch import NOT_BEGUN, OVER, AnyBatch, Flags, check_actions
+from forkgym._batch import NOT_BEGUN, OVER, AnyBatch, Flags, LaneStep, check_actions
 from forkgym._encoding import Encoding, lane_of
 from forkgym._episodes import ENDLESS
 from forkgym._options import Options
@@ -22,6 +22,8 @@ from forkgym._table import FRAME, Integers, Table
 
 _DRAWS_AHEAD = 1 << 14  # of all lanes together: enough to spread numpy's overhead, and few enough for the cache
 _SLOTS_AHEAD = 128
+
+_USUAL_ACTIONS = frozenset({int, np.int64, np.int32})  # types that need no closer look
 
 
 class _OnTable:
@@ -75,14 +77,19 @@ class LocalGame(_OnTable):
         info = {"action_mask": self.mask(), "own": 0, "others": 0, "played": 0, "coerced": False}
         return self._observe(), info
 
-    def step(self, action: Any, joint: int | None = None) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+    def check(self, action: Any) -> int:
+        """Return an action as Python's integer, or raise if it cannot be played."""
+        asked = int(action if type(action) in _USUAL_ACTIONS else check_actions(np.ravel(action), 1)[0])
+        if (self._strict or not 0 <= asked < self.table.actions) and (complaint := self._complaint(self._state, asked)):
+            raise ValueError(complaint)
+        return asked
+
+    def step(self, action: Any, joint: int | None = None) -> LaneStep:
+        """Play a slot. In an arena, ``joint`` numbers the actions of all free seats together."""
         table, before = self.table, self._state
         if self._slot == self._length:
             raise ResetNeeded(OVER if self.begun else NOT_BEGUN)
-        if type(action) is not int:
-            action = int(action if isinstance(action, np.integer) else check_actions(np.ravel(action), 1)[0])
-        if (self._strict or not 0 <= action < table.actions) and (complaint := self._complaint(before, action)):
-            raise ValueError(complaint)
+        action = self.check(action)
 
         first, odds, next_state, yields = table.scalars
         move, stream = before * table.width + (action if joint is None else joint), self._stream + STRIDE & WORD
@@ -200,6 +207,7 @@ class LocalBatch(_OnTable, AnyBatch):
         return self.table.masks.take(self._sight.states, 0)
 
     def step(self, actions: ArrayLike, joint: Integers | None = None) -> LocalSteps:
+        """Play a slot in every lane. In an arena, ``joint`` numbers the actions of all free seats together."""
         self._check_begun()
         table, (states, silence, past) = self.table, self._sight
         waiting = self._waiting()

@@ -4,34 +4,27 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 import secrets
-import subprocess
-import sys
 import tempfile
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from forkgym._program import binary
+from forkgym._program import command
 from forkgym._results import Result
 
 
 def score(path: Path, request: dict[str, Any], *flags: str) -> dict[str, Any]:
     """Return the model's run on a seed that is drawn here. The request may name a task or a game."""
-    command = [binary(), "eval", "--json", f"--agent={path.absolute()}", f"--seed={secrets.randbits(53)}", *flags]
+    arguments = ["eval", f"--agent={path.absolute()}", f"--seed={secrets.randbits(53)}", *flags]
     with tempfile.TemporaryDirectory() as folder, path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
         if "task" in request:
-            command.append(f"--task={request['task']}")
+            arguments.append(f"--task={request['task']}")
         elif "game" in request:
             Path(folder, "game.json").write_text(json.dumps(request["game"]))
-            command.append(f"--game={Path(folder, 'game.json')}")
-        environment = {"FORKGYM_PYTHON": sys.executable, **os.environ}
-        done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", errors="replace")
-    if done.returncode != 0:
-        raise ValueError(done.stderr.rpartition("forkgym: ")[2].strip() or f"forkgym ended with {done.returncode}")
-    printed = json.loads(done.stdout)
+            arguments.append(f"--game={Path(folder, 'game.json')}")
+        printed = command(*arguments)
     if printed["task"] != "custom":
         del printed["game"]  # a result file names it by its task
     return {"sha256": digest} | {field.name: printed[field.name] for field in fields(Result) if field.name in printed}

@@ -86,26 +86,32 @@ def whole(name: str, value: object) -> int:
     return int(value)
 
 
+def share(name: str, value: object) -> float:
+    return _real(name, value, "from 0 to 1")
+
+
+def _real(name: str, value: object, kind: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} is {value!r}: it must be a number {kind}")
+    return float(whole(name, value) if isinstance(value, int) else value)
+
+
 def _convert(name: str, value: Any) -> Any:
     if name == "opponents":
         return plain_opponents(value)
     if name == "regimes":
         return plain_regimes(value, _convert)
     if name == "stay":
-        if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise TypeError(f"stay is {value!r}: it must be a number of slots")
-        return float(value)
+        return _real(name, value, "of slots")
     if name in _COUNTS:
         return whole(name, value)
     if name in _SHARES:
-        if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise TypeError(f"{name} is {value!r}: it must be a number from 0 to 1")
-        return float(value)
+        return share(name, value)
     if name in _SWITCHES:
         if not isinstance(value, bool | np.bool_):
             raise TypeError(f"{name} is {value!r}: it must be True or False")
         return bool(value)
-    if name == "timeout" and not (isinstance(value, numbers.Real) and 0 < float(value) <= 86400):
+    if name == "timeout" and not (isinstance(value, numbers.Real) and 0 < _real(name, value, "of seconds") <= 86400):
         raise ValueError(f"timeout is {value!r}: it must be a number of seconds, above 0 and at most a day")
     if name in ("address", "token") and not isinstance(value, str):
         raise TypeError(f"{name} must be a string, not {type(value).__name__}")

@@ -1,14 +1,17 @@
-"""The Go program that the package carries: finding it, starting it, and asking it one question."""
+"""The Go program that the package carries: finding it, starting it, and running it for one answer."""
 
 from __future__ import annotations
 
 import errno
+import json
+import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
-from forkgym._errors import OK, ServerError, Status, check_descriptors
+from forkgym._errors import OK, ServerError, check_descriptors, refusal
 
 _MENDS = {
     errno.EACCES: "give it back its execute bit with `chmod +x {path}`, or install forkgym on a disk without noexec",
@@ -32,32 +35,52 @@ def cannot_start(path: str, error: OSError) -> ServerError:
 
 def start(*arguments: str, **options: Any) -> subprocess.Popen[bytes]:
     """Start the program with pipes. It outlasts Ctrl-C and SIGTERM, which a trainer may catch in order to save."""
+    group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+    return _open(*arguments, "--ignore-signals", start_new_session=True, creationflags=group, **options)
+
+
+def ask(question: str, request: bytes) -> memoryview:
+    """Return the answer of ``forkgym ask``, which has ended by then."""
+    process = start("ask", question, stderr=subprocess.PIPE)
+    answer, complaint = _finish(process, request)
+    if process.returncode != 0 or not answer:
+        raise _crashed(process, complaint)
+    if answer[0] != OK:
+        raise refusal(answer[0], answer[1:].decode(errors="replace"))
+    return memoryview(answer)[1:]
+
+
+def command(*arguments: str) -> Any:
+    """Return what a command prints with ``--json``. Its refusal raises ValueError."""
+    environment = {"FORKGYM_PYTHON": sys.executable, **os.environ}  # where it finds onnxruntime
+    process = _open(*arguments, "--json", stderr=subprocess.PIPE, env=environment)
+    printed, complaint = _finish(process, b"")
+    if process.returncode == 0:
+        return json.loads(printed)
+    if causes := re.findall(r"^forkgym: (.*)", complaint, re.MULTILINE):
+        raise ValueError(causes[-1])
+    raise _crashed(process, complaint)
+
+
+def _open(*arguments: str, **options: Any) -> subprocess.Popen[bytes]:
     path = binary()
     check_descriptors()
     try:
-        return subprocess.Popen(
-            [path, *arguments, "--ignore-signals"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            **options,
-        )
+        return subprocess.Popen([path, *arguments], stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options)
     except OSError as error:
         raise cannot_start(path, error) from None
 
 
-def ask(question: str, request: bytes) -> memoryview:
-    """Return the answer of a run of the program, which has ended by then. A refusal raises :class:`Status`."""
-    with start("ask", question, stderr=subprocess.PIPE) as process:
+def _finish(process: subprocess.Popen[bytes], request: bytes) -> tuple[bytes, str]:
+    with process:
         try:
-            answer, complaint = process.communicate(request)
+            printed, complaint = process.communicate(request)
         except BaseException:
             process.kill()
             process.wait()
             raise
-    if process.returncode != 0 or not answer:
-        raise ServerError(f"{binary()} ended with status {process.returncode}: {complaint.decode(errors='replace')}")
-    if answer[0] != OK:
-        raise Status(answer[0], answer[1:].decode(errors="replace"))
-    return memoryview(answer)[1:]
+    return printed, complaint.decode(errors="replace")
+
+
+def _crashed(process: subprocess.Popen[bytes], complaint: str) -> ServerError:
+    return ServerError(f"{binary()} ended with status {process.returncode}: {complaint}")

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forkgym import _program
-from forkgym._errors import RESOURCE_EXHAUSTED, Status
+from forkgym._errors import LimitError
 
 Integers = NDArray[np.int64]
 
@@ -32,10 +32,7 @@ _MOST_PICKS = 1 << 22  # 32 MiB
 
 def describe(request: dict[str, Any]) -> dict[str, Any]:
     """Check a request for an environment, and return its description, as a server's Make would."""
-    try:
-        description: dict[str, Any] = msgpack.unpackb(_description(msgpack.packb(request)))
-    except Status as status:
-        raise status.refusal() from None
+    description: dict[str, Any] = msgpack.unpackb(_description(msgpack.packb(request)))
     return description
 
 
@@ -53,10 +50,8 @@ def table_of(game: dict[str, Any]) -> Table | None:
 def _load(request: bytes) -> Table | None:
     try:
         answer = _program.ask("table", request)
-    except Status as status:
-        if status.code == RESOURCE_EXHAUSTED:
-            return None
-        raise status.refusal() from None
+    except LimitError:
+        return None
     file = msgpack.unpackb(answer)
     if len(file["bounds"]) * len({bound for odds in file["bounds"] for bound in odds}) > _MOST_PICKS:
         return None
@@ -124,10 +119,10 @@ class Table:
 
     def shown(self, full_view: bool, silence: bool) -> Integers:
         """Return each state's observation up to the history, with a silence count of 0."""
-        if (full_view, silence) not in self._shown:
+        if (rows := self._shown.get((full_view, silence))) is None:
             parts = [self.seen, *[self._vectors] * full_view, np.zeros((self.states, int(silence)), np.int64)]
-            self._shown[full_view, silence] = np.hstack(parts)
-        return self._shown[full_view, silence]
+            rows = self._shown[full_view, silence] = np.hstack(parts)
+        return rows
 
     def rewards(self, rho: float) -> NDArray[np.float64]:
         """Return the reward of each yield."""

@@ -41,7 +41,7 @@ def _strategy(plays: object) -> Any:
     if not (isinstance(plays, os.PathLike) or (isinstance(plays, str) and any(c in plays for c in "./\\"))):
         return _plain(plays)
     try:
-        return json.loads(_files.read(Path(plays)), object_pairs_hook=_without_repeats)
+        return _plain(json.loads(_files.read(Path(plays)), object_pairs_hook=_without_repeats))
     except (ValueError, RecursionError) as error:
         raise ValueError(f"an opponent plays {plays}, which is not a policy file: {error}") from None
 
@@ -53,9 +53,16 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _plain(value: object) -> Any:
-    """Replace numpy's numbers and arrays by Python's."""
+    """Return a value as JSON could hold it, with Python's numbers and lists in place of numpy's."""
     if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
+        return {str(key): _plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(each) for each in value]
-    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+    if isinstance(value, np.generic | np.ndarray):
+        return _plain(value.tolist())
+    if isinstance(value, int) and abs(value) >= 2**63:
+        raise ValueError("an opponent or a regime has a number that is far out of range")
+    if not isinstance(value, int | float | str | None):
+        mend = "save_policy makes a file of a function" if callable(value) else "give numbers, names and paths"
+        raise TypeError(f"an opponent or a regime has {value!r:.80}: {mend}")
+    return value

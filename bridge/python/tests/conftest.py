@@ -4,7 +4,7 @@ import gymnasium as gym
 import pytest
 
 from forkgym import _base
-from forkgym._server import binary
+from forkgym._program import binary
 
 
 @pytest.fixture(autouse=True)

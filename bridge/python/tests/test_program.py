@@ -5,11 +5,17 @@ import subprocess
 import sys
 
 import pytest
+from manual import ROOT
 
 import forkgym
 from forkgym import __main__, _program
 
-USES = [lambda: forkgym.MiningEnv(alice=0.123), lambda: forkgym.model("Duel")]
+USES = [
+    lambda: forkgym.MiningEnv(alice=0.123),
+    lambda: forkgym.model("Duel"),
+    lambda: forkgym.evaluate(ROOT / "benchmarks/internal/onnx/testdata/patient-v1.onnx"),
+    lambda: forkgym.arena.judge([(0.3, "bsm")]),
+]
 
 
 @pytest.mark.parametrize(("mode", "cause"), [(0o644, r"chmod \+x .*forkgym"), (0o755, "another system or processor")])

@@ -9,7 +9,7 @@ import pytest
 import released
 from manual import ROOT
 
-from forkgym._server import binary
+from forkgym._program import binary
 
 RELEASE = "9972896"
 

@@ -6,7 +6,7 @@ import pytest
 
 import forkgym
 from forkgym._options import Options
-from forkgym._server import binary
+from forkgym._program import binary
 
 # Exact revenues on Duel-v0, from `forkgym eval`.
 HONEST, CEILING = 0.363611, 0.374878

@@ -69,6 +69,7 @@ def test_the_model_says_where_play_starts():
     [
         ({"opponents": "bsm"}, TypeError, "a list of dicts"),
         ({"opponents": [{"power": 0.3, "plays": "stuborn"}]}, ValueError, "did you mean stubborn"),
+        ({"opponents": [{"power": 0.3, "plays": honest}]}, TypeError, "save_policy makes a file"),
         ({"opponents": [{"power": 0.3, "plays": "no.json"}]}, FileNotFoundError, "no.json"),
         ({"opponents": [{"power": 0.3, "plays": "bsm"}], "bob": 0.1}, ValueError, "take the place of bob"),
         ({"opponents": [{"power": 0.01, "plays": "bsm"}] * 8}, ValueError, "8 seats"),

@@ -15,7 +15,7 @@ from forkgym.arena._vector import VectorArena
 if TYPE_CHECKING:
     from forkgym.arena._parallel import ParallelArena
 
-__all__ = ["Judgement", "SeatResult", "VectorArena", "judge", "parallel_env", "save_policy", "vector_env"]
+__all__ = ["Judgement", "SeatResult", "judge", "parallel_env", "save_policy", "vector_env"]
 
 
 def parallel_env(powers: Sequence[float] = (0.3, 0.3), **options: Any) -> ParallelArena:

@@ -9,15 +9,14 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 from numpy.typing import ArrayLike
 
-from forkgym._batch import OVER, SHORT, AnyBatch, Batch, Flags, Steps, check_actions, lane_infos, pack_actions
-from forkgym._encoding import Encoding, lane_of
+from forkgym._batch import OVER, SHORT, AnyBatch, Batch, Flags, LaneStep, Steps, check_actions, pack_actions
+from forkgym._encoding import Encoding
 from forkgym._local import LocalBatch, LocalGame, LocalSteps
 from forkgym._random import Words, draw_seeds
 from forkgym._table import SEEN, Integers, Table
 from forkgym.arena._seats import Plan
 
 T = TypeVar("T")
-Step = tuple[Any, float, bool, bool, dict[str, Any]]
 
 
 def _checked(checks: list[Callable[[Any], T]], actions: list[Any]) -> list[T]:
@@ -39,13 +38,6 @@ def _joint(actions: list[Any], size: int) -> Any:
 
 
 class _SeatGame(LocalGame):
-    def check(self, action: Any) -> int:
-        whole = type(action) is int or isinstance(action, np.integer)
-        asked = int(action if whole else check_actions(np.ravel(action), 1)[0])
-        if complaint := self._complaint(self._state, asked):
-            raise ValueError(complaint)
-        return asked
-
     def state(self) -> Integers:
         self._check_begun()
         return self.table.shown(True, False)[self._state, SEEN:].copy()
@@ -68,7 +60,7 @@ class LocalArena:
             seed = draw_seeds(rng, 1)[0]
         return [seat.reset(seed, rng) for seat in self._seats]
 
-    def step(self, actions: list[Any]) -> list[Step]:
+    def step(self, actions: list[Any]) -> list[LaneStep]:
         asked = _checked([seat.check for seat in self._seats], actions)
         joint = _joint(asked, self._seats[0].table.actions)
         return [seat.step(action, joint) for seat, action in zip(self._seats, asked, strict=True)]
@@ -146,11 +138,11 @@ class ServedArenas(Batch):
         self._shown: list[Steps] = []
 
     @property
-    def shown(self) -> Sequence[Steps | LocalSteps]:
+    def shown(self) -> Sequence[Steps]:
         _ = self.steps  # raises before a reset
         return self._shown
 
-    def play(self, actions: list[Any]) -> Sequence[Steps | LocalSteps]:
+    def play(self, actions: list[Any]) -> Sequence[Steps]:
         turn = self.steps.turn
         packed = _checked([lambda own: pack_actions(own, self.lanes)] * len(actions), actions)
         self._show(self.call("Step", turn=turn, actions=b"".join(packed)))
@@ -175,12 +167,12 @@ class ServedArena:
 
     def reset(self, seed: int | None, rng: np.random.Generator) -> list[tuple[Any, dict[str, Any]]]:
         self._batch.reset(seed, rng)
-        return [(observation, info) for observation, *_, info in map(_only_lane, self._batch.shown)]
+        return [(observation, info) for observation, *_, info in map(Steps.only_lane, self._batch.shown)]
 
-    def step(self, actions: list[Any]) -> list[Step]:
+    def step(self, actions: list[Any]) -> list[LaneStep]:
         if self._batch.steps.ended()[0]:
             raise ResetNeeded(OVER)
-        return list(map(_only_lane, self._batch.play([np.ravel(action) for action in actions])))
+        return [steps.only_lane() for steps in self._batch.play([np.ravel(action) for action in actions])]
 
     def state(self) -> Integers:
         state: Integers = self._batch.state()[0]
@@ -191,8 +183,3 @@ class ServedArena:
 
     def close(self) -> None:
         self._batch.close()
-
-
-def _only_lane(steps: Steps | LocalSteps) -> Step:
-    reward, truncated = float(steps.rewards()[0]), bool(steps.ended()[0])
-    return lane_of(steps.observations(), 0), reward, False, truncated, lane_infos(steps.info())[0]

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import json
 import os
-import re
-import subprocess
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from forkgym._errors import ServerError
 from forkgym._evaluate import File
-from forkgym._options import whole
-from forkgym._program import binary, cannot_start
+from forkgym._options import share, whole
+from forkgym._program import command
 from forkgym._random import check_seed
-from forkgym.arena._seats import share
 
 
 @dataclass(frozen=True)
@@ -83,16 +78,7 @@ def judge(
     flags += [f"--{name}" for name, value in {"revenue-only": revenue_only, "sample": sample}.items() if value]
     flags += [] if seed is None else [f"--seed={check_seed(seed)}"]
     flags += [] if out is None else [f"--out={os.fspath(out)}"]
-    try:
-        run = subprocess.run([binary(), "arena", "--json", *flags], stdin=subprocess.DEVNULL, capture_output=True)
-    except OSError as error:
-        raise cannot_start(binary(), error) from None
-    complaint = run.stderr.decode(errors="replace")
-    if refusal := run.returncode and re.search(r"^forkgym: (.*)", complaint, re.MULTILINE):
-        raise ValueError(refusal[1])
-    if run.returncode:
-        raise ServerError(f"{binary()} ended with status {run.returncode}: {complaint}")
-    return _read(json.loads(run.stdout))
+    return _read(command("arena", *flags))
 
 
 def _seat(seat: Any) -> str:

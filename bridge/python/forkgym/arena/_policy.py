@@ -11,7 +11,6 @@ import numpy as np
 from forkgym import _files, _program
 from forkgym._batch import SHORT, pack_actions
 from forkgym._encoding import Encoding
-from forkgym._errors import Status
 from forkgym._evaluate import File, Policy
 from forkgym._options import ENCODING, Options
 
@@ -26,16 +25,9 @@ def save_policy(policy: Policy, path: File, *, notes: str = "", **options: Any) 
     parsed = Options.parse(None, options, ("cap", "horizon", "silence", *ENCODING))
     _files.check_replaceable(Path(path), "forkgym-policy")
     request = {**parsed.request, "game": {**parsed.request.get("game", {}), "opponents": []}}
-    reply = msgpack.unpackb(_ask("situations", request))
+    reply = msgpack.unpackb(_program.ask("situations", msgpack.packb(request)))
     observations = np.frombuffer(reply["observations"], SHORT).reshape(-1, len(reply["high"]))
     masks = np.frombuffer(reply["masks"], np.int8).reshape(len(observations), -1).copy()
     actions = policy(Encoding(reply, parsed).observe(observations, masks), {"action_mask": masks})
-    file = _ask("policy", {**request, "actions": pack_actions(actions, len(observations)), "notes": notes})
-    _files.write(Path(path), bytes(file))
-
-
-def _ask(question: str, request: dict[str, Any]) -> memoryview:
-    try:
-        return _program.ask(question, msgpack.packb(request))
-    except Status as status:
-        raise status.refusal() from None
+    request |= {"actions": pack_actions(actions, len(observations)), "notes": notes}
+    _files.write(Path(path), bytes(_program.ask("policy", msgpack.packb(request))))

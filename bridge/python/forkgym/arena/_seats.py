@@ -11,7 +11,7 @@ from gymnasium import spaces
 
 from forkgym._encoding import Encoding
 from forkgym._episodes import with_limit
-from forkgym._options import ENCODING, EPISODE, SERVER, VIEW, Options
+from forkgym._options import ENCODING, EPISODE, SERVER, VIEW, Options, share
 from forkgym._table import Table, describe, tables_of
 
 _GAME = ("cap", "horizon", "p", "opponents")
@@ -51,12 +51,6 @@ class Plan:
         description = describe({**self.options.request, "lanes": lanes})
         tables = tables_of({**self._game, "seats": self._powers})
         return (tables, description) if tables else None
-
-
-def share(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
-        raise TypeError(f"{name} is {value!r}: it must be a number from 0 to 1")
-    return float(value)
 
 
 class Seats:
