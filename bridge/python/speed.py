@@ -15,13 +15,16 @@ from typing import Any
 import gymnasium as gym
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 import forkgym
 import forkgym.jax
+from forkgym._program import command
 
 TAXI = next(name for name in gym.registry if name.startswith("Taxi-"))
 LANES = (8, 64, 1024)
 JAX_LANES, JAX_SLOTS = 1024, 1024
+ADOPT, WAIT = 0, 1
 
 MAKE = """
 import sys, time, gymnasium, forkgym
@@ -89,6 +92,42 @@ def compiled(task: str, **options: Any) -> Stint:
     return stint
 
 
+def bsm(observations: Any, masks: Any) -> Any:
+    """Basic selfish mining, as internal/strategy has it."""
+    fork, hidden, published, public, _ = observations.T
+    lead, everything = published + hidden - public, WAIT + hidden
+    rules = [
+        (lead < 0, ADOPT),
+        ((lead == 0) & (hidden == 0) & jnp.isin(fork, jnp.array([2, 3, 5])), WAIT),
+        ((lead == 0) & ((hidden == 0) | (fork == 0)), ADOPT),
+        ((lead == 0) | (everything == masks.shape[1] - 1), everything),
+        ((lead == 1) & ((fork != 0) | (public > published)), everything),
+    ]
+    action = jnp.select(*zip(*rules, strict=True), WAIT)
+    return jnp.where(masks[jnp.arange(len(masks)), action], action, jnp.where(lead > 0, everything, ADOPT))
+
+
+def revenue_of_bsm(task: str, lanes: int = 1024, slots: int = 4096) -> tuple[float, float, float]:
+    """Return the revenue as JAX counts it, its standard error, and the exact one."""
+    env, _ = forkgym.jax.make(task)
+
+    def slot(carry: Any, key: Any) -> Any:
+        observations, states = carry
+        actions = bsm(observations, env.action_mask(states))
+        observations, states, *_, info = jax.vmap(env.step)(jax.random.split(key, lanes), states, actions)
+        return (observations, states), (info["own"], info["others"])
+
+    first, rest = jax.random.split(jax.random.key(0))
+    start = jax.vmap(env.reset)(jax.random.split(first, lanes))
+    blocks = jax.lax.scan(slot, start, jax.random.split(rest, slots))[1]
+    own, others = (np.asarray(each[slots // 16 :]).sum(axis=0) for each in blocks)  # after a warm-up
+    revenue = own.sum() / (own + others).sum()
+    stderr = np.std(own - revenue * (own + others)) / np.mean(own + others) / np.sqrt(lanes)
+    scored = command("eval", "--agent=bsm", f"--task={task}")
+    assert scored["exact"]
+    return revenue, stderr, scored["revenue"]
+
+
 def rate(stint: Stint, seconds: float, clock: Callable[[], float]) -> float:
     start, steps = clock(), 0
     while (elapsed := clock() - start) < seconds:
@@ -135,6 +174,10 @@ def main() -> None:
             at_least.append((f"{name}, over CartPole", rates[name] / rates[f"CartPole, {lanes} lanes"], aim))
     at_least.append(("JAX, millions of steps/s", rates["JAX"] / 1e6, 10.0))
     aims = [(name, value, f"at least {aim:g}", value >= aim) for name, value, aim in at_least]
+    counted, stderr, exact = revenue_of_bsm(args.task)
+    print(f"\nbsm in JAX earns {counted:.5f}, with a standard error of {stderr:.5f}; exactly, {exact:.5f}")
+    errors = abs(counted - exact) / stderr
+    aims.append(("JAX's bsm, standard errors from exact", errors, "at most 4", errors <= 4))
     for task in () if args.busy else forkgym.SUITES["all"]:
         seconds, aim = seconds_to_make(task), 0.3 if task == "Rivals-v0" else 2
         aims.append((f"seconds to make {task}", seconds, f"at most {aim:g}", seconds <= aim))

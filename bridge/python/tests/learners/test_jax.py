@@ -1,6 +1,3 @@
-import json
-import subprocess
-
 import gymnasium as gym
 import jax
 import jax.numpy as jnp
@@ -11,49 +8,14 @@ from gymnax.wrappers import FlattenObservationWrapper, LogWrapper
 import forkgym
 import forkgym.jax
 from forkgym import _random
-from forkgym._program import binary
+from speed import revenue_of_bsm
 
-ADOPT, WAIT = 0, 1
-
-
-def bsm(observations, masks):
-    """Basic selfish mining, as internal/strategy has it."""
-    fork, hidden, published, public, _ = observations.T
-    lead, everything = published + hidden - public, WAIT + hidden
-    rules = [
-        (lead < 0, ADOPT),
-        ((lead == 0) & (hidden == 0) & jnp.isin(fork, jnp.array([2, 3, 5])), WAIT),
-        ((lead == 0) & ((hidden == 0) | (fork == 0)), ADOPT),
-        ((lead == 0) | (everything == masks.shape[1] - 1), everything),
-        ((lead == 1) & ((fork != 0) | (public > published)), everything),
-    ]
-    action = jnp.select(*zip(*rules, strict=True), WAIT)
-    return jnp.where(masks[jnp.arange(len(masks)), action], action, jnp.where(lead > 0, everything, ADOPT))
-
-
-def rollout(env, params, policy, lanes, slots, seed=0):
-    def slot(carry, key):
-        observations, states = carry
-        actions = policy(observations, env.action_mask(states))
-        step = jax.vmap(env.step, (0, 0, 0, None))(jax.random.split(key, lanes), states, actions, params)
-        return step[:2], step[5]
-
-    first, rest = jax.random.split(jax.random.key(seed))
-    start = jax.vmap(env.reset, (0, None))(jax.random.split(first, lanes), params)
-    return jax.jit(lambda start: jax.lax.scan(slot, start, jax.random.split(rest, slots))[1])(start)
+WAIT = 1
 
 
 @pytest.mark.parametrize("task", forkgym.SUITES["all"])
 def test_counted_revenue_of_bsm_is_the_exact_one(task):
-    scored = json.loads(subprocess.check_output([binary(), "eval", "--agent=bsm", f"--task={task}", "--json"]))
-    assert scored["method"] == "exact"
-    exact = scored["revenue"]
-    env, params = forkgym.jax.make(task)
-    info = rollout(env, params, bsm, lanes=1024, slots=4096)
-    own, others = (np.asarray(info[key][256:]).sum(axis=0) for key in ("own", "others"))
-    revenue = own.sum() / (own + others).sum()
-    stderr = np.std(own - revenue * (own + others)) / np.mean(own + others) / np.sqrt(len(own))
-    print(f"{task}: {revenue:.5f} ± {stderr:.5f}, exactly {exact:.5f}")
+    revenue, stderr, exact = revenue_of_bsm(task)
     assert stderr < 0.002
     assert revenue == pytest.approx(exact, abs=4 * stderr)
 
