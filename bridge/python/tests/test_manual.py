@@ -1,6 +1,7 @@
 """What the README and the docs tell users to type must work, and what they quote must be current."""
 
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -9,16 +10,21 @@ import pytest
 from manual import ROOT, blocks
 
 import forkgym
-from forkgym._server import binary
+from forkgym._program import binary
 
 # `make test` is what runs this, and `make test-packaging` tries the installations.
 ELSEWHERE = {"make test", "go install ./cmd/forkgym", "pip install ."}
+
+# Flags that make the long commands short. `make test-slow` runs them as they are printed.
+SHORTER = {"forkgym bench$": "--task=Duel", "forkgym train ": "--steps=1e6", ".* --beliefs ": "--beliefs=200"}
 
 
 def run(line):
     words = shlex.split(line.replace("go run ./cmd/forkgym", "forkgym"), comments=True)
     if words and " ".join(words) not in ELSEWHERE:
         assert words[0] == "forkgym"
+        if not os.environ.get("FORKGYM_SLOW"):
+            words += [flag for command, flag in SHORTER.items() if re.match(command, " ".join(words))]
         subprocess.run([binary(), *words[1:]], check=True, timeout=600)
 
 

@@ -1,9 +1,20 @@
+"""The pages of the manual whose snippets need a learner."""
+
 import json
 import shlex
 import subprocess
 import sys
 
 from manual import blocks
+
+
+def test_the_python_pages_snippets_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for _, text in blocks("docs/python.md", "python"):
+        exec(text, names)
+    assert "|    revenue" in capsys.readouterr().out
+    assert [result.task for result in names["results"]] == ["Solo-v0", "Duel-v0"]
 
 
 def test_a_recurrent_network_gets_verified_by_the_manuals_commands(tmp_path, monkeypatch):
