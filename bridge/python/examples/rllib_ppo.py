@@ -74,8 +74,10 @@ def train(task: str, steps: int, seed: int, workers: int) -> RLModule:
         .debugging(seed=seed * (workers + 1))
         .build_algo()
     )
-    for _ in range(max(steps // BATCH, 1)):
+    for done in range(1, max(steps // BATCH, 1) + 1):
         algorithm.train()
+        if done % 10 == 0:
+            print(f"{done * BATCH:11,} steps", flush=True)
     module = algorithm.get_module()
     algorithm.stop()
     return module

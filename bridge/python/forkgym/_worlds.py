@@ -40,6 +40,8 @@ def _strategy(plays: object) -> Any:
     """A string is a path if it looks like one, and otherwise a strategy's name."""
     if not (isinstance(plays, os.PathLike) or (isinstance(plays, str) and any(c in plays for c in "./\\"))):
         return _plain(plays)
+    if (kind := _files.format_at(Path(plays))) not in (None, "forkgym-policy"):
+        raise ValueError(f"an opponent plays {plays}, which is a {kind} file: it must be a policy file")
     try:
         return _plain(json.loads(_files.read(Path(plays)), object_pairs_hook=_without_repeats))
     except (ValueError, RecursionError) as error:

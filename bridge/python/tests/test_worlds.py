@@ -5,11 +5,13 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from manual import ROOT
 
 import forkgym
 from forkgym._connection import Connection
 from forkgym._options import Options
 
+CHECKPOINT = ROOT / "baselines/checkpoints/Rivals-v0.msgpack"
 PROBE = {"alice": 0.25, "cap": 4, "p": 1, "stay": 256, "regimes": [{"bob": 0, "gamma1": 0}, {"bob": 0, "gamma1": 1}]}
 
 
@@ -70,6 +72,7 @@ def test_the_model_says_where_play_starts():
         ({"opponents": "bsm"}, TypeError, "a list of dicts"),
         ({"opponents": [{"power": 0.3, "plays": "stuborn"}]}, ValueError, "did you mean stubborn"),
         ({"opponents": [{"power": 0.3, "plays": honest}]}, TypeError, "save_policy makes a file"),
+        ({"opponents": [{"power": 0.3, "plays": CHECKPOINT}]}, ValueError, "a forkgym-dqn file"),
         ({"opponents": [{"power": 0.3, "plays": "no.json"}]}, FileNotFoundError, "no.json"),
         ({"opponents": [{"power": 0.3, "plays": "bsm"}], "bob": 0.1}, ValueError, "take the place of bob"),
         ({"opponents": [{"power": 0.01, "plays": "bsm"}] * 8}, ValueError, "8 seats"),
