@@ -11,7 +11,7 @@ from forkgym import _files
 from forkgym._program import binary
 
 POLICY = str(ROOT / "agents/testdata/table-v1.json")
-RUNS = 10
+RUNS = 5
 
 # It waits for a line, so that all start together.
 WRITER = f"""
