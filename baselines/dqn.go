@@ -21,7 +21,7 @@ func newDQN(_ context.Context, p *Problem) (agents.Policy, error) {
 	name := "checkpoints/" + task.ID + ".msgpack"
 	data, err := checkpoints.ReadFile(name)
 	if err != nil {
-		return nil, fmt.Errorf("the built-in dqn is %w for %s: make a checkpoint with forkgym train, and give its path", ErrUnavailable, task.ID)
+		return nil, err
 	}
 	saved, err := Decode(name, data)
 	if err != nil {

@@ -3,25 +3,25 @@ package baselines_test
 import (
 	"errors"
 	"math"
+	"os"
+	"regexp"
+	"strconv"
 	"testing"
 
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/testkit"
 )
 
 func TestBuiltInDQNEarnsWhatTheManualSays(t *testing.T) {
-	// Seed 0 in docs/dqn.md.
-	revenues := map[string]float64{
-		"Solo-v0": 0.428118, "Duel-v0": 0.373909, "Rivals-v0": 0.329841, "Fog-v0": 0.495742,
-		"Underdog-v0": 0.381910, "Cascade-v0": 0.417407, "Deep-v0": 0.430874,
-	}
+	manual := string(testkit.Must(os.ReadFile("../docs/dqn.md")))
 	agent, err := baselines.Lookup("dqn")
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, task := range env.Tasks() {
+	for _, task := range testkit.Must(env.Suite("all")) {
 		c, err := dqn.Load("checkpoints/" + task.ID + ".msgpack")
 		if err != nil {
 			t.Fatal(err)
@@ -30,7 +30,8 @@ func TestBuiltInDQNEarnsWhatTheManualSays(t *testing.T) {
 			t.Errorf("%s: the checkpoint is not that of a default run: train it again", task.ID)
 		}
 		r, err := benchmarks.EvaluateBaseline(t.Context(), baselines.NewProblem(task), agent, benchmarks.Settings{Sampling: benchmarks.Quick(1)})
-		if want := revenues[task.ID]; err != nil || math.Abs(r.Revenue-want) > 4*r.Stderr || r.Coerced > 0 {
+		seed0 := regexp.MustCompile(`\| ` + task.ID + ` \| ([\d.]+) `).FindStringSubmatch(manual)[1]
+		if want := testkit.Must(strconv.ParseFloat(seed0, 64)); err != nil || math.Abs(r.Revenue-want) > 4*r.Stderr+5e-7 || r.Coerced > 0 {
 			t.Errorf("%s: revenue %v ± %v, coerced %v and error %v; want %v", task.ID, r.Revenue, r.Stderr, r.Coerced, err, want)
 		}
 	}

@@ -2,31 +2,28 @@ package dqn
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/random"
 )
 
-// actor plays the online network, ε-greedily, into a replay buffer.
+// actor plays the target network, and now and then explores.
 type actor struct {
-	settings Settings
-	batch    *env.Batch
-	seen     *env.Steps
-	actions  []int32
-	left     int // slots until the episodes are truncated
-	stream   random.Stream
+	*player
+	batch   *env.Batch
+	seen    *env.Steps
+	actions []int32
+	left    int // slots until the episodes are truncated
+	stream  random.Stream
 
-	weights []float32 // the learner's, read in place
-	forward *forward
-	q       []float32
-	greedy  []int32 // the best action at each of the replay buffer's observations
-
-	// To find ρ, the first lanes never explore. The sums of their blocks fade from round to round.
+	// To find ρ, every fourth lane never explores. The sums of their blocks fade from round to round.
 	rho         float64
-	measured    int
+	findRho     bool
 	own, blocks float64
 }
 
+// newActor returns an actor that reads the weights in place.
 func newActor(run Run, seed uint64, weights []float32) (*actor, error) {
 	s := run.Settings
 	batch, err := env.NewBatch(run.config(), s.Lanes, env.Disabled)
@@ -34,80 +31,84 @@ func newActor(run Run, seed uint64, weights []float32) (*actor, error) {
 		return nil, err
 	}
 	a := &actor{
-		settings: s, batch: batch, seen: batch.Reset(seed), actions: make([]int32, s.Lanes), left: run.EpisodeLength,
-		stream: random.New(random.Spread(seed, "explore")), weights: weights, forward: newForward(newShape(run.Game, s)), rho: run.Rho,
+		player: newPlayer(run.shape(), weights, s.Lanes), batch: batch, seen: batch.Reset(seed), actions: make([]int32, s.Lanes),
+		left: run.EpisodeLength, stream: random.New(random.Spread(seed, "explore")), rho: run.Rho, findRho: s.FindRho,
 	}
-	if s.FindRho {
-		a.measured = (s.Lanes + 3) / 4
-	}
+	a.see(a.seen)
 	return a, nil
 }
 
-// play adds a stretch to the replay buffer, and returns its steps. It stops
-// early where the episodes end, so that no target reaches into the next ones.
-func (a *actor) play(r *replay, slots int, explore float64) (steps int, err error) {
-	slots = min(slots, a.left)
-	a.greedy = a.greedy[:0]
-	stretch := a.observe(r, r.recycle(a.settings.Replay))
-	for range slots {
-		if err := a.step(stretch[len(stretch)-len(a.actions):], explore); err != nil {
-			return 0, err
+// play fills a stretch. It stops early where the episodes end, so that no target reaches into the next ones.
+func (a *actor) play(s *stretch, slots int, explore float64) error {
+	lanes := len(a.actions)
+	a.refresh()
+	s.lanes, s.slots, s.explore, s.traces = lanes, min(slots, a.left), explore, append(s.traces[:0], a.remembered...)
+	s.transitions = slices.Grow(s.transitions[:0], s.slots*lanes)[:s.slots*lanes]
+	for row := range slices.Chunk(s.transitions, lanes) {
+		if err := a.step(row, explore); err != nil {
+			return err
 		}
-		stretch = a.observe(r, stretch)
 	}
-	r.stretches = append(r.stretches, stretch)
+	s.catalog, s.last = a.catalog, s.last[:0]
+	for lane := range lanes {
+		_, value := a.best(lane, none)
+		s.last = append(s.last, value)
+	}
 
 	if a.blocks > 0 {
 		const fade = 0.9
 		a.rho = min(max(a.own/a.blocks, 0), 1)
 		a.own, a.blocks = fade*a.own, fade*a.blocks
 	}
-	if a.left -= slots; a.left == 0 {
+	if a.left -= s.slots; a.left == 0 {
 		a.left = a.batch.Config().EpisodeLength
-		for lane := range a.actions {
+		for lane := range lanes {
 			if _, err := a.batch.RestartLane(lane); err != nil {
-				return 0, err
+				return err
 			}
 		}
+		a.see(a.seen)
 	}
-	return slots * len(a.actions), nil
+	return nil
 }
 
-// observe appends a row with what the lanes show, and asks the network about all that greedy lacks.
-func (a *actor) observe(r *replay, stretch []transition) []transition {
-	for lane := range a.actions {
-		stretch = append(stretch, transition{seen: r.number(keyOf(a.seen.Observation(lane)), a.seen.Mask(lane))})
-	}
-	if first, actions := len(a.greedy), r.actions(); first < len(r.keys) {
-		a.q = a.forward.values(a.q[:0], a.weights, r.keys[first:])
-		for i := 0; i < len(a.q); i += actions {
-			a.greedy = append(a.greedy, best(a.q[i:], r.masks[first*actions+i:][:actions]))
-		}
-	}
-	return stretch
-}
+// runnerUpShare of the exploring goes to the second-best action, which is the likeliest
+// to be the best in truth. The rest goes to any legal one.
+const runnerUpShare = 0.7
 
-// step plays one slot, and completes the row of the observations that it started from.
+// step plays one slot, into a row of transitions.
 func (a *actor) step(row []transition, explore float64) error {
 	for lane := range row {
-		a.actions[lane] = a.greedy[row[lane].seen]
-		if lane >= a.measured && a.stream.Float64() < explore {
-			a.actions[lane] = anyLegal(a.seen.Mask(lane), rand.New(&a.stream))
+		t := &row[lane]
+		t.observation = a.lanes[lane].observation
+		t.action, t.best = a.best(lane, none)
+		t.value = t.best
+		if draw := a.stream.Float64(); !a.measures(lane) && draw < explore {
+			if draw < runnerUpShare*explore {
+				t.action, _ = a.best(lane, t.action)
+			} else {
+				t.action = anyLegal(a.seen.Mask(lane), rand.New(&a.stream))
+			}
+			t.value = a.q(t.observation, t.action, a.tracesOf(lane))
 		}
+		a.actions[lane] = t.action
 	}
 	if _, err := a.batch.Step(a.actions); err != nil {
 		return err
 	}
+	a.see(a.seen)
 	shift := a.rho - a.batch.Config().Rho
 	for lane := range row {
 		blocks := float64(a.seen.Own[lane] + a.seen.Others[lane])
-		row[lane].action, row[lane].reward = a.actions[lane], float32(a.seen.Rewards[lane]-shift*blocks)
-		if lane < a.measured {
+		row[lane].event, row[lane].reward = a.lanes[lane].event, float32(a.seen.Rewards[lane]-shift*blocks)
+		if a.measures(lane) {
 			a.own, a.blocks = a.own+float64(a.seen.Own[lane]), a.blocks+blocks
 		}
 	}
 	return nil
 }
+
+func (a *actor) measures(lane int) bool { return a.findRho && lane%4 == 0 }
 
 func anyLegal(mask []bool, rng *rand.Rand) int32 {
 	for { // adopting is always legal

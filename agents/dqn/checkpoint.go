@@ -13,7 +13,7 @@ import (
 	"github.com/forkgym/forkgym/internal/safepack"
 )
 
-var checkpointHeader = files.Header{Format: "forkgym-dqn", Version: 1}
+var checkpointHeader = files.Header{Format: "forkgym-dqn", Version: 2}
 
 // Checkpoint is a run with its best network so far. It comes from a [Learner] or from a file.
 type Checkpoint struct {
@@ -25,12 +25,23 @@ type Checkpoint struct {
 
 // state is what training needs to go on.
 type state struct {
-	Online packed[float32] `json:"online"`
-	Target packed[float32] `json:"target"`
-	Adam   adam            `json:"adam"`
+	Online   packed[float32] `json:"online"`
+	Target   packed[float32] `json:"target"`
+	Momentum packed[float32] `json:"momentum"`
+
+	Adam *adam `json:"adam,omitempty"` // in version 1, in place of the momentum
 }
 
-func freshState(weights []float32) *state { return &state{weights, weights, newAdam(len(weights))} }
+// adam is the state of the optimiser of version 1. Its mean is a momentum, with the same decay as today's.
+type adam struct {
+	Updates uint64          `json:"updates"`
+	Mean    packed[float32] `json:"mean"`
+	Square  packed[float32] `json:"square"`
+}
+
+func freshState(weights []float32) *state {
+	return &state{Online: weights, Target: weights, Momentum: make([]float32, len(weights))}
+}
 
 // document is a checkpoint's file. docs/dqn.md describes it.
 type document struct {
@@ -60,6 +71,9 @@ func Load(path string) (*Checkpoint, error) {
 // Save writes a checkpoint, whole or not at all. It refuses what [Load] would.
 func (c *Checkpoint) Save(path string) error {
 	doc := document{checkpointHeader, c.Run, c.Curve, c.policy.weights, c.state}
+	if c.Settings.Traces == 0 && c.World == "" && c.state == nil {
+		doc.Version = 1 // it needs nothing newer
+	}
 	if _, err := doc.checkpoint(); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
@@ -94,10 +108,13 @@ func (d document) checkpoint() (*Checkpoint, error) {
 	if err := d.validate(); err != nil {
 		return nil, err
 	}
-	s := newShape(d.Game, d.Settings)
+	s := d.shape()
 	arrays := [][]float32{d.Weights}
 	if d.State != nil {
-		arrays = append(arrays, d.State.Online, d.State.Target, d.State.Adam.Mean, d.State.Adam.Square)
+		if old := d.State.Adam; old != nil {
+			arrays, d.State = append(arrays, old.Square), &state{Online: d.State.Online, Target: d.State.Target, Momentum: old.Mean}
+		}
+		arrays = append(arrays, d.State.Online, d.State.Target, d.State.Momentum)
 	}
 	for _, array := range arrays {
 		if len(array) != s.size() {

@@ -19,6 +19,11 @@ import (
 //	forkgym train --task Duel --layers 1 --width 8 --steps 1000000000 --seed 3 --out unfinished-v1.msgpack
 const sample = "testdata/unfinished-v1.msgpack"
 
+// sample2 is a checkpoint of version 2, which Ctrl-C left of
+//
+//	forkgym train --task Probe --layers 1 --width 8 --traces 2 --seed 3 --out unfinished-v2.msgpack
+const sample2 = "testdata/unfinished-v2.msgpack"
+
 func roundTrip(t *testing.T, c *Checkpoint) *Checkpoint {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "dqn.msgpack")
@@ -55,20 +60,50 @@ func TestCheckpointSurvivesItsFile(t *testing.T) {
 	}
 }
 
-func TestVersion1StillLoadsAndResumes(t *testing.T) {
-	c, err := Load(sample)
-	if err != nil {
-		t.Fatal(err)
+func TestEveryVersionLoadsAndResumes(t *testing.T) {
+	for path, id := range map[string]string{sample: "Duel-v0", sample2: "Probe-v0"} {
+		c := testkit.Must(Load(path))
+		if task, _ := c.config().Whole().Task(); task.ID != id || c.Settings.Seed != 3 || c.Done() || c.Curve[0].Steps != 512*256 {
+			t.Fatalf("loaded %+v", c.Run)
+		}
+		l := testkit.Must(Resume(c, c.Settings))
+		if !slices.ContainsFunc(l.momentum, nonzero) {
+			t.Errorf("%s: the optimiser starts afresh", path)
+		}
+		if err := l.Round(t.Context()); err != nil || l.Steps() != c.Steps+512*256 {
+			t.Errorf("%s: a round from step %d led to step %d, and the error %v", path, c.Steps, l.Steps(), err)
+		}
+		if again := roundTrip(t, c); !reflect.DeepEqual(again, c) {
+			t.Errorf("%s changes when it is saved again", path)
+		}
 	}
-	if task, _ := env.TaskOf(c.Game); task.ID != "Duel-v0" || c.Settings.Seed != 3 || c.Done() || c.Curve[0].Steps != 512*256 {
-		t.Fatalf("loaded %+v", c.Run)
+}
+
+// Programs of release 0.1.0 pass the defaults to Resume, and these now have traces.
+func TestVersion1ResumesWithTheDefaults(t *testing.T) {
+	c, settings := testkit.Must(Load(sample)), Defaults()
+	settings.Seed, settings.Layers, settings.Width = 3, 1, 8
+	if got := testkit.Must(Resume(c, settings)).Checkpoint().Settings; got.Traces != 0 || !got.Silence || got.Steps != settings.Steps {
+		t.Errorf("it goes on with %+v", got)
 	}
-	l, err := Resume(c, c.Settings)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := l.Round(t.Context()); err != nil || l.Steps() != c.Steps+512*256 {
-		t.Errorf("a round from step %d led to step %d, and the error %v", c.Steps, l.Steps(), err)
+	settings.Width = 9
+	_, err := Resume(c, settings)
+	testkit.Fails(t, err, "cannot change")
+}
+
+func TestVersion1IsWrittenWhereItIsEnough(t *testing.T) {
+	for _, c := range []struct{ traces, rounds, version int }{{0, 10, 1}, {0, 3, 2}, {2, 10, 2}} {
+		s, path := tiny(), filepath.Join(t.TempDir(), "dqn.msgpack")
+		s.Traces = c.traces
+		if err := trained(t, s, env.DefaultEpisodeLength, c.rounds).Checkpoint().Save(path); err != nil {
+			t.Fatal(err)
+		}
+		var got struct {
+			Version int `msgpack:"version"`
+		}
+		if err := msgpack.Unmarshal(testkit.Must(os.ReadFile(path)), &got); err != nil || got.Version != c.version {
+			t.Errorf("%+v: version %d, and the error %v", c, got.Version, err)
+		}
 	}
 }
 
@@ -90,7 +125,7 @@ func TestForeignCheckpointIsRefused(t *testing.T) {
 	for want, spoil := range map[string]func(object){
 		"does not say what it is":     func(o object) { delete(o, "format") },
 		`its format is "other"`:       func(o object) { o["format"] = "other" },
-		"upgrade forkgym":             func(o object) { o["version"], o["new"] = 2, true },
+		"upgrade forkgym":             func(o object) { o["version"], o["new"] = 3, true },
 		`unknown field "surplus"`:     func(o object) { o["surplus"] = 0 },
 		"its game (cap 5)":            func(o object) { o["game"].(object)["cap"] = 5 },
 		"alice is 7":                  func(o object) { o["game"].(object)["alice"] = 7.0 },
@@ -131,6 +166,7 @@ func TestBadWeightsNeverReplaceGoodOnes(t *testing.T) {
 // FuzzDecode checks that whatever is accepted can be played.
 func FuzzDecode(f *testing.F) {
 	f.Add(readSample(f))
+	f.Add(testkit.Must(os.ReadFile(sample2)))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		c, err := Decode(data)
 		if err != nil {

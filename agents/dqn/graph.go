@@ -2,6 +2,7 @@ package dqn
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 
 	"gorgonia.org/gorgonia"
@@ -10,26 +11,21 @@ import (
 	"github.com/forkgym/forkgym/agents/dqn/internal/gemm"
 )
 
-// minibatch is what one update fits. Each of its arrays has a row for each observation.
-type minibatch struct {
-	inputs  []float32
-	targets []float32 // for each action
-	shares  []float32 // of each target in the loss; 0 for an action without one
-}
-
-// graph is the network, its loss and the loss's gradient in Gorgonia. It reads
-// the minibatch and the weights in place.
-type graph struct {
-	minibatch
+// graph is a network in Gorgonia, which carries a gradient from its outputs back to its weights.
+type graph[T any] struct {
+	dense
+	rows      int // inputs at a time
+	encode    func(input []float32, x T)
+	in, out   []float32 // a row for each input: the input, and the gradient of its outputs
 	machine   gorgonia.VM
-	loss      *gorgonia.Node
 	gradients gorgonia.Nodes // by layer
 }
 
 // Gorgonia has one BLAS for the whole process.
 var useKernel = sync.OnceFunc(func() { gorgonia.Use(gemm.BLAS{}) })
 
-func newGraph(s shape, weights []float32, rows int) (*graph, error) {
+// newGraph returns a graph that reads the weights in place.
+func newGraph[T any](d dense, weights []float32, rows int, encode func([]float32, T)) (*graph[T], error) {
 	useKernel()
 	expression := gorgonia.NewGraph()
 	// Each name must differ, or Gorgonia merges the nodes.
@@ -37,39 +33,42 @@ func newGraph(s shape, weights []float32, rows int) (*graph, error) {
 		value := tensor.New(tensor.WithShape(len(data)/cols, cols), tensor.WithBacking(data))
 		return gorgonia.NewMatrix(expression, tensor.Float32, gorgonia.WithName(name), gorgonia.WithShape(value.Shape()...), gorgonia.WithValue(value))
 	}
-	table := func(cols int) []float32 { return make([]float32, rows*cols) }
-	g := &graph{minibatch: minibatch{table(s.features()), table(s.actions()), table(s.actions())}}
+	g := &graph[T]{dense: d, rows: rows, encode: encode, in: make([]float32, rows*d.inputs()), out: make([]float32, rows*d.outputs())}
 
 	// Only a slip in the shapes here could fail, and Must panics on it.
 	must := gorgonia.Must
-	q := matrix("inputs", g.inputs, s.features())
+	x := matrix("inputs", g.in, d.inputs())
 	var layers gorgonia.Nodes
-	for i, layer := range s.layers(weights) {
+	for i, layer := range d.layers(weights) {
 		if i > 0 {
-			q = must(relu(q))
+			x = must(relu(x))
 		}
-		layers = append(layers, matrix(fmt.Sprint("layer", i), layer, s.widths[i+1]))
-		q = must(gorgonia.Mul(q, layers[i]))
+		layers = append(layers, matrix(fmt.Sprint("layer", i), layer, d[i+1]))
+		x = must(gorgonia.Mul(x, layers[i]))
 	}
-	miss := must(gorgonia.Sub(q, matrix("targets", g.targets, s.actions())))
-	g.loss = must(gorgonia.Sum(must(gorgonia.HadamardProd(must(gorgonia.Square(miss)), matrix("shares", g.shares, s.actions())))))
-
 	var err error
-	if g.gradients, err = gorgonia.Grad(g.loss, layers...); err != nil {
-		return nil, fmt.Errorf("differentiating the loss: %w", err)
+	if g.gradients, err = gorgonia.Backpropagate(gorgonia.Nodes{x}, gorgonia.Nodes{matrix("outputs", g.out, d.outputs())}, layers); err != nil {
+		return nil, fmt.Errorf("differentiating the network: %w", err)
 	}
-	g.machine = gorgonia.NewTapeMachine(expression)
+	g.machine = gorgonia.NewTapeMachine(expression.SubgraphRoots(g.gradients...))
 	return g, nil
 }
 
-// run returns the loss on the minibatch, and writes its gradient in the order of the weights.
-func (g *graph) run(gradient []float32) (loss float32, err error) {
-	defer g.machine.Reset()
-	if err := g.machine.RunAll(); err != nil {
-		return 0, fmt.Errorf("running the network: %w", err)
+// backward adds to the gradient of the weights, given that of the outputs for each of xs.
+func (g *graph[T]) backward(gradient []float32, xs []T, outputs []float32) error {
+	for chunk := range slices.Chunk(xs, g.rows) {
+		clear(g.in) // with no biases, a row of zeros adds nothing
+		for row, x := range chunk {
+			g.encode(g.in[row*g.inputs():], x)
+		}
+		outputs = outputs[copy(g.out, outputs):]
+		g.machine.Reset()
+		if err := g.machine.RunAll(); err != nil {
+			return fmt.Errorf("running the network: %w", err)
+		}
+		for i, layer := range g.layers(gradient) {
+			add(layer, g.gradients[i].Value().Data().([]float32))
+		}
 	}
-	for _, layer := range g.gradients {
-		gradient = gradient[copy(gradient, layer.Value().Data().([]float32)):]
-	}
-	return g.loss.Value().Data().(float32), nil
+	return nil
 }

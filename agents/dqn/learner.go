@@ -16,10 +16,6 @@ import (
 // ErrDiverged is wrapped by the error of a round whose loss or weights are no longer finite.
 var ErrDiverged = errors.New("training diverged")
 
-// maxObservations is how many the replay buffer tells apart before it starts
-// afresh. A round's cost grows with them, and only games far above the suite's have more.
-const maxObservations = 1 << 16
-
 // Learner trains a network. The same settings give the same weights, on any
 // number of cores. It serves one goroutine.
 type Learner struct {
@@ -28,16 +24,17 @@ type Learner struct {
 
 	online, target []float32
 	kept           []float32 // the target network at the curve's best point; nil before the first
-	adam           adam
+	momentum       []float32
 	loss           float64 // the mean over the last round
 
-	actor   *actor
-	replay  *replay
-	graph   *graph
-	forward *forward
-	rng     *rand.Rand
+	actor  *actor
+	grader *grader
+	replay []*lesson // the newest first
 
-	q, worth, gradient []float32 // room for a round's work
+	// Room for a round's work.
+	stretch  stretch
+	gradient []float32
+	muon     muon
 }
 
 // New returns a learner with random weights. Of the configuration it uses the game, ρ and the episode length.
@@ -47,20 +44,30 @@ func New(config env.Config, settings Settings) (*Learner, error) {
 		return nil, err
 	}
 	stream := random.New(random.Spread(settings.Seed, "weights"))
-	return start(run, nil, freshState(newShape(run.Game, settings).draw(rand.New(&stream))))
+	return start(run, nil, freshState(run.shape().draw(rand.New(&stream))))
 }
 
 // Resume returns a learner that goes on from a checkpoint, with an empty replay
 // buffer. The settings may differ from the checkpoint's, but for the seed and
 // the network. A finished run goes on from its kept network, if given more steps.
+//
+// Release 0.1.0 had no traces, and another default network. Where the checkpoint has none and
+// the settings have those of [Defaults], what else they have of the default network gives way too.
 func Resume(c *Checkpoint, settings Settings) (*Learner, error) {
 	run, old := c.Run, c.Settings
+	if defaults := Defaults(); old.Traces == 0 && settings.Traces == defaults.Traces {
+		settings.Traces, settings.Silence = 0, settings.Silence || old.Silence
+		if settings.Width == defaults.Width {
+			settings.Width = old.Width
+		}
+	}
 	run.Settings, run.Curve = settings, slices.Clone(run.Curve)
 	if err := run.validate(); err != nil {
 		return nil, err
 	}
-	if settings.Seed != old.Seed || settings.Silence != old.Silence || settings.Layers != old.Layers || settings.Width != old.Width {
-		return nil, fmt.Errorf("the run began with seed %d, silence %v, layers %d and width %d: these cannot change", old.Seed, old.Silence, old.Layers, old.Width)
+	if settings.Seed != old.Seed || settings.Silence != old.Silence || settings.Traces != old.Traces || settings.Layers != old.Layers || settings.Width != old.Width {
+		return nil, fmt.Errorf("the run began with seed %d, silence %v, traces %d, layers %d and width %d: these cannot change",
+			old.Seed, old.Silence, old.Traces, old.Layers, old.Width)
 	}
 	if settings.Steps != old.Steps && run.Done() {
 		return nil, fmt.Errorf("steps is %d, and the run has played %d: it counts them all, so give more", settings.Steps, run.Steps)
@@ -73,20 +80,19 @@ func Resume(c *Checkpoint, settings Settings) (*Learner, error) {
 
 func start(run Run, kept []float32, from *state) (*Learner, error) {
 	s := run.Settings
-	l := &Learner{shape: newShape(run.Game, s), run: run, online: slices.Clone(from.Online), target: slices.Clone(from.Target), adam: from.Adam.clone()}
+	l := &Learner{shape: run.shape(), run: run, online: slices.Clone(from.Online), target: slices.Clone(from.Target), momentum: slices.Clone(from.Momentum)}
 	if len(run.Curve) > 0 {
 		l.kept = kept
 	}
 	// The steps so far go into the seeds, or a resumed run would replay its first draws.
 	seed := random.Spread(s.Seed, fmt.Sprint("train", run.Steps))
-	stream := random.New(random.Spread(seed, "replay"))
-	l.rng, l.replay, l.forward, l.gradient = rand.New(&stream), newReplay(l.shape, s.Lanes), newForward(l.shape), make([]float32, l.size())
+	l.gradient = make([]float32, l.size())
 
 	var err error
-	if l.actor, err = newActor(run, seed, l.online); err != nil {
+	if l.actor, err = newActor(run, seed, l.target); err != nil {
 		return nil, err
 	}
-	if l.graph, err = newGraph(l.shape, l.online, s.Batch); err != nil {
+	if l.grader, err = newGrader(l.shape, l.online, s.Batch); err != nil {
 		return nil, err
 	}
 	return l, nil
@@ -110,23 +116,19 @@ func (l *Learner) Round(ctx context.Context) error {
 	s := l.run.Settings
 	steps := s.Steps - l.run.Steps
 	left := float64(steps) / float64(s.Steps)
-	if len(l.replay.keys) > maxObservations {
-		l.replay = newReplay(l.shape, s.Lanes)
-	}
 
 	slots := min(int64(s.Slots), (steps-1)/int64(s.Lanes)+1)
-	played, err := l.actor.play(l.replay, int(slots), s.Explore*(1+4*left*left)/5)
-	if err != nil {
+	if err := l.actor.play(&l.stretch, int(slots), s.Explore*(1+left*left)/2); err != nil {
 		return err
 	}
-	l.run.Steps, l.run.Rho = l.run.Steps+int64(played), l.actor.rho
+	l.run.Steps, l.run.Rho = l.run.Steps+int64(len(l.stretch.transitions)), l.actor.rho
 
-	// Double Q-learning: the online network picks each action, and the target network values it.
-	l.q, l.worth = l.forward.values(l.q[:0], l.target, l.replay.keys), l.worth[:0]
-	for number, action := range l.actor.greedy {
-		l.worth = append(l.worth, l.q[number*l.actions()+int(action)])
+	newest := new(lesson)
+	if held := len(l.replay); held == min(s.Replay, s.Updates) { // each update takes one
+		newest, l.replay = l.replay[held-1], l.replay[:held-1]
 	}
-	l.replay.merge(l.q, l.worth, s.Discount, s.NStep)
+	l.stretch.teach(newest, s.Discount, s.NStep)
+	l.replay = slices.Insert(l.replay, 0, newest)
 
 	if err := l.fit(ctx, s.LearningRate*left); err != nil {
 		return err
@@ -137,22 +139,31 @@ func (l *Learner) Round(ctx context.Context) error {
 	return nil
 }
 
-// fit makes a round's updates.
+// memoryPace is how much faster the memory network learns than the value network.
+const memoryPace = 2
+
+// fit makes a round's updates. They share out the lanes, and take the replay buffer's rounds in turn.
 func (l *Learner) fit(ctx context.Context, rate float64) error {
+	s := l.run.Settings
+	valueWeights, memoryWeights := l.split(l.online)
+	valueMomentum, memoryMomentum := l.split(l.momentum)
+	valueGradient, memoryGradient := l.split(l.gradient)
 	l.loss = 0
-	for range l.run.Settings.Updates {
+	for update := range s.Updates {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		l.replay.sample(&l.graph.minibatch, l.rng)
-		loss, err := l.graph.run(l.gradient)
+		first := update * s.Lanes / s.Updates
+		end := max((update+1)*s.Lanes/s.Updates, first+1)
+		loss, err := l.grader.grade(l.gradient, l.replay[update%len(l.replay)], first, end)
 		if err != nil {
 			return err
 		}
-		l.loss += float64(loss) / float64(l.run.Settings.Updates)
-		l.adam.step(l.online, l.gradient, rate)
+		l.loss += loss / float64(s.Updates)
+		l.muon.step(l.value, valueWeights, valueMomentum, valueGradient, rate)
+		l.muon.step(l.memory, memoryWeights, memoryMomentum, memoryGradient, memoryPace*rate)
 	}
-	if !finite([]float64{l.loss}) || !finite(l.online) || !finite(l.adam.Square) {
+	if !finite([]float64{l.loss}) || !finite(l.online) || !finite(l.momentum) {
 		return fmt.Errorf("%w at step %d, with a loss of %.3g: lower the learning rate", ErrDiverged, l.run.Steps, l.loss)
 	}
 	return nil
@@ -182,7 +193,7 @@ func (l *Learner) Checkpoint() *Checkpoint {
 		c.policy.weights = slices.Clone(l.target)
 	}
 	if !l.Done() {
-		c.state = &state{slices.Clone(l.online), slices.Clone(l.target), l.adam.clone()}
+		c.state = &state{Online: slices.Clone(l.online), Target: slices.Clone(l.target), Momentum: slices.Clone(l.momentum)}
 	}
 	return c
 }

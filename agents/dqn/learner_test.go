@@ -57,7 +57,7 @@ func TestResumeGoesOnFromTheSavedState(t *testing.T) {
 		t.Fatal(err)
 	}
 	if !slices.Equal(resumed.online, l.online) || !slices.Equal(resumed.target, l.target) || resumed.actor.rho != l.actor.rho ||
-		!slices.Equal(resumed.adam.Mean, l.adam.Mean) || !slices.Equal(resumed.adam.Square, l.adam.Square) || resumed.adam.Updates != 8 {
+		!slices.Equal(resumed.momentum, l.momentum) {
 		t.Error("the resumed learner differs from the saved one")
 	}
 	rounds := 0
@@ -74,9 +74,12 @@ func TestResumeGoesOnFromTheSavedState(t *testing.T) {
 	s.Steps = l.Steps()
 	_, err = Resume(l.Checkpoint(), s)
 	testkit.Fails(t, err, "give more")
-	s.Width++
-	_, err = Resume(l.Checkpoint(), s)
-	testkit.Fails(t, err, "cannot change")
+	for _, size := range []*int{&s.Width, &s.Traces} {
+		*size++
+		_, err = Resume(l.Checkpoint(), s)
+		testkit.Fails(t, err, "cannot change")
+		*size--
+	}
 }
 
 func TestDivergenceIsAnError(t *testing.T) {
@@ -102,6 +105,7 @@ func TestCancelledRoundLeavesTheLearnerSound(t *testing.T) {
 func TestBadSettingsAreNamed(t *testing.T) {
 	for want, spoil := range map[string]func(*Settings){
 		"steps is 0":             func(s *Settings) { s.Steps = 0 },
+		"traces is -1":           func(s *Settings) { s.Traces = -1 },
 		"batch is 1":             func(s *Settings) { s.Batch = 1 },
 		"n-step is 300":          func(s *Settings) { s.NStep = 300 },
 		"a round holds at most":  func(s *Settings) { s.Lanes = env.MaxLanes },
@@ -119,7 +123,9 @@ func TestBadSettingsAreNamed(t *testing.T) {
 }
 
 func TestPolicyRefusesAnotherGameOrView(t *testing.T) {
-	p := trained(t, tiny(), 100, 1).Policy()
+	s := tiny()
+	s.Silence = true
+	p := trained(t, s, 100, 1).Policy()
 	for want, change := range map[string]func(*env.Config){
 		"for cap 3, and the game has cap 4": func(c *env.Config) { c.Game.Cap = 4 },
 		"in its own view":                   func(c *env.Config) { c.View = env.View{} },
@@ -133,4 +139,29 @@ func TestPolicyRefusesAnotherGameOrView(t *testing.T) {
 		}
 		testkit.Fails(t, p.NewAgent(1, 0).Act(batch.Reset(0), make([]int32, 1)), want)
 	}
+}
+
+// The default network of release 0.1.0 read the silence count, so programs may still show it.
+func TestPolicyIgnoresWhatItDoesNotRead(t *testing.T) {
+	p := trained(t, tiny(), 100, 5).Policy()
+	play := func(view env.View) (played []int32) {
+		config := env.Custom(mining.Default())
+		config.View = view
+		batch, agent, actions := testkit.Must(env.NewBatch(config, 4, env.Disabled)), p.NewAgent(4, 0), make([]int32, 4)
+		for seen := batch.Reset(0); len(played) < 400; seen = testkit.Must(batch.Step(actions)) {
+			testkit.Do(agent.Act(seen, actions))
+			played = append(played, actions...)
+		}
+		return played
+	}
+	if !slices.Equal(play(p.View()), play(env.View{Silence: true})) {
+		t.Error("the silence count changes the play of a network that does not read it")
+	}
+}
+
+func TestANetworkTooLargeToSaveIsRefused(t *testing.T) {
+	game, s := mining.Default(), Defaults()
+	game.Cap, game.Horizon, s.Width, s.Layers = mining.MaxCap, mining.MaxHorizon, 512, 4
+	_, err := New(env.Custom(game), s)
+	testkit.Fails(t, err, "too many for a checkpoint")
 }

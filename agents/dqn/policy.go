@@ -5,9 +5,10 @@ import (
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// policy takes the legal action that a network values most.
+// policy takes the legal action that the networks value most.
 type policy struct {
 	shape
 	view    env.View
@@ -16,60 +17,46 @@ type policy struct {
 
 func (p *policy) View() env.View { return p.view }
 
-func (p *policy) NewAgent(int, uint64) agents.Agent {
-	return &agent{policy: p, forward: newForward(p.shape), known: map[key]int32{}}
-}
+func (p *policy) NewAgent(int, uint64) agents.Agent { return &agent{policy: p} }
 
-// agent remembers its action at each observation. That is enough, since the mask follows from it.
+// maxTables is how many numbers an agent's tables hold before it empties them.
+const maxTables = 1 << 23
+
 type agent struct {
-	policy  *policy
-	forward *forward
-	known   map[key]int32
-
-	// The lanes whose observation is new, which one forward pass serves.
-	lanes []int
-	keys  []key
-	q     []float32
+	policy *policy
+	player *player
 }
 
 func (a *agent) Act(seen *env.Steps, actions []int32) error {
-	if len(a.known) > maxObservations {
-		clear(a.known)
-	}
-	a.lanes, a.keys = a.lanes[:0], a.keys[:0]
 	for lane := range actions {
-		k := keyOf(seen.Observation(lane))
-		if action, ok := a.known[k]; ok {
-			actions[lane] = action
-			continue
-		}
 		if err := a.policy.check(seen.Observation(lane), seen.Mask(lane)); err != nil {
 			return err
 		}
-		a.lanes, a.keys = append(a.lanes, lane), append(a.keys, k)
 	}
-	if len(a.lanes) == 0 {
-		return nil
+	if p := a.player; p == nil || len(p.lanes) != len(actions) {
+		a.player = newPlayer(a.policy.shape, a.policy.weights, len(actions))
+	} else if len(p.curves)+len(p.writes)+len(p.links) > maxTables {
+		p.refresh()
 	}
-	a.q = a.forward.values(a.q[:0], a.policy.weights, a.keys)
-	for i, lane := range a.lanes {
-		actions[lane] = best(a.q[i*a.policy.actions():], seen.Mask(lane))
-		a.known[a.keys[i]] = actions[lane]
+	a.player.see(seen)
+	for lane := range actions {
+		actions[lane], _ = a.player.best(lane, none)
 	}
 	return nil
 }
 
 // check refuses what an environment of another game or view shows.
-func (p *policy) check(observation []int32, mask []bool) error {
-	if len(mask) != p.actions() {
-		return fmt.Errorf("the network is for cap %d, and the game has cap %d: use it on its own game", p.actions()-2, len(mask)-2)
+func (s *shape) check(observation []int32, mask []bool) error {
+	if len(mask) != s.actions {
+		return fmt.Errorf("the network is for cap %d, and the game has cap %d: use it on its own game", s.actions-2, len(mask)-2)
 	}
-	fits := len(observation) == len(p.high)
-	for i := 0; fits && i < len(observation); i++ {
-		fits = observation[i] <= p.high[i]
+	// Every view begins with the five integers, so a network that reads no more can play in any.
+	fits := len(observation) == len(s.high) || len(s.high) == mining.ObservationSize
+	for i := 0; fits && i < len(s.high); i++ {
+		fits = uint32(observation[i]) <= uint32(s.high[i])
 	}
 	if !fits {
-		return fmt.Errorf("the network reads observations up to %v, and got %v: use it on its own game, in its own view", p.high, observation)
+		return fmt.Errorf("the network reads observations up to %v, and got %v: use it on its own game, in its own view", s.high, observation)
 	}
 	return nil
 }

@@ -3,8 +3,10 @@ package dqn
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 
+	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -49,6 +51,8 @@ func (r Run) config() env.Config {
 	return env.Config{Game: r.Game, World: r.World, Rho: r.Rho, EpisodeLength: r.EpisodeLength, View: r.Settings.view()}
 }
 
+func (r Run) shape() shape { return newShape(r.config().Space(), r.Settings) }
+
 func (r Run) validate() error {
 	sound := r.Steps >= 0 && r.Seconds >= 0 && finite([]float64{r.Seconds})
 	for _, p := range r.Curve {
@@ -57,7 +61,15 @@ func (r Run) validate() error {
 	if !sound {
 		return errors.New("its steps, its time or its learning curve make no sense")
 	}
-	return cmp.Or(r.config().Validate(), r.Settings.Validate())
+	if err := cmp.Or(r.config().Validate(), r.Settings.Validate()); err != nil {
+		return err
+	}
+	// An unfinished run's file has four copies of the weights, at four bytes each.
+	if layout := r.shape(); 16*layout.size() > agents.MaxFileSize-1<<20 {
+		return fmt.Errorf("the networks have %d weights, too many for a checkpoint of %d MiB: lower the width, the layers or the traces",
+			layout.size(), agents.MaxFileSize>>20)
+	}
+	return checkKeys(r.config().Space())
 }
 
 func finite[T float32 | float64](values []T) bool {

@@ -11,7 +11,9 @@ type Settings struct {
 	Seed  uint64 `json:"seed"`
 	Steps int64  `json:"steps"` // slots to play, over all lanes
 
-	// Silence adds the count of [env.View] to the network's input. It is all the history that the network has.
+	// Traces is how many numbers the memory holds. With 0 there is none.
+	Traces int `json:"traces,omitempty"`
+	// Silence adds the count of [env.View] to the network's input.
 	Silence bool `json:"silence"`
 	Layers  int  `json:"layers"` // hidden layers
 	Width   int  `json:"width"`  // units in each
@@ -22,30 +24,30 @@ type Settings struct {
 
 	Lanes   int `json:"lanes"`   // games played side by side
 	Slots   int `json:"slots"`   // that each lane plays in a round
-	Replay  int `json:"replay"`  // rounds that the replay buffer holds
-	Updates int `json:"updates"` // gradient steps in a round
-	Batch   int `json:"batch"`   // observations in each
+	Replay  int `json:"replay"`  // rounds that the replay buffer holds; the updates take one each, in turn
+	Updates int `json:"updates"` // gradient steps in a round, which share out its lanes
+	Batch   int `json:"batch"`   // observations that Gorgonia takes at a time
 
 	NStep        int     `json:"n_step"` // rewards in a target, before it bootstraps
 	Discount     float64 `json:"discount"`
 	LearningRate float64 `json:"learning_rate"` // at the start; it falls evenly to 0
 	TargetRate   float64 `json:"target_rate"`   // how far the target network follows the online one after a round
-	Explore      float64 `json:"explore"`       // the chance of a random legal action at the start; it falls to a fifth
+	Explore      float64 `json:"explore"`       // the chance of an exploring action at the start; it falls to half
 }
 
 // Defaults returns the settings of the built-in agent. They are the same for every game.
 func Defaults() Settings {
 	return Settings{
-		Steps: 60_000_000, Silence: true, Layers: 2, Width: 64,
-		Lanes: 512, Slots: 256, Replay: 16, Updates: 32, Batch: 128,
-		NStep: 8, Discount: 0.999, LearningRate: 0.005, TargetRate: 0.5, Explore: 0.2,
+		Steps: 160_000_000, Traces: 6, Layers: 2, Width: 96,
+		Lanes: 512, Slots: 256, Replay: 1, Updates: 4, Batch: 128,
+		NStep: 6, Discount: 0.999, LearningRate: 0.01, TargetRate: 0.3, Explore: 0.25,
 	}
 }
 
 // The most steps in a round, which Ctrl-C waits for, and in the replay buffer.
 const (
 	maxRound  = 1 << 22
-	maxReplay = 1 << 24 // a float32 counts no further
+	maxReplay = 1 << 24
 )
 
 // Validate returns an error that names the first setting out of range.
@@ -55,6 +57,7 @@ func (s Settings) Validate() error {
 		value, least, most int64
 	}{
 		{"steps", s.Steps, 1, 1e15},
+		{"traces", int64(s.Traces), 0, 16},
 		{"layers", int64(s.Layers), 1, 4},
 		{"width", int64(s.Width), 2, 512},
 		{"lanes", int64(s.Lanes), 2, env.MaxLanes},

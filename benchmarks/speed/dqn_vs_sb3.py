@@ -3,7 +3,7 @@
     pip install ".[sb3]"
     python benchmarks/speed/dqn_vs_sb3.py
 
-It needs Linux, to pin the core, and Go. docs/dqn.md has the method.
+It needs Linux, to pin the core, and Go. docs/performance.md has the method.
 """
 
 import argparse
@@ -34,7 +34,8 @@ from forkgym.sb3 import MiningVecEnv
 
 ROOT = Path(__file__).resolve().parents[2]
 TASK = "Rivals-v0"
-WIDTH, BATCH = 64, 128  # forkgym's defaults
+WIDTH, BATCH = 64, 128
+SAME_NETWORK = ["--traces=0", "--silence", f"--width={WIDTH}"]  # SB3's DQN has no memory of its own
 
 LANES = 256
 STEPS = 10_000_000  # over which SB3's exploration and learning rate fall
@@ -83,7 +84,7 @@ def race_forkgym(binary: str, seed: int, bsm: float) -> Lap:
         log, out = Path(folder, "log.csv"), Path(folder, "dqn.msgpack")
         command = [binary, "train", "--task", TASK, "--seed", str(seed), "--out", str(out), "--log", str(log)]
         lap, cpu_before, start = Lap(), cpu(), time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        with subprocess.Popen(command + SAME_NETWORK, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
             while not lap.passed and process.poll() is None:
                 time.sleep(0.02)
                 for row in csv.DictReader(log.read_text().splitlines() if log.exists() else []):
@@ -155,8 +156,8 @@ def race_sb3(seed: int, bsm: float, limit: float) -> Lap:
     return referee.lap
 
 
-def torch_updates() -> float:
-    """Return PyTorch's updates a second on the network, loss and optimiser of BenchmarkUpdate."""
+def torch_passes() -> float:
+    """Return PyTorch's passes a second, forward and backward, through the network of BenchmarkBackward."""
     envs = SameInput(MiningVecEnv(TASK, 1, silence=True))
     features, actions = envs.observation_space.shape[0], int(envs.action_space.n)
     envs.close()
@@ -167,26 +168,23 @@ def torch_updates() -> float:
         torch.nn.ReLU(),
         torch.nn.Linear(WIDTH, actions, bias=False),
     )
-    optimiser = torch.optim.Adam(network.parameters(), 1e-4, fused=True)
-    inputs, targets, shares = torch.rand(BATCH, features).round(), *torch.rand(2, BATCH, actions)
+    inputs, gradient = torch.rand(BATCH, features).round(), torch.ones(BATCH, actions)
 
-    def rate(updates: int) -> float:
+    def rate(passes: int) -> float:
         start = time.perf_counter()
-        for _ in range(updates):
-            optimiser.zero_grad()
-            ((network(inputs) - targets).square() * shares).sum().backward()
-            optimiser.step()
-        return updates / (time.perf_counter() - start)
+        for _ in range(passes):
+            network(inputs).backward(gradient)
+        return passes / (time.perf_counter() - start)
 
     rate(200)  # to warm up
     return rate(2000)
 
 
-def gorgonia_updates() -> dict[str, float]:
-    """Return Gorgonia's updates a second, for each BLAS."""
-    command = ["go", "test", "-run", "^$", "-bench", "Update", "./agents/dqn"]
+def gorgonia_passes() -> dict[str, float]:
+    """Return Gorgonia's passes a second, for each BLAS."""
+    command = ["go", "test", "-run", "^$", "-bench", "Backward", "./agents/dqn"]
     text = subprocess.check_output(command, cwd=ROOT, text=True)
-    return {f"Gorgonia on {blas}": float(rate) for blas, rate in re.findall(r"blas=(\w+).*\s(\S+) updates/s", text)}
+    return {f"Gorgonia on {blas}": float(rate) for blas, rate in re.findall(r"blas=(\w+).*\s(\S+) passes/s", text)}
 
 
 def race(binary: str, seeds: int, limit: float) -> None:
@@ -213,9 +211,9 @@ def main() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # the server and every other child inherit it
         torch.set_num_threads(1)
         race(binary, args.seeds, args.limit)
-    turns = [{**gorgonia_updates(), "PyTorch": torch_updates()} for _ in range(5)]
+    turns = [{**gorgonia_passes(), "PyTorch": torch_passes()} for _ in range(5)]
     for name in turns[0]:
-        print(f"updates/s, {name}: {max(turn[name] for turn in turns):.0f}")  # the best, since noise only slows
+        print(f"passes/s, {name}: {max(turn[name] for turn in turns):.0f}")  # the best, since noise only slows
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import (
 
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
+	"github.com/forkgym/forkgym/internal/files"
 )
 
 func newTrain() *cobra.Command {
@@ -40,6 +41,11 @@ other seeds than that score's. Ctrl-C saves the run, and --resume goes on with i
 		if err := job.Validate(); err != nil {
 			return usage(err)
 		}
+		release, err := files.Claim(job.Out) // two runs would take turns to erase each other
+		if err != nil {
+			return err
+		}
+		defer release()
 		open := learner.start
 		if *resume {
 			open = learner.resume

@@ -8,6 +8,8 @@ import (
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
+	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/testkit"
 )
 
 func TestTrainEvalAndResume(t *testing.T) {
@@ -27,7 +29,7 @@ func TestTrainEvalAndResume(t *testing.T) {
 	}
 
 	executeJSON[training.Result](t, "train", "--resume", "--steps", "2.62144e5", "--plot", "", "--out", out)
-	if c, err := dqn.Load(out); err != nil || c.Steps != 262144 || c.Settings.Silence || c.Settings.Seed != 4 {
+	if c, err := dqn.Load(out); err != nil || c.Steps != 262144 || c.Settings.Silence || c.Settings.Traces != 0 || c.Settings.Seed != 4 {
 		t.Errorf("the resumed run left %+v and the error %v", c, err)
 	}
 
@@ -35,6 +37,7 @@ func TestTrainEvalAndResume(t *testing.T) {
 	expectFailure(t, exitFailure, "for another game", "train", "--resume", "--out", out, "--task", "Cascade")
 	expectFailure(t, exitUsage, "cannot change", "train", "--resume", "--out", out, "--width", "32")
 	expectFailure(t, exitUsage, "keeps its rho", "train", "--resume", "--out", out, "--rho", "0.5")
+	expectFailure(t, exitUsage, "keeps its memory", "train", "--resume", "--out", out, "--traces", "6")
 	for _, size := range []int64{1000, 0} {
 		if err := os.Truncate(out, size); err != nil {
 			t.Fatal(err)
@@ -51,4 +54,7 @@ func TestTrainRefusesBeforeItStarts(t *testing.T) {
 	expectFailure(t, exitUsage, ".png or .svg", "train", "--out", out, "--plot", "curve.pdf")
 	expectFailure(t, exitUsage, "named twice", "train", "--out", out, "--log", out)
 	expectFailure(t, exitFailure, "does not exist", "train", "--out", filepath.Join(out, "dqn.msgpack"))
+
+	defer testkit.Must(files.Claim(out))()
+	expectFailure(t, exitFailure, "another forkgym is writing it", "train", "--out", out)
 }

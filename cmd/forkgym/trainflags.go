@@ -30,19 +30,20 @@ func settingsFlags(s *dqn.Settings) *pflag.FlagSet {
 	f.SortFlags = false
 	f.Uint64Var(&s.Seed, "seed", s.Seed, "seed of all random draws in training")
 	f.Var((*count)(&s.Steps), "steps", "slots to play over all lanes, such as 2e8")
-	f.BoolVar(&s.Silence, "silence", s.Silence, "give the network its history input, the silence count; --silence=false turns it off")
+	f.IntVar(&s.Traces, "traces", s.Traces, "numbers in the network's memory; 0 for none")
+	f.BoolVar(&s.Silence, "silence", s.Silence, "give the network the silence count too; --silence=false without --traces leaves it no memory at all")
 	f.IntVar(&s.Layers, "layers", s.Layers, "hidden layers")
 	f.IntVar(&s.Width, "width", s.Width, "units in each hidden layer")
 	f.IntVar(&s.Lanes, "lanes", s.Lanes, "games played side by side")
 	f.IntVar(&s.Slots, "slots", s.Slots, "slots that each lane plays in a round")
-	f.IntVar(&s.Replay, "replay", s.Replay, "rounds that the replay buffer holds")
-	f.IntVar(&s.Updates, "updates", s.Updates, "gradient steps in a round")
-	f.IntVar(&s.Batch, "batch", s.Batch, "observations in a gradient step")
+	f.IntVar(&s.Replay, "replay", s.Replay, "rounds that the replay buffer holds; the gradient steps take one each, in turn")
+	f.IntVar(&s.Updates, "updates", s.Updates, "gradient steps in a round, which share out its lanes")
+	f.IntVar(&s.Batch, "batch", s.Batch, "observations that Gorgonia takes at a time")
 	f.IntVar(&s.NStep, "n-step", s.NStep, "rewards in a target, before it bootstraps")
 	f.Float64Var(&s.Discount, "discount", s.Discount, "discount for each slot")
-	f.Float64Var(&s.LearningRate, "learning-rate", s.LearningRate, "Adam's rate at the start; it falls evenly to 0")
+	f.Float64Var(&s.LearningRate, "learning-rate", s.LearningRate, "the optimiser's rate at the start; it falls evenly to 0")
 	f.Float64Var(&s.TargetRate, "target-rate", s.TargetRate, "how far the target network follows the online one after a round")
-	f.Float64Var(&s.Explore, "explore", s.Explore, "chance of a random legal action at the start; it falls to a fifth")
+	f.Float64Var(&s.Explore, "explore", s.Explore, "chance of an exploring action at the start; it falls to half")
 	return f
 }
 
@@ -62,6 +63,9 @@ func (l *learnerFlags) start(out string) (*baselines.Problem, *dqn.Learner, erro
 		return nil, nil, err
 	}
 	config, settings := problem.Config, l.over(dqn.Defaults())
+	if l.flags.Changed("silence") && !settings.Silence && !l.flags.Changed("traces") {
+		settings.Traces = 0 // since release 0.1.0, this asks for a network without history
+	}
 	if l.flags.Changed("rho") {
 		config.Rho = l.rho
 	} else {
@@ -90,6 +94,10 @@ func (l *learnerFlags) resume(out string) (*baselines.Problem, *dqn.Learner, err
 	if l.flags.Changed("rho") && (checkpoint.Settings.FindRho || l.rho != checkpoint.Rho) {
 		return nil, nil, usage(errors.New("a resumed run keeps its rho: leave out --rho"))
 	}
-	learner, err := dqn.Resume(checkpoint, l.over(checkpoint.Settings))
+	settings := l.over(checkpoint.Settings)
+	if settings.Traces != checkpoint.Settings.Traces {
+		return nil, nil, usage(errors.New("a resumed run keeps its memory: leave out --traces"))
+	}
+	learner, err := dqn.Resume(checkpoint, settings)
 	return problem, learner, usage(err)
 }

@@ -18,6 +18,9 @@ const (
 	tileCols = 16
 )
 
+// FewestRows is the fewest rows of a product that the kernel takes.
+const FewestRows = tileRows
+
 // matrix is a view in which entry (i, j) is data[i*down+j*across].
 type matrix struct {
 	data         []float32
@@ -71,9 +74,11 @@ func multiplyPortably(m, n, k int, a, b matrix, c []float32) {
 
 var panels = sync.Pool{New: func() any { return new([]float32) }}
 
-// multiplyTiles copies b into a panel, some columns at a time, and runs the kernel down a.
+// multiplyTiles runs the kernel down a, for some columns of b at a time. It copies them into
+// a panel where they are too few, or not side by side.
 func multiplyTiles(m, n, k int, a, b matrix, c []float32) {
-	_, _ = a.data[(m-1)*a.down+(k-1)*a.across], c[m*n-1] // the kernel checks no bounds
+	// The kernel checks no bounds.
+	_, _, _ = a.data[(m-1)*a.down+(k-1)*a.across], b.data[(k-1)*b.down+(n-1)*b.across], c[m*n-1]
 	panel := panels.Get().(*[]float32)
 	defer panels.Put(panel)
 	if len(*panel) < k*tileCols {
@@ -81,15 +86,19 @@ func multiplyTiles(m, n, k int, a, b matrix, c []float32) {
 	}
 	for j := 0; j < n; j += tileCols {
 		cols := min(tileCols, n-j)
-		pack(*panel, matrix{b.data[j*b.across:], b.down, b.across}, k, cols)
+		part := matrix{b.data[j*b.across:], b.down, b.across}
+		if cols < tileCols || b.across != 1 {
+			pack(*panel, part, k, cols)
+			part = matrix{*panel, tileCols, 1}
+		}
 		for next := 0; next < m; next += tileRows {
 			i := min(next, m-tileRows) // the last tile may overlap the one before
 			if cols == tileCols {
-				kernel(k, &a.data[i*a.down], a.down, a.across, &(*panel)[0], &c[i*n+j], n)
+				kernel(k, &a.data[i*a.down], a.down, a.across, &part.data[0], part.down, &c[i*n+j], n)
 				continue
 			}
 			var tile [tileRows * tileCols]float32
-			kernel(k, &a.data[i*a.down], a.down, a.across, &(*panel)[0], &tile[0], tileCols)
+			kernel(k, &a.data[i*a.down], a.down, a.across, &part.data[0], part.down, &tile[0], tileCols)
 			for row := range tileRows {
 				copy(c[(i+row)*n+j:][:cols], tile[row*tileCols:])
 			}

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// ROW adds an entry of a, times the panel's row in Y8 and Y9, to a row of the tile.
+// ROW adds an entry of a, times the row of b in Y8 and Y9, to a row of the tile.
 #define ROW(entry, left, right) \
 	VBROADCASTSS entry, Y10   \
 	VMULPS Y8, Y10, Y11       \
@@ -15,15 +15,16 @@
 	VMOVUPS right, 32(DI) \
 	LEAQ (DI)(R11*4), DI
 
-// func kernel(k int, a *float32, down, across int, panel, c *float32, stride int)
-TEXT ·kernel(SB), NOSPLIT, $0-56
+// func kernel(k int, a *float32, down, across int, b *float32, bDown int, c *float32, stride int)
+TEXT ·kernel(SB), NOSPLIT, $0-64
 	MOVQ k+0(FP), CX
 	MOVQ a+8(FP), SI
 	MOVQ down+16(FP), R8
 	MOVQ across+24(FP), R9
-	MOVQ panel+32(FP), DX
-	MOVQ c+40(FP), DI
-	MOVQ stride+48(FP), R11
+	MOVQ b+32(FP), DX
+	MOVQ bDown+40(FP), R12
+	MOVQ c+48(FP), DI
+	MOVQ stride+56(FP), R11
 	SHLQ $2, R8           // bytes to the next row of a
 	LEAQ (R8)(R8*2), R10  // and to the fourth
 
@@ -44,7 +45,7 @@ loop:
 	ROW((SI)(R8*2), Y4, Y5)
 	ROW((SI)(R10*1), Y6, Y7)
 	LEAQ (SI)(R9*4), SI
-	ADDQ $64, DX
+	LEAQ (DX)(R12*4), DX
 	DECQ CX
 	JNZ  loop
 

@@ -4,6 +4,6 @@ package gemm
 
 const hasKernel = false
 
-func kernel(int, *float32, int, int, *float32, *float32, int) {
+func kernel(int, *float32, int, int, *float32, int, *float32, int) {
 	panic("gemm: this build has no kernel")
 }

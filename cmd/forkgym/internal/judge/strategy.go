@@ -57,7 +57,7 @@ func Load(path string, game mining.Params) (*Strategy, error) {
 	if own, horizon := saved.Game.Explicit().Horizon, game.Explicit().Horizon; own < horizon {
 		return nil, fmt.Errorf("%s is for horizon %d, and cannot read all that it would see at %d: give --horizon %[2]d", path, own, horizon)
 	}
-	if c, err := dqn.Decode(data); err == nil && forgetful(c) {
+	if c, err := dqn.Decode(data); err == nil && c.Settings.Traces == 0 {
 		if finite, err := tabulate(saved.Policy, game); err == nil {
 			return stored(path, finite, game, game)
 		} else if !errors.Is(err, pomdp.ErrTooLarge) {
@@ -66,9 +66,6 @@ func Load(path string, game mining.Params) (*Strategy, error) {
 	}
 	return &Strategy{Name: path, policy: saved.Policy}, nil
 }
-
-// forgetful reports whether a network reads nothing but the observation and the silence count.
-func forgetful(c *dqn.Checkpoint) bool { return c != nil }
 
 // stored returns the strategy of a table or a controller that was made for its own game.
 func stored(name string, policy agents.Finite, own, game mining.Params) (*Strategy, error) {
