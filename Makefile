@@ -90,7 +90,8 @@ board-dqn: build
 	out=$$(mktemp -d) && for checkpoint in baselines/checkpoints/*.msgpack; do \
 		task=$$(basename $$checkpoint .msgpack); cp $$checkpoint $$out; \
 		for seed in 1 2; do ./forkgym train --task $$task --seed $$seed --out $$out/$$task-$$seed.msgpack || exit; done; \
-	done && ./forkgym leaderboard enter $$out/*.msgpack --name dqn --replace
+	done && ./forkgym leaderboard enter $$out/*.msgpack --name dqn --replace \
+		--notes "The reference learner with its default settings: forkgym train --task TASK --seed SEED. Seed 0 is built in."
 
 $(VENV)/.installed: EXTRAS := dev
 $(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,onnx,ray,tianshou,jax2onnx,video
