@@ -12,11 +12,10 @@ from manual import ROOT, blocks
 import forkgym
 from forkgym._program import binary
 
-# `make test` is what runs this, and `make test-packaging` tries the installations.
-ELSEWHERE = {"make test", "go install ./cmd/forkgym", "pip install ."}
+ELSEWHERE = {"make test"}  # which is what runs this
 
 # Flags that make the long commands short. `make test-slow` runs them as they are printed.
-SHORTER = {"forkgym bench$": "--task=Duel", "forkgym train ": "--steps=1e6", ".* --beliefs ": "--beliefs=200"}
+SHORTER = {"forkgym bench$": "--task=Duel", ".* --beliefs ": "--beliefs=200"}
 
 
 def run(line):
@@ -48,9 +47,10 @@ def test_the_sample_policies_mine_honestly(tmp_path):
         assert forkgym.evaluate(tmp_path / "policy.json").revenue == pytest.approx(json.loads(text)["game"]["alice"])
 
 
-def test_the_headline_table_is_the_boards():
+@pytest.mark.parametrize("suite", ["paper", "frontier"])
+def test_the_headline_tables_are_the_boards(suite):
     board = (ROOT / "benchmarks/board/README.md").read_text(encoding="utf-8")
-    overall = board.split("## Overall")[1].split("\n## ")[0]
+    overall = board.split(f"## Overall: {suite}")[1].split("\n## ")[0]
     assert overall[overall.index("| rank") :] in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
