@@ -39,7 +39,8 @@ type Game[S comparable, O any] struct {
 // legal state–action pairs. A game just past the limit may slip through, and one within it never fails.
 func (g Game[S, O]) Exceeds(ctx context.Context, maxStates int) bool {
 	met := newSet[S](maxStates)
-	var states, next []S
+	states := make([]S, 0, maxStates+maxStates/16) // growing it would take a fifth of the time
+	var next []S
 	pairs := 0
 	meet := func(found []S) {
 		for _, s := range met.add(found) {
@@ -84,9 +85,10 @@ func (g *Game[S, O]) choices(o O) (legal int) {
 
 // set is a Bloom filter: it is small and quick, and on rare occasions takes a new value for an old one.
 type set[S comparable] struct {
-	seed   maphash.Seed
-	words  []uint64
-	hashes []uint64
+	seed  maphash.Seed
+	words []uint64
+
+	hashes, missing []uint64 // room for the values at hand: their hashes, and which of their marks are not set
 }
 
 func newSet[S comparable](size int) *set[S] {
@@ -100,16 +102,24 @@ func (s *set[S]) add(values []S) []S {
 	for _, value := range values {
 		s.hashes = append(s.hashes, maphash.Comparable(s.seed, value))
 	}
+	s.missing = slices.Grow(s.missing[:0], len(values))[:len(values)]
 	for i, hash := range s.hashes {
-		word := &s.words[hash>>24&uint64(len(s.words)-1)]
-		marks := uint64(1)<<(hash&63) | 1<<(hash>>6&63) | 1<<(hash>>12&63) | 1<<(hash>>18&63)
-		s.hashes[i], *word = marks&^*word, *word|marks
+		word, marks := s.place(hash)
+		s.missing[i] = marks &^ *word
 	}
 	fresh := values[:0]
-	for i, newMarks := range s.hashes {
-		if newMarks != 0 {
-			fresh = append(fresh, values[i])
+	for i, missing := range s.missing {
+		if missing == 0 {
+			continue
+		}
+		if word, marks := s.place(s.hashes[i]); marks&^*word != 0 { // unless it came twice
+			*word, fresh = *word|marks, append(fresh, values[i])
 		}
 	}
 	return fresh
+}
+
+// place returns the word that stands for a hash, and its bits there.
+func (s *set[S]) place(hash uint64) (word *uint64, marks uint64) {
+	return &s.words[hash>>24&uint64(len(s.words)-1)], 1<<(hash&63) | 1<<(hash>>6&63) | 1<<(hash>>12&63) | 1<<(hash>>18&63)
 }
