@@ -8,8 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
-	"github.com/forkgym/forkgym/internal/chart"
-	"github.com/forkgym/forkgym/internal/files"
 )
 
 func newArenaMap() *cobra.Command {
@@ -47,7 +45,7 @@ func newArenaMap() *cobra.Command {
 		}
 		title := fmt.Sprintf("Both seats play %s: %v", plain.Line(strategy.Name), gameOf(j))
 		if *path != "" {
-			if err := saveChart(*path, survey.Chart(title)); err != nil {
+			if err := survey.Chart(title).Save(*path); err != nil {
 				return err
 			}
 		}
@@ -57,16 +55,4 @@ func newArenaMap() *cobra.Command {
 		})
 	}
 	return cmd
-}
-
-func saveChart(path string, c chart.Chart) error {
-	draw := c.PNG
-	if ending(path) == ".svg" {
-		draw = c.SVG
-	}
-	image, err := draw()
-	if err != nil {
-		return err
-	}
-	return files.Write(path, image)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"image/color"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -14,6 +15,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/forkgym/forkgym/internal/files"
 )
 
 // Sizes, in points. The legend adds to the width, and the caption to the height.
@@ -34,6 +37,19 @@ func (c Chart) PNG() ([]byte, error) {
 	return c.render(func(width, height vg.Length) vg.CanvasWriterTo {
 		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}
 	})
+}
+
+// Save writes the chart as SVG if the path ends in .svg, and otherwise as PNG.
+func (c Chart) Save(path string) error {
+	encode := c.PNG
+	if strings.EqualFold(filepath.Ext(path), ".svg") {
+		encode = c.SVG
+	}
+	image, err := encode()
+	if err != nil {
+		return err
+	}
+	return files.Write(path, image)
 }
 
 func (c Chart) render(newCanvas func(width, height vg.Length) vg.CanvasWriterTo) ([]byte, error) {

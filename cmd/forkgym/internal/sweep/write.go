@@ -190,14 +190,10 @@ func (t *Table) smooth(ctx context.Context, agent Agent, from, to float64) chart
 
 // Save writes a plot or a CSV file, as the path's ending says.
 func (t *Table) Save(ctx context.Context, path string) error {
-	encode := t.csv
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".png":
-		encode = t.chart(ctx).PNG
-	case ".svg":
-		encode = t.chart(ctx).SVG
+	if !strings.EqualFold(filepath.Ext(path), ".csv") {
+		return t.chart(ctx).Save(path)
 	}
-	data, err := encode()
+	data, err := t.csv()
 	if err != nil {
 		return err
 	}

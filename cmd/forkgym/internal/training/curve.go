@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"strings"
 
 	"github.com/forkgym/forkgym/agents/dqn"
@@ -50,15 +49,7 @@ func (j Job) writePlot(ctx context.Context, run dqn.Run) error {
 		Y:      chart.Axis{Label: "Alice's revenue", Percent: true},
 		Series: []chart.Series{curve, kept}, Levels: levels,
 	}
-	draw := picture.PNG
-	if strings.EqualFold(filepath.Ext(j.Plot), ".svg") {
-		draw = picture.SVG
-	}
-	image, err := draw()
-	if err != nil {
-		return err
-	}
-	return files.Write(j.Plot, image)
+	return picture.Save(j.Plot)
 }
 
 // levels returns the revenues of the quick baselines, but for those that the game is too large for.
