@@ -43,7 +43,7 @@ func (a *actor) play(s *stretch, slots int, explore float64) error {
 	lanes := len(a.actions)
 	a.refresh()
 	s.lanes, s.slots, s.explore, s.traces = lanes, min(slots, a.left), explore, append(s.traces[:0], a.remembered...)
-	s.transitions = slices.Grow(s.transitions[:0], s.slots*lanes)[:s.slots*lanes]
+	s.transitions = zeros(s.transitions, s.slots*lanes)
 	for row := range slices.Chunk(s.transitions, lanes) {
 		if err := a.step(row, explore); err != nil {
 			return err

@@ -1,9 +1,6 @@
 package dqn
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // transition is one slot of one lane.
 type transition struct {
@@ -56,7 +53,7 @@ const traceDiscount = 0.975
 // the last observation.
 func (s *stretch) teach(l *lesson, discount float64, n int) {
 	l.catalog, l.slots, l.traces = s.catalog, s.slots, append(l.traces[:0], s.traces...)
-	l.examples = slices.Grow(l.examples[:0], len(s.transitions))[:len(s.transitions)]
+	l.examples = zeros(l.examples, len(s.transitions))
 	seen := s.summarise()
 
 	// errorsFrom[i] sums the errors from slot i to the end, so n of them are the difference of two such sums.

@@ -2,7 +2,6 @@ package dqn
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/blas"
 
@@ -55,7 +54,7 @@ func (m *muon) orthogonalise(rows, cols int) {
 	}
 
 	n := min(rows, cols)
-	m.next, m.gram, m.factor = slices.Grow(m.next[:0], len(m.x))[:len(m.x)], zeros(m.gram, n*n), zeros(m.factor, n*n)
+	m.next, m.gram, m.factor = zeros(m.next, len(m.x)), zeros(m.gram, n*n), zeros(m.factor, n*n)
 	for range steps {
 		if n == cols {
 			gemm.BLAS{}.Sgemm(blas.Trans, blas.NoTrans, n, n, rows, 1, m.x, cols, m.x, cols, 0, m.gram, n)
