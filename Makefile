@@ -6,8 +6,8 @@ GOLANGCI ?= .tools/golangci-lint-$(GOLANGCI_VERSION)
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF ?= .tools/apidiff-$(APIDIFF_VERSION)
 
-# The commit of the last release.
-RELEASE := 9972896
+# The commits of the releases, oldest first.
+RELEASES := 9972896 68b5890
 
 # The learners have a virtual environment of their own, since Ray pins an older Gymnasium.
 VENV := .venv
@@ -55,9 +55,9 @@ test-learners: $(LEARNERS_VENV)/.installed server
 test-packaging: $(VENV)/.installed
 	$(VENV)/bin/python -m pytest -q bridge/python/tests/packaging
 
-# Programs written against the last release must still compile.
+# Programs written against any release must still compile.
 compat: $(APIDIFF)
-	.ci/compat $(APIDIFF) $(RELEASE)
+	for release in $(RELEASES); do .ci/compat $(APIDIFF) $$release || exit; done
 
 lint: lint-go lint-python
 

@@ -1,7 +1,10 @@
 package leaderboard
 
 import (
+	"archive/zip"
+	"bytes"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -16,6 +19,8 @@ import (
 const (
 	projectBoard  = "../board"
 	releasedBoard = "testdata/board-0.1.0" // as that release had it
+	secondBoard   = "testdata/board-0.2.0" // likewise, but with only four of the runs that have a file
+	secondCommit  = "68b5890"
 )
 
 // replaySome recomputes a board's runs on Duel and Probe, but for the slow agents' and
@@ -54,7 +59,19 @@ func TestTheProjectBoardIsBuiltAndHasEveryBaseline(t *testing.T) {
 
 func TestTheProjectBoardVerifies(t *testing.T) { replaySome(t, projectBoard, 8) }
 
-func TestAReleasedBoardStillVerifies(t *testing.T) { replaySome(t, releasedBoard, 6) }
+func TestTheFirstReleasesBoardStillVerifies(t *testing.T) { replaySome(t, releasedBoard, 6) }
+
+func TestTheSecondReleasesBoardStillVerifies(t *testing.T) {
+	dir := t.TempDir()
+	if os.Getenv("FORKGYM_SLOW") == "" {
+		testkit.Do(os.CopyFS(dir, os.DirFS(secondBoard)))
+	} else {
+		archive := testkit.Must(exec.CommandContext(t.Context(), "git", "-C", "../..", "archive", "--format=zip", secondCommit+":benchmarks/board").Output())
+		testkit.Do(os.CopyFS(dir, testkit.Must(zip.NewReader(bytes.NewReader(archive), int64(len(archive))))))
+	}
+	testkit.Do(Build(dir))
+	replaySome(t, dir, 8)
+}
 
 func TestAReleasedBoardShowsWhatIsSuperseded(t *testing.T) {
 	dir := t.TempDir()

@@ -24,6 +24,22 @@ var releases = map[string]release{
 			"Underdog-v0": 0.3819240942871613,
 		},
 	},
+	"0.2.0": {
+		upper: map[string]float64{
+			"Cascade-v0":  0.42173098438701656,
+			"Crowd-v0":    0.3717266783224698,
+			"Deep-v0":     0.44714930905446276,
+			"Duel-v0":     0.3739085798031424,
+			"Fog-v0":      0.4962452262916651,
+			"Probe-v0":    0.2787894048825485,
+			"Rivals-v0":   0.32986645682707727,
+			"Solo-v0":     0.42814405870824945,
+			"Stranger-v0": 0.3310719321012986,
+			"Stubborn-v0": 0.3634316391000396,
+			"Tides-v0":    0.3452657094895082,
+			"Underdog-v0": 0.3819238626441324,
+		},
+	},
 }
 
 // upperThen returns the proven bound that a run was entered under. Today's may be lower.
