@@ -24,7 +24,7 @@ const Protocol = 1
 // MaxReportSize is the size in bytes of the largest result file that is read.
 const MaxReportSize = 4 << 20
 
-var reportHeader = files.Header{Format: "forkgym-result", Version: 2}
+var reportHeader = files.Header{Format: "forkgym-result", Version: 3}
 
 // Report is the content of a result file: what agents scored under the
 // [Protocol]. docs/formats.md describes it. The zero Report is empty.
@@ -48,6 +48,7 @@ type Record struct {
 	Result
 	Forkgym  string              `json:"forkgym"` // the version that scored it
 	Training *baselines.Training `json:"training,omitempty"`
+	Curve    *Curve              `json:"curve,omitempty"`
 
 	// Digest is the SHA-256 of the policy file, checkpoint or model that was scored, if
 	// any. Attachment is that file's name in a leaderboard's folder.
@@ -58,7 +59,10 @@ type Record struct {
 // version returns the first version of the format whose readers can take the record.
 func (r *Record) version() int {
 	inPaper := slices.ContainsFunc(env.Tasks(), func(task env.Task) bool { return task.ID == r.Task })
-	if !inPaper || r.Silence || r.History > 0 || strings.HasSuffix(r.Attachment, ".onnx") {
+	switch {
+	case r.Curve != nil:
+		return 3
+	case !inPaper || r.Silence || r.History > 0 || strings.HasSuffix(r.Attachment, ".onnx"):
 		return 2
 	}
 	return 1

@@ -1,6 +1,7 @@
 package benchmarks
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -96,7 +97,7 @@ func (r *Record) validate(class baselines.Class) error {
 	case r.Training != nil && (r.Training.Steps < 0 || r.Training.Seconds < 0):
 		return errors.New("its training steps and seconds cannot be negative")
 	}
-	return r.followsProtocol(task)
+	return cmp.Or(r.checkCurve(), r.followsProtocol(task))
 }
 
 func (r *Record) followsProtocol(task env.Task) error {

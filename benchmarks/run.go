@@ -1,6 +1,7 @@
 package benchmarks
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,6 +25,7 @@ type Job struct {
 	// These go into a result file.
 	Notes    string
 	Training *baselines.Training
+	Curve    *Curve
 	Digest   string // as in Record: a file that has changed is scored again
 }
 
@@ -94,6 +96,7 @@ func RunToFile(ctx context.Context, path string, jobs []Job, seed uint64, progre
 			}
 			record.Result = result
 		}
+		record.Curve = cmp.Or(job.Curve, record.Curve)
 		return record.Result, addToFile(path, job.entry(record))
 	})
 }
