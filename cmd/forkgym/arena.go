@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/judge"
@@ -96,13 +97,16 @@ nothing is proven.`,
 }
 
 func addJudgeFlags(cmd *cobra.Command) *judge.Judge {
-	j, flags := &judge.Judge{Game: mining.Default(), Solver: baselines.ControllerSettings()}, cmd.Flags()
-	flags.SortFlags = false
-	flags.Var((*capFlag)(&j.Game.Cap), "cap", "most unpublished blocks that a seat may hold")
-	flags.IntVar(&j.Game.Horizon, "horizon", 0, "public height at which a seat must stop trailing (default cap + 1)")
-	shareVar(flags, &j.Game.P, "p", "chance that a step holds a block")
-	flags.Float64Var(&j.Solver.Gap, "gap", j.Solver.Gap, "stop solving a best reply once its bounds are this close")
-	flags.IntVar(&j.Solver.Beliefs, "beliefs", j.Solver.Beliefs, "or at this many beliefs")
+	j := &judge.Judge{Game: mining.Default(), Solver: baselines.ControllerSettings()}
+	addSection(cmd, gameHeading, func(flags *pflag.FlagSet) {
+		flags.Var((*capFlag)(&j.Game.Cap), "cap", "most unpublished blocks that a seat may hold")
+		flags.IntVar(&j.Game.Horizon, "horizon", 0, "public height at which a seat must stop trailing (default cap + 1)")
+		shareVar(flags, &j.Game.P, "p", "chance that a step holds a block")
+	})
+	addSection(cmd, "Solving the best replies", func(flags *pflag.FlagSet) {
+		flags.Float64Var(&j.Solver.Gap, "gap", j.Solver.Gap, "stop once the bounds are this close")
+		flags.IntVar(&j.Solver.Beliefs, "beliefs", j.Solver.Beliefs, "or at this many beliefs")
+	})
 	return j
 }
 

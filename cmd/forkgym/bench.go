@@ -99,15 +99,19 @@ func (c *classFlag) Set(text string) error {
 
 // addLabelFlags returns a function that labels a job as the flags say.
 func addLabelFlags(cmd *cobra.Command) func(*benchmarks.Job) {
-	name := cmd.Flags().String("name", "", "the agent's name, which joins several files into one entry (default each file's)")
+	var name, notes string
 	var class baselines.Class
-	cmd.Flags().Var((*classFlag)(&class), "class", "learner, planner or full-view (default learner, for a file)")
-	notes := cmd.Flags().String("notes", "", "your notes on the agent")
-	seed := cmd.Flags().Uint64("training-seed", 0, "seed that a policy file was trained with; a checkpoint knows its own")
+	var seed uint64
+	addSection(cmd, "What the results say of the agent", func(flags *pflag.FlagSet) {
+		flags.StringVar(&name, "name", "", "the agent's name, which joins several files into one entry (default each file's)")
+		flags.Var((*classFlag)(&class), "class", "learner, planner or full-view (default learner, for a file)")
+		flags.StringVar(&notes, "notes", "", "your notes on the agent")
+		flags.Uint64Var(&seed, "training-seed", 0, "seed that a policy file was trained with; a checkpoint knows its own")
+	})
 	return func(job *benchmarks.Job) {
-		job.Agent.Name, job.Agent.Class, job.Notes = cmp.Or(*name, job.Agent.Name), cmp.Or(class, job.Agent.Class), *notes
+		job.Agent.Name, job.Agent.Class, job.Notes = cmp.Or(name, job.Agent.Name), cmp.Or(class, job.Agent.Class), notes
 		if job.Training == nil && cmd.Flags().Changed("training-seed") {
-			job.Training = &baselines.Training{Seed: *seed}
+			job.Training = &baselines.Training{Seed: seed}
 		}
 	}
 }

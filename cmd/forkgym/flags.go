@@ -121,10 +121,13 @@ type samplingFlags struct {
 
 func addSamplingFlags(cmd *cobra.Command) *samplingFlags {
 	quick, full := benchmarks.Quick(0), benchmarks.Full(0)
-	s := &samplingFlags{cmd: cmd, seed: seedFlag(cmd)}
-	cmd.Flags().IntVar(&s.lanes, "lanes", quick.Lanes, "independent games to sample")
-	cmd.Flags().IntVar(&s.slots, "slots", quick.Slots, "slots to play in each; a game that starts slowly gets more by default")
-	cmd.Flags().BoolVar(&s.full, "full", false, fmt.Sprintf("sample as the leaderboard does: %d lanes of %d slots", full.Lanes, full.Slots))
+	s := &samplingFlags{cmd: cmd}
+	addSection(cmd, samplingHeading, func(flags *pflag.FlagSet) {
+		s.seed = flags.Uint64("seed", 0, "seed of all random draws")
+		flags.IntVar(&s.lanes, "lanes", quick.Lanes, "independent games to sample")
+		flags.IntVar(&s.slots, "slots", quick.Slots, "slots to play in each; a game that starts slowly gets more by default")
+		flags.BoolVar(&s.full, "full", false, fmt.Sprintf("sample as the leaderboard does: %d lanes of %d slots", full.Lanes, full.Slots))
+	})
 	return s
 }
 

@@ -38,18 +38,22 @@ type gameFlags struct {
 
 func addGameFlags(cmd *cobra.Command) *gameFlags {
 	g := &gameFlags{game: mining.Default(), custom: pflag.NewFlagSet("game", pflag.ContinueOnError)}
-	cmd.Flags().SortFlags, g.custom.SortFlags = false, false
-	cmd.Flags().StringSliceVar(&g.tasks, "task", nil, "a task's `name`, such as Rivals-v0, in place of the game's parameters")
-	g.custom.StringVar(&g.path, "game", "", "a JSON `file` with the game, which may have opponents or regimes; the flags below override its keys")
-	shareVar(g.custom, &g.game.Alice, "alice", "Alice's hash power")
-	shareVar(g.custom, &g.game.Bob, "bob", "Bob's hash power")
-	tieFlags(g.custom, &g.game)
-	g.custom.Var(&g.opponents, "opponent",
-		"a rival in place of Bob, as `POWER:STRATEGY`: "+strings.Join(strategy.Names(), ", ")+" or a policy file; repeat it for more")
-	g.custom.Var((*capFlag)(&g.game.Cap), "cap", "most unpublished blocks that an attacker may hold")
-	g.custom.IntVar(&g.game.Horizon, "horizon", 0, "public length at which Alice must stop trailing (default cap + 1)")
-	shareVar(g.custom, &g.game.P, "p", "chance that a slot holds a block")
-	cmd.Flags().AddFlagSet(g.custom)
+	addSection(cmd, gameHeading, func(flags *pflag.FlagSet) {
+		flags.StringVar(&g.path, "game", "", "a JSON `file` with the game, which may have opponents or regimes; the flags below override its keys")
+		shareVar(flags, &g.game.Alice, "alice", "Alice's hash power")
+		flags.Var((*capFlag)(&g.game.Cap), "cap", "most unpublished blocks that an attacker may hold")
+		g.custom.AddFlagSet(flags)
+		flags.StringSliceVar(&g.tasks, "task", nil, "a task's `name`, such as Rivals-v0, in place of the game's parameters")
+	})
+	addSection(cmd, paperHeading, func(flags *pflag.FlagSet) {
+		shareVar(flags, &g.game.Bob, "bob", "Bob's hash power")
+		tieFlags(flags, &g.game)
+		flags.Var(&g.opponents, "opponent",
+			"a rival in place of Bob, as `POWER:STRATEGY`: "+strings.Join(strategy.Names(), ", ")+" or a policy file; repeat it for more")
+		flags.IntVar(&g.game.Horizon, "horizon", 0, "public length at which Alice must stop trailing (default cap + 1)")
+		shareVar(flags, &g.game.P, "p", "chance that a slot holds a block")
+		g.custom.AddFlagSet(flags)
+	})
 	return g
 }
 

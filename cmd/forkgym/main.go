@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -26,9 +27,15 @@ const (
 )
 
 func commands() []*cobra.Command {
-	return []*cobra.Command{
-		newBench(), newEval(), newSolve(), newArena(), newExplain(), newSweep(), newTrain(), newServe(), newAsk(), newLeaderboard(), newAnalyze(), newReproduce(), newExport(), newPlay(),
-	}
+	return slices.Concat(
+		listed("Learn how selfish mining works", newPlay(), newExplain(), newReproduce()),
+
+		listed("Train and score agents", newTrain(), newEval(), newBench(), newLeaderboard()),
+
+		listed("Solve games and assess protocols", newSolve(), newSweep(), newArena(), newAnalyze()),
+
+		listed("Work with other programs, and get help", newServe(), newExport(), newAsk()),
+	)
 }
 
 func main() {
@@ -40,6 +47,7 @@ func main() {
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := group("forkgym", "A reinforcement-learning benchmark for selfish mining", "  forkgym bench\n  forkgym play --task Duel")
 	root.AddCommand(commands()...)
+	setHelp(root)
 	root.Version, root.SilenceErrors, root.SilenceUsage = version.Number, true, true
 	root.CompletionOptions.HiddenDefaultCmd = true
 	root.SetFlagErrorFunc(suggestFlag)

@@ -65,3 +65,12 @@ func TestSlipsGetASuggestion(t *testing.T) {
 	expectFailure(t, exitUsage, "did you mean Rivals-v0?", "bench", "--task", "Rivals-v7")
 	expectFailure(t, exitUsage, "did you mean honest?", "eval", "--agent", "honset")
 }
+
+func TestHelpGroupsCommandsAndFlags(t *testing.T) {
+	expectPhrases(t, succeed(t, "--help"), "Train and score agents:\n  train ", "!Additional Commands", "!  ask ")
+	own, rest, _ := strings.Cut(succeed(t, "eval --help"), "\n"+gameHeading+":\n")
+	game, sampling, _ := strings.Cut(rest, "\n"+samplingHeading+":\n")
+	expectPhrases(t, own, "--agent name", "--json", "!--cap int")
+	expectPhrases(t, game, "--task name", "--cap int", "!--lanes")
+	expectPhrases(t, sampling, "--lanes int")
+}

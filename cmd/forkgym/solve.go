@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
@@ -80,11 +81,13 @@ or give that command the file of --out.`,
 	defaults := baselines.ControllerSettings()
 	cmd.Flags().StringVar(&f.method, "method", "mdp", "mdp, pomdp or aems2")
 	game := addGameFlags(cmd).allowNoCap()
-	cmd.Flags().Float64Var(&f.gap, "gap", 0, fmt.Sprintf("stop once the bounds are this close (default %v for pomdp, %v for aems2)", defaults.Gap, benchmarks.DefaultGap))
-	cmd.Flags().IntVar(&f.beliefs, "beliefs", defaults.Beliefs, "pomdp: stop at this many beliefs")
-	cmd.Flags().DurationVar(&f.limit, "time", 0, "pomdp: stop after this long, such as 90s")
-	cmd.Flags().StringVar(&f.path, "out", "", "pomdp: save the controller in this policy `file`")
-	cmd.Flags().IntVar(&f.budget.Expansions, "expansions", baselines.SearchBudget().Expansions, "aems2: expansions for each decision")
+	addSection(cmd, "The methods", func(flags *pflag.FlagSet) {
+		flags.Float64Var(&f.gap, "gap", 0, fmt.Sprintf("stop once the bounds are this close (default %v for pomdp, %v for aems2)", defaults.Gap, benchmarks.DefaultGap))
+		flags.IntVar(&f.beliefs, "beliefs", defaults.Beliefs, "pomdp: stop at this many beliefs")
+		flags.DurationVar(&f.limit, "time", 0, "pomdp: stop after this long, such as 90s")
+		flags.StringVar(&f.path, "out", "", "pomdp: save the controller in this policy `file`")
+		flags.IntVar(&f.budget.Expansions, "expansions", baselines.SearchBudget().Expansions, "aems2: expansions for each decision")
+	})
 	f.sample = addSamplingFlags(cmd)
 	out := addOutput(cmd)
 

@@ -21,7 +21,7 @@ type learnerFlags struct {
 func addLearnerFlags(cmd *cobra.Command) *learnerFlags {
 	l := &learnerFlags{flags: cmd.Flags(), game: addGameFlags(cmd)}
 	shareVar(l.flags, &l.rho, "rho", "fix the rho of the rewards (default: a task's own; in a custom game, the learner's revenue)")
-	l.flags.AddFlagSet(settingsFlags(new(dqn.Defaults())))
+	addSection(cmd, "The learner", func(flags *pflag.FlagSet) { flags.AddFlagSet(settingsFlags(new(dqn.Defaults()))) })
 	return l
 }
 
