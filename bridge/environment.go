@@ -20,7 +20,7 @@ type games interface {
 	ResetLane(lane int, seed uint64) (*env.Steps, error)
 	RestartLane(lane int) (*env.Steps, error)
 	Step(actions []int32) (*env.Steps, error)
-	Render(lane int) (string, error)
+	Picture(lane int) (env.Picture, error)
 }
 
 // environment is a batch or a trial that a client plays.
@@ -255,8 +255,8 @@ func render(ctx context.Context, request *renderRequest) (renderReply, error) {
 		case e.reply.Turn == 0:
 			return renderReply{}, errNotReset
 		}
-		text, err := e.batch.Render(request.Lane)
-		return renderReply{text}, err
+		picture, err := e.batch.Picture(request.Lane)
+		return renderReply{picture.String(), picture}, err
 	})
 }
 

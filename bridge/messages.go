@@ -155,7 +155,8 @@ type renderRequest struct {
 }
 
 type renderReply struct {
-	Text string `json:"text"`
+	Text    string      `json:"text"`
+	Picture env.Picture `json:"picture"`
 }
 
 type trialRequest struct {

@@ -155,8 +155,11 @@ func (a *ArenaBatch) checkSeats(given int) error {
 // for a critic in training and for debugging: a seat that acts on it sees hidden blocks.
 func (a *ArenaBatch) State(dst []int32, lane int) []int32 { return a.seats[0].player.vector(dst, lane) }
 
-// Render draws all of a lane's branches, as [Batch.Render] does with the full view. The first seat is called Alice.
-func (a *ArenaBatch) Render(lane int) (string, error) { return a.seats[0].render(lane, true) }
+// Picture returns all of a lane's branches, as [Batch.Picture] does with the full view. The first seat is called Alice.
+func (a *ArenaBatch) Picture(lane int) (Picture, error) { return a.seats[0].picture(lane, true) }
+
+// Render draws a lane's [ArenaBatch.Picture] as text.
+func (a *ArenaBatch) Render(lane int) (string, error) { return rendered(a.Picture(lane)) }
 
 // Arena plays one game with several free seats. It serves one goroutine.
 type Arena struct{ batch *ArenaBatch }

@@ -8,53 +8,91 @@ import (
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// Render draws a lane's branches as text, from the start of the round, o.
-// [A] is a published block of Alice's and (A) a hidden one. H is Henry, and B, C
-// and so on are the other attackers. Without the full view it shows only what
-// Alice sees: no other attacker, and [?] for a block whose miner she cannot tell.
-// Where others are tied, two branches are public.
-func (b *Batch) Render(lane int) (string, error) { return b.render(lane, b.config.View.Full) }
+// Picture is a state as chains of blocks, which grow from the start of the round.
+// Without the full view it holds only what Alice sees: no other attacker's chain, and no secret.
+type Picture struct {
+	Slot    int     `json:"slot"`
+	Caption string  `json:"caption"`
+	Secret  string  `json:"secret"` // what she cannot see besides blocks, in words
+	Chains  []Chain `json:"chains"` // hers first. Where others are tied, two are public
+}
 
-func (b *Batch) render(lane int, full bool) (string, error) {
+// Chain is one branch of a [Picture]. Miners go by letters: A is Alice, H is Henry,
+// B, C and so on are the other attackers, and ? is one whom she cannot tell.
+type Chain struct {
+	Name   string `json:"name"`
+	Owner  string `json:"owner"`  // the attacker who mines on it, or "" for a public chain
+	Miners string `json:"miners"` // a letter for each block, the oldest first
+	Hidden int    `json:"hidden"` // how many of the newest are unpublished
+}
+
+// String draws the picture as text: o is the start of the round, [A] a published block and (A) a hidden one.
+func (p Picture) String() string { return fmt.Sprintf("slot %d, %s", p.Slot, p.text()) }
+
+// text leaves out the slot, which is no part of a state.
+func (p Picture) text() string {
+	var text strings.Builder
+	text.WriteString(p.Caption)
+	if p.Secret != "" {
+		text.WriteString("; " + p.Secret)
+	}
+	for _, c := range p.Chains {
+		fmt.Fprintf(&text, "\n%-6s o", c.Name)
+		for i, miner := range c.Miners {
+			if i < len(c.Miners)-c.Hidden {
+				fmt.Fprintf(&text, "-[%c]", miner)
+			} else {
+				fmt.Fprintf(&text, "-(%c)", miner)
+			}
+		}
+	}
+	return text.String() + "\n"
+}
+
+// Picture returns a lane's branches, as far as the batch's view shows them.
+func (b *Batch) Picture(lane int) (Picture, error) { return b.picture(lane, b.config.View.Full) }
+
+func (b *Batch) picture(lane int, full bool) (Picture, error) {
 	if err := b.checkLane(lane); err != nil {
+		return Picture{}, err
+	}
+	p := b.kind.picture(b.player.vector(nil, lane), full)
+	p.Slot = b.config.EpisodeLength - int(b.lanes[lane].end-b.clock)
+	return p, nil
+}
+
+// PictureOf returns the picture of a state, by its number in the compiled game that the batch plays.
+func (b *Batch) PictureOf(game *mining.Game, state int32) Picture {
+	return b.kind.picture(game.Vector(nil, state), b.config.View.Full)
+}
+
+// Render draws a lane's [Picture] as text.
+func (b *Batch) Render(lane int) (string, error) { return rendered(b.Picture(lane)) }
+
+func rendered(p Picture, err error) (string, error) {
+	if err != nil {
 		return "", err
 	}
-	slot := uint64(b.config.EpisodeLength) - (b.lanes[lane].end - b.clock)
-	return fmt.Sprintf("slot %d, %v", slot, b.kind.picture(b.player.vector(nil, lane), full)), nil
-}
-
-// picture is a state in words and chains of blocks.
-type picture struct {
-	caption string
-	chains  []chain
-}
-
-type chain struct{ name, blocks string }
-
-func (p picture) String() string {
-	var text strings.Builder
-	fmt.Fprintln(&text, p.caption)
-	for _, c := range p.chains {
-		fmt.Fprintf(&text, "%-6s o%s\n", c.name, c.blocks)
-	}
-	return text.String()
+	return p.String(), nil
 }
 
 // drawObservation needs the letter for the blocks of her chain that are not hers, and the words for each tie.
-func drawObservation(o mining.Observation, others string, ties map[mining.Fork]string) picture {
+func drawObservation(o mining.Observation, others string, ties map[mining.Fork]string) Picture {
 	story := cmp.Or(ties[o.Fork], "no tie")
 	if o.Fork == mining.Relevant {
 		story += ", but the newest public block can still be matched"
 	}
-	public := chain{"public", strings.Repeat("-[?]", o.Public)}
-	chains := []chain{{"Alice", drawBlocks(others, "A", o.Honest, o.Published, o.Hidden)}, public}
+	public := publicChain(strings.Repeat("?", o.Public))
+	chains := []Chain{{"Alice", "A", blocks(others, o.Honest, "A", o.Published+o.Hidden), o.Hidden}, public}
 	if o.Fork == mining.TieBobHenry || o.Fork == mining.TieOfThree {
 		chains = append(chains, public)
 	}
-	return picture{fmt.Sprintf("fork %v: %s", o.Fork, story), chains}
+	return Picture{Caption: fmt.Sprintf("fork %v: %s", o.Fork, story), Chains: chains}
 }
 
-// drawBlocks draws a branch whose first blocks are not its owner's.
-func drawBlocks(others, owner string, notOwn, published, hidden int) string {
-	return strings.Repeat("-["+others+"]", notOwn) + strings.Repeat("-["+owner+"]", published-notOwn) + strings.Repeat("-("+owner+")", hidden)
+func publicChain(miners string) Chain { return Chain{Name: "public", Miners: miners} }
+
+// blocks returns the miners of a branch whose first blocks are not its owner's.
+func blocks(others string, notOwn int, owner string, length int) string {
+	return strings.Repeat(others, notOwn) + strings.Repeat(owner, length-notOwn)
 }

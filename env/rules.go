@@ -27,7 +27,7 @@ type rules[S comparable] interface {
 	stateOf(vector []int32) S
 
 	// draw shows all of a state if full, and otherwise no more than its observation.
-	draw(s S, full bool) picture
+	draw(s S, full bool) Picture
 }
 
 // outcome is one way in which a slot ends.
@@ -50,7 +50,7 @@ func pick[S comparable](outcomes []outcome[S], draw float64) outcome[S] {
 // kind is rules whose type of state is out of sight.
 type kind interface {
 	space() (names []string, high []int32)
-	picture(vector []int32, full bool) picture
+	picture(vector []int32, full bool) Picture
 	newPlayer(lanes int) player
 	tabulate(ctx context.Context) (*table, error)
 	compile(ctx context.Context, maxStates int, name string) (*mining.Game, error)
@@ -63,4 +63,4 @@ type engine[S comparable] struct {
 	tableStates int // the most that its stepping table may have
 }
 
-func (e engine[S]) picture(vector []int32, full bool) picture { return e.draw(e.stateOf(vector), full) }
+func (e engine[S]) picture(vector []int32, full bool) Picture { return e.draw(e.stateOf(vector), full) }

@@ -3,7 +3,6 @@ package env
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/forkgym/forkgym/internal/arena"
 	"github.com/forkgym/forkgym/pomdp/mining"
@@ -120,32 +119,36 @@ var arenaTies = map[mining.Fork]string{
 // seatLetters skips H, which is Henry's.
 const seatLetters = "ABCDEFGI"
 
-func (r *arenaRules) draw(s arenaState, full bool) picture {
+func (r *arenaRules) draw(s arenaState, full bool) Picture {
 	p := drawObservation(r.observe(s), "?", arenaTies)
 	if !full {
 		return p
 	}
-	blocks := func(chain string) string {
-		var text strings.Builder
-		for _, block := range []byte(chain) {
-			switch {
-			case block == '.':
-				text.WriteString("-[H]")
-			case block >= 'a':
-				fmt.Fprintf(&text, "-(%c)", seatLetters[block-'a'])
-			default:
-				fmt.Fprintf(&text, "-[%c]", seatLetters[block-'A'])
-			}
-		}
-		return text.String()
-	}
 	seats, public := r.Chains(&s.blocks)
-	p.chains = []chain{{"Alice", blocks(seats[0])}}
+	p.Chains = []Chain{arenaChain("Alice", "A", seats[0])}
 	for _, tip := range public {
-		p.chains = append(p.chains, chain{"public", blocks(tip)})
+		p.Chains = append(p.Chains, arenaChain("public", "", tip))
 	}
 	for seat := 1; seat < len(seats); seat++ {
-		p.chains = append(p.chains, chain{fmt.Sprintf("seat %c", seatLetters[seat]), blocks(seats[seat])})
+		letter := seatLetters[seat : seat+1]
+		p.Chains = append(p.Chains, arenaChain("seat "+letter, letter, seats[seat]))
 	}
 	return p
+}
+
+// arenaChain converts one of the arena's chains, in which Henry is a dot and a hidden block is in lower case.
+func arenaChain(name, owner, blocks string) Chain {
+	miners, hidden := []byte(blocks), 0
+	for i, block := range miners {
+		switch {
+		case block == '.':
+			miners[i] = 'H'
+		case block >= 'a':
+			miners[i] = seatLetters[block-'a']
+			hidden++
+		default:
+			miners[i] = seatLetters[block-'A']
+		}
+	}
+	return Chain{name, owner, string(miners), hidden}
 }

@@ -50,14 +50,14 @@ var paperTies = map[mining.Fork]string{
 }
 
 // draw puts Henry's blocks first in each chain, since the state counts them but not their places.
-func (*paperRules) draw(s mining.State, full bool) picture {
+func (*paperRules) draw(s mining.State, full bool) Picture {
 	p := drawObservation(s.Observe(), "H", paperTies)
 	if full {
-		blocks := func(owner string, b mining.Branch) string {
-			return drawBlocks("H", owner, int(b.Honest), int(b.Length), int(b.Hidden))
+		chain := func(name string, b mining.Branch) Chain {
+			return Chain{name, name[:1], blocks("H", int(b.Honest), name[:1], int(b.Length+b.Hidden)), int(b.Hidden)}
 		}
-		owner := " ABH"[s.Owner : s.Owner+1]
-		p.chains = []chain{{"Alice", blocks("A", s.Alice)}, {"public", blocks(owner, mining.Branch{Chain: s.Public})}, {"Bob", blocks("B", s.Bob)}}
+		public := blocks("H", int(s.Public.Honest), " ABH"[s.Owner:s.Owner+1], int(s.Public.Length))
+		p.Chains = []Chain{chain("Alice", s.Alice), publicChain(public), chain("Bob", s.Bob)}
 	}
 	return p
 }

@@ -75,10 +75,10 @@ func (r *regimeRules[S]) stateOf(vector []int32) inRegime[S] {
 	return inRegime[S]{r.regimes[0].stateOf(vector[:last]), uint8(vector[last])}
 }
 
-func (r *regimeRules[S]) draw(s inRegime[S], full bool) picture {
+func (r *regimeRules[S]) draw(s inRegime[S], full bool) Picture {
 	p := r.regimes[0].draw(s.state, full)
 	if full {
-		p.caption += fmt.Sprintf("; regime %d of %d", 1+s.regime, len(r.regimes))
+		p.Secret = fmt.Sprintf("regime %d of %d", 1+s.regime, len(r.regimes))
 	}
 	return p
 }

@@ -63,11 +63,16 @@ func (c Config) steppingTable(ctx context.Context, pictures bool) ([]byte, error
 }
 
 func (t *table) pictures(k kind, full bool) ([]byte, error) {
-	texts := make([]string, t.states)
-	for s := range texts {
-		texts[s] = k.picture(t.stateVector(nil, int32(s)), full).String()
+	type drawn struct {
+		Text    string  `json:"text"`
+		Picture Picture `json:"picture"`
 	}
-	return safepack.Marshal(texts)
+	states := make([]drawn, t.states)
+	for s := range states {
+		p := k.picture(t.stateVector(nil, int32(s)), full)
+		states[s] = drawn{p.text(), p}
+	}
+	return safepack.Marshal(states)
 }
 
 func (t *table) file() tableFile {

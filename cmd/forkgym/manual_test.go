@@ -37,7 +37,7 @@ func TestTheAnswersThatTheManualQuotesAreCurrent(t *testing.T) {
 	if os.Getenv("FORKGYM_SLOW") == "" {
 		t.Skip("it takes two minutes: set FORKGYM_SLOW=1")
 	}
-	for _, page := range []string{"answers.md", "arena.md"} {
+	for _, page := range []string{"answers.md", "explain.md", "arena.md"} {
 		t.Run(page, func(t *testing.T) {
 			blocks, _ := fenced(t, page, "console")
 			succeed(t, "solve --method pomdp --task Duel --out policy.json")

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from forkgym._connection import Connection
 from forkgym._encoding import Encoding, lane_of
 from forkgym._options import Options
+from forkgym._picture import Picture
 from forkgym._random import Seed, Words, draw_seeds, spell_out
 
 Flags = NDArray[np.bool_]
@@ -168,9 +169,10 @@ class Batch(AnyBatch):
     def step(self, actions: ArrayLike) -> Steps:
         return self._show(self.call("Step", turn=self.steps.turn, actions=pack_actions(actions, self.lanes)))
 
-    def render(self, lane: int) -> str:
+    def render(self, lane: int) -> Picture:
         _ = self.steps  # raises before a reset
-        return str(self.call("Render", lane=lane)["text"])
+        reply = self.call("Render", lane=lane)
+        return Picture.of(reply["text"], reply.get("picture"))
 
     def close(self) -> None:
         connection, self._connection, self._steps = self._connection, None, None

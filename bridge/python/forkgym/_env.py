@@ -16,7 +16,7 @@ from forkgym._batch import OVER, Batch, LaneStep
 from forkgym._episodes import ENDLESS, longer_limit_of_make, with_limit
 from forkgym._local import LocalGame
 from forkgym._options import CUSTOM, Options
-from forkgym._picture import METADATA, check_render_mode, in_mode
+from forkgym._picture import METADATA, Picture, check_render_mode, in_mode
 from forkgym._random import check_seed, draw_seeds
 
 
@@ -141,7 +141,7 @@ class _ServedGame:
         mask: NDArray[np.int8] = self.batch.masks()[0]
         return mask
 
-    def render(self) -> str:
+    def render(self) -> Picture:
         return self.batch.render(0)
 
     def close(self) -> None:

@@ -17,6 +17,7 @@ from forkgym._batch import NOT_BEGUN, OVER, AnyBatch, Flags, LaneStep, check_act
 from forkgym._encoding import Encoding, lane_of
 from forkgym._episodes import ENDLESS
 from forkgym._options import Options
+from forkgym._picture import Picture
 from forkgym._random import STRIDE, WORD, Words, draw_seeds, draws_after, mix, mix_all
 from forkgym._table import FRAME, Integers, Table
 
@@ -113,7 +114,7 @@ class LocalGame(_OnTable):
         mask: NDArray[np.int8] = self.table.masks[self._state].copy()
         return mask
 
-    def render(self) -> str:
+    def render(self) -> Picture:
         self._check_begun()
         return self.table.picture(self._state, self._slot, self._full)
 
@@ -246,7 +247,7 @@ class LocalBatch(_OnTable, AnyBatch):
             rows = np.hstack((rows, sight.past))
         return rows if self.encoding.plain else self.encoding.observe(rows, self.table.masks.take(sight.states, 0))
 
-    def render(self, lane: int) -> str:
+    def render(self, lane: int) -> Picture:
         self._check_begun()
         slot = self._length - int(self._ends[lane] - self._clock)
         return self.table.picture(self._sight.states[lane], slot, self._full)

@@ -1,11 +1,10 @@
-"""Rendering: the Go program draws a state as text, and this turns that text into a picture of the block tree."""
+"""Rendering: the Go program gives a state as text and as chains of blocks, and this draws the chains as a tree."""
 
 from __future__ import annotations
 
-import re
 import textwrap
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,8 +23,21 @@ _PAPER, _INK, _LINK = "#ffffff", "#1f2933", "#9aa5b1"
 _COLOURS = {"A": "#0072b2", "H": "#00875f", "?": "#6b7280", "o": _INK}
 _RIVAL = "#d55e00"
 
-_BRANCH = re.compile(r"(\S.*?)\s+o((?:-[\[(].[\])])*)\s*")  # such as "Alice  o-[H]-[A]-(A)"
 _KEY = "filled: published    outlined: hidden    A: Alice    H: Henry    B, C...: rivals    ?: unknown"
+
+
+class Picture(NamedTuple):
+    text: str
+    caption: str
+    chains: list[dict[str, Any]]  # with the keys of Go's env.Chain
+
+    @classmethod
+    def of(cls, text: str, picture: dict[str, Any] | None) -> Picture:
+        """Take the fields of Go's env.Picture. An earlier release's server sends none, and its text is drawn."""
+        if picture is None:
+            return cls(text, text, [])
+        caption = "; ".join(filter(None, [picture["caption"], picture["secret"]]))
+        return cls(text, f"slot {picture['slot']}, {caption}", picture["chains"] or [])
 
 
 def check_render_mode(mode: str | None) -> str | None:
@@ -34,38 +46,36 @@ def check_render_mode(mode: str | None) -> str | None:
     return mode
 
 
-def in_mode(mode: str, text: str) -> str | NDArray[np.uint8]:
-    return draw(text) if mode == "rgb_array" else text
+def in_mode(mode: str, picture: Picture) -> str | NDArray[np.uint8]:
+    return draw(picture) if mode == "rgb_array" else picture.text
 
 
-def draw(text: str) -> NDArray[np.uint8]:
-    """Return a picture, always of the same size, with a row for each branch and the other lines as its caption."""
+def draw(picture: Picture) -> NDArray[np.uint8]:
+    """Return an image, always of the same size, with a row for each chain."""
     from PIL import Image, ImageDraw  # most programs never draw
 
     image = Image.new("RGB", (_WIDTH, _HEIGHT), _PAPER)
     pen = ImageDraw.Draw(image)
-    lines = [(line, _BRANCH.fullmatch(line)) for line in text.splitlines()]
-    caption = [part for line, branch in lines if not branch for part in textwrap.wrap(line, 80)]
+    caption = [part for line in picture.caption.splitlines() for part in textwrap.wrap(line, 80)]
     for number, line in enumerate(caption):
         pen.text((_MARGIN, _MARGIN + number * _LINE), line, _INK, _font(_TYPE))
-    pen.text((_MARGIN, _HEIGHT - _MARGIN), _KEY, _COLOURS["?"], _font(12), "ls")
-
-    branches = [(branch[1], branch[2].split("-")[1:]) for _, branch in lines if branch]
-    _draw_tree(pen, branches, top=_MARGIN + max(len(caption), 2) * _LINE, bottom=_HEIGHT - _MARGIN - _LINE)
+    if picture.chains:
+        pen.text((_MARGIN, _HEIGHT - _MARGIN), _KEY, _COLOURS["?"], _font(12), "ls")
+        _draw_tree(pen, picture.chains, top=_MARGIN + max(len(caption), 2) * _LINE, bottom=_HEIGHT - _MARGIN - _LINE)
     return np.array(image)
 
 
-def _draw_tree(pen: ImageDraw, branches: list[tuple[str, list[str]]], top: float, bottom: float) -> None:
-    rise = (bottom - top) / len(branches)
-    pitch = min(_PITCH, rise, (_WIDTH - _ROOT - _MARGIN) / (max(len(blocks) for _, blocks in branches) + 1))
+def _draw_tree(pen: ImageDraw, chains: list[dict[str, Any]], top: float, bottom: float) -> None:
+    rise = (bottom - top) / len(chains)
+    pitch = min(_PITCH, rise, (_WIDTH - _ROOT - _MARGIN) / (max(len(chain["miners"]) for chain in chains) + 1))
     root = _ROOT, (top + bottom) / 2
-    for row, (name, blocks) in enumerate(branches):
-        y = top + (row + 0.5) * rise
-        places = [(_ROOT + (height + 1.5) * pitch, y) for height in range(len(blocks))]
-        pen.text((_MARGIN, y), name, _INK, _font(_TYPE), "lm")
+    for row, chain in enumerate(chains):
+        y, miners = top + (row + 0.5) * rise, chain["miners"]
+        places = [(_ROOT + (height + 1.5) * pitch, y) for height in range(len(miners))]
+        pen.text((_MARGIN, y), chain["name"], _INK, _font(_TYPE), "lm")
         pen.line([root, *places], _LINK, 2)
-        for place, block in zip(places, blocks, strict=True):
-            _draw_block(pen, place, 0.35 * pitch, block[1], hidden=block[0] == "(")
+        for height, miner in enumerate(miners):
+            _draw_block(pen, places[height], 0.35 * pitch, miner, hidden=height >= len(miners) - chain["hidden"])
     _draw_block(pen, root, 0.35 * pitch, "o", hidden=False)
 
 

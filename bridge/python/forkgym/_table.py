@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from forkgym import _program
 from forkgym._errors import LimitError
+from forkgym._picture import Picture
 
 Integers = NDArray[np.int64]
 
@@ -109,7 +110,7 @@ class Table:
         self.silence = np.ascontiguousarray(yields[:, 3:])  # the next count, by the present one
 
         self._shown: dict[tuple[bool, bool], Integers] = {}
-        self._pictures: dict[bool, list[str]] = {}
+        self._pictures: dict[bool, list[dict[str, Any]]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _load_again, (self._request, self.checksum, self._seat)
@@ -129,12 +130,13 @@ class Table:
         rewards: NDArray[np.float64] = (1 - rho) * self.tallies[0] - rho * self.tallies[1]
         return rewards
 
-    def picture(self, state: int, slot: int, full_view: bool) -> str:
-        """Return a state as text. Few programs draw, so the pictures are fetched only now."""
+    def picture(self, state: int, slot: int, full_view: bool) -> Picture:
+        """Return a state's picture. Few programs draw, so the pictures are fetched only now."""
         if full_view not in self._pictures:
             request = msgpack.packb({**msgpack.unpackb(self._request), "full_view": full_view})
             self._pictures[full_view] = msgpack.unpackb(_program.ask("pictures", request))
-        return f"slot {slot}, {self._pictures[full_view][state]}"
+        drawn = self._pictures[full_view][state]
+        return Picture.of(f"slot {slot}, {drawn['text']}", {**drawn["picture"], "slot": slot})
 
     @cached_property
     def scalars(self) -> tuple[Any, ...]:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from forkgym._batch import OVER, SHORT, AnyBatch, Batch, Flags, LaneStep, Steps, check_actions, pack_actions
 from forkgym._encoding import Encoding
 from forkgym._local import LocalBatch, LocalGame, LocalSteps
+from forkgym._picture import Picture
 from forkgym._random import Words, draw_seeds
 from forkgym._table import SEEN, Integers, Table
 from forkgym.arena._seats import Plan
@@ -42,7 +43,7 @@ class _SeatGame(LocalGame):
         self._check_begun()
         return self.table.shown(True, False)[self._state, SEEN:].copy()
 
-    def render(self) -> str:
+    def render(self) -> Picture:
         self._check_begun()
         return self.table.picture(self._state, self._slot, False)
 
@@ -68,7 +69,7 @@ class LocalArena:
     def state(self) -> Integers:
         return self._seats[0].state()
 
-    def render(self) -> str:
+    def render(self) -> Picture:
         return self._seats[0].render()
 
     def close(self) -> None:
@@ -86,7 +87,7 @@ class _SeatBatch(LocalBatch):
         self._check_begun()
         return self.table.shown(True, False)[self._sight.states, SEEN:]
 
-    def render(self, lane: int) -> str:
+    def render(self, lane: int) -> Picture:
         self._check_begun()
         return self.table.picture(self._sight.states[lane], self._length - int(self._ends[lane] - self._clock), False)
 
@@ -111,7 +112,7 @@ class LocalArenas(AnyBatch):
     def state(self) -> Integers:
         return self._seats[0].state()
 
-    def render(self, lane: int) -> str:
+    def render(self, lane: int) -> Picture:
         return self._seats[0].render(lane)
 
     def close(self) -> None:
@@ -178,7 +179,7 @@ class ServedArena:
         state: Integers = self._batch.state()[0]
         return state
 
-    def render(self) -> str:
+    def render(self) -> Picture:
         return self._batch.render(0)
 
     def close(self) -> None:

@@ -53,7 +53,7 @@ type Frame struct {
 // Play plays an episode with a seed, as an [env.Env] does.
 func Play(ctx context.Context, config env.Config, policy agents.Policy, seed uint64, slots int) (*Episode, error) {
 	config.View, config.EpisodeLength = env.View{Full: true}, slots
-	game, err := env.New(config)
+	game, err := env.NewBatch(config, 1, env.Disabled)
 	if err != nil {
 		return nil, err
 	}
@@ -61,50 +61,48 @@ func Play(ctx context.Context, config env.Config, policy agents.Policy, seed uin
 	if err != nil {
 		return nil, err
 	}
-	o, e := mining.ObservationOf(game.Reset(seed).Observation), &Episode{}
+	o, e := mining.ObservationOf(game.Reset(seed).Observation(0)), &Episode{}
 	glossary := words.For(config.Whole())
-	picture, _ := game.Render() // it has been reset
+	picture, _ := game.Picture(0) // it has been reset
 	e.miners = minersOf(picture, setup.Lone(config.Whole()))
 	for f := (Frame{tree: newTree()}); len(e.Frames) < slots; e.Frames = append(e.Frames, f) {
 		actions, err := player.Choose()
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		step, err := game.Step(int(actions[0]))
+		steps, err := game.Step(actions)
 		if err = cmp.Or(err, player.Step(actions)); err != nil {
 			return nil, err
 		}
+		step := steps.Lane(0)
 		move, before := glossary.Move(o, step.Info.Played), f.tree
 		tied := move.Kind == words.Match || move.Kind != words.Adopt && o.Fork.AliceTied()
 		o = mining.ObservationOf(step.Observation)
-		picture, _ = game.Render()
+		picture, _ = game.Picture(0)
 		f.Own, f.Others = f.Own+step.Info.Own, f.Others+step.Info.Others
 
 		if f.tree.blocks = slices.Clone(before.blocks); move.Kind == words.Adopt {
 			f.tree.adopt()
 		}
-		if settled := f.Own + f.Others; !f.tree.grow(sight{chainsOf(picture), settled + o.Public, settled, f.Own}) {
+		if settled := f.Own + f.Others; !f.tree.grow(sight{picture.Chains, settled + o.Public, settled, f.Own}) {
 			return nil, fmt.Errorf("cannot draw slot %d of the episode with seed %d as a tree: draw fewer slots, or try another seed", len(e.Frames)+1, seed)
 		}
 		// Bob, unlike a seat, answers within the slot. A fresh public block that nobody mined is his answer to Henry's.
 		if o.Fork == mining.Relevant && len(f.tree.blocks) == len(before.blocks) && slices.Contains(e.miners, bob) {
 			f.tree.addOverridden(before.public, tied)
 		}
-		caption, _, _ := strings.Cut(picture, "\n")
-		_, f.Secret, _ = strings.Cut(caption, "; ")
+		f.Secret = picture.Secret
 		f.Story, f.Situation, f.first = e.tell(move, &before, &f.tree), glossary.Situation(o), f.tree.scroll(f.first)
 	}
 	return e, nil
 }
 
-// minersOf reads from a picture who takes part.
-func minersOf(picture string, lone bool) []miner {
+// minersOf lists who takes part. The paper's game has a chain for Bob even where he has no power.
+func minersOf(picture env.Picture, lone bool) []miner {
 	miners := []miner{{alice, "Alice"}, {henry, "Henry"}}
-	for _, c := range chainsOf(picture) {
-		if letter, ok := strings.CutPrefix(c.name, "seat "); ok {
-			miners = append(miners, miner{letter[0], "Seat " + letter})
-		} else if c.name == bob.name && !lone {
-			miners = append(miners, bob)
+	for _, c := range picture.Chains[1:] {
+		if c.Owner != "" && (c.Name != bob.name || !lone) {
+			miners = append(miners, miner{c.Owner[0], strings.ToUpper(c.Name[:1]) + c.Name[1:]})
 		}
 	}
 	return miners

@@ -1,9 +1,10 @@
 package episode
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/forkgym/forkgym/env"
 )
 
 // none is the index of no block.
@@ -34,26 +35,9 @@ func newTree() tree {
 	return tree{blocks: []block{{parent: none, orParent: none, published: true, live: true}}, ends: []int{0, 0}}
 }
 
-// chain is one line of a picture by [env.Batch.Render].
-type chain struct {
-	name   string
-	miners string // a letter for each block
-	hidden int    // how many of the last are unpublished
-}
-
-var chainLine = regexp.MustCompile(`(?m)^(\S.*?) +o((?:-[\[(][A-Z][\])])*)$`)
-
-func chainsOf(picture string) (chains []chain) {
-	for _, line := range chainLine.FindAllStringSubmatch(picture, -1) {
-		miners := strings.NewReplacer("-", "", "[", "", "]", "", "(", "", ")", "").Replace(line[2])
-		chains = append(chains, chain{line[1], miners, strings.Count(line[2], "(")})
-	}
-	return chains
-}
-
 // sight is what is known of the tree after a slot. The first chain is Alice's.
 type sight struct {
-	chains       []chain
+	chains       []env.Chain
 	public       int // the height of the public chain
 	settled, own int // the height of the last block that Alice believes settled, and her blocks up to it
 }
@@ -135,8 +119,8 @@ func (t *tree) miners(tip, above int) []byte {
 
 // fit looks for a start of the round from which all chains of the sight are there, and takes it.
 func (t *tree) fit(s sight) bool {
-	public := slices.IndexFunc(s.chains, func(c chain) bool { return c.name == "public" })
-	height := s.public - len(s.chains[public].miners)
+	public := slices.IndexFunc(s.chains, func(c env.Chain) bool { return c.Owner == "" })
+	height := s.public - len(s.chains[public].Miners)
 	for _, root := range t.open(t.root) {
 		if t.blocks[root].height != height {
 			continue
@@ -144,7 +128,7 @@ func (t *tree) fit(s sight) bool {
 		if tips := t.tips(root, s.chains); tips != nil && strings.Count(string(t.miners(t.ancestor(tips[0], s.settled), 0)), string(alice)) == s.own {
 			t.keep(tips)
 			for i, c := range s.chains {
-				t.publish(t.ancestor(tips[i], t.blocks[tips[i]].height-c.hidden))
+				t.publish(t.ancestor(tips[i], t.blocks[tips[i]].height-c.Hidden))
 			}
 			t.root, t.public, t.ends = root, tips[public], tips
 			return true
@@ -154,17 +138,17 @@ func (t *tree) fit(s sight) bool {
 }
 
 // tips returns the block on which each chain ends, or nil if one is not there. Tied public chains end on different blocks.
-func (t *tree) tips(root int, chains []chain) (tips []int) {
+func (t *tree) tips(root int, chains []env.Chain) (tips []int) {
 	open := t.open(root)
 	for _, c := range chains {
-		want := slices.Sorted(slices.Values([]byte(c.miners)))
+		want := slices.Sorted(slices.Values([]byte(c.Miners)))
 		at := slices.IndexFunc(open, func(tip int) bool {
 			for i, other := range tips {
-				if other == tip && chains[i].name == c.name {
+				if other == tip && chains[i].Owner == c.Owner {
 					return false
 				}
 			}
-			return slices.Equal(t.miners(tip, t.blocks[root].height), want) && t.hides(tip, c.hidden)
+			return slices.Equal(t.miners(tip, t.blocks[root].height), want) && t.hides(tip, c.Hidden)
 		})
 		if at < 0 {
 			return nil

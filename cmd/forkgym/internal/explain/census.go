@@ -68,7 +68,7 @@ func (j Job) watch(ctx context.Context) (*census, error) {
 		return nil, err
 	}
 	seen := batch.Reset(seed)
-	k := newKnowledge(config, c.game, j.Policy.View().Full, seen)
+	k := newKnowledge(config, batch, c.game, j.Policy.View().Full, seen)
 	c.cues, c.ties = k.cues(), newTieCount(setup.Regimes(whole), lanes)
 
 	for slot := range c.sampling.Slots {

@@ -2,7 +2,6 @@ package explain
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
@@ -21,6 +20,7 @@ type cue struct {
 // knowledge is what can be known in each lane. An agent's own memory is closed to us, but
 // the exact belief holds all that any memory could, so its moves can be set against that.
 type knowledge struct {
+	batch   *env.Batch
 	seen    *env.Steps // in the full view, with the silence
 	game    *mining.Game
 	sighted bool           // the agent has the full view
@@ -28,22 +28,17 @@ type knowledge struct {
 	spare   pomdp.Belief
 	room    []int32
 
-	regimes []string
-	// Where things stand in the state's part of the full view.
-	rivals   []int
-	regimeAt int
+	regimes  []string
+	regimeAt int               // where the regime stands in the state's part of the full view
+	rivals   bool              // there are other attackers
+	hiding   map[int32]float64 // the blocks that they hide, by state
 }
 
-// rivalsHidden finds, in a full view of any kind, the other attackers' hidden blocks.
-var rivalsHidden = regexp.MustCompile(`^state\.(l2|hidden_[1-9])$`)
-
-func newKnowledge(config env.Config, game *mining.Game, sighted bool, seen *env.Steps) *knowledge {
-	names := config.Space().Names[mining.ObservationSize:]
-	k := &knowledge{seen: seen, game: game, sighted: sighted, regimes: setup.Regimes(config.Whole()), regimeAt: slices.Index(names, "state.regime")}
-	for i, name := range names {
-		if rivalsHidden.MatchString(name) && !setup.Lone(config.Whole()) {
-			k.rivals = append(k.rivals, i)
-		}
+func newKnowledge(config env.Config, batch *env.Batch, game *mining.Game, sighted bool, seen *env.Steps) *knowledge {
+	k := &knowledge{
+		batch: batch, seen: seen, game: game, sighted: sighted,
+		regimes: setup.Regimes(config.Whole()), regimeAt: slices.Index(config.Space().Names[mining.ObservationSize:], "state.regime"),
+		rivals: !setup.Lone(config.Whole()), hiding: map[int32]float64{},
 	}
 	if game != nil && !sighted {
 		for range seen.First {
@@ -76,18 +71,32 @@ func (k *knowledge) regime(lane int) int {
 	return int(k.state(lane)[k.regimeAt])
 }
 
-func (k *knowledge) hidden(state []int32) (blocks float64) {
-	for _, at := range k.rivals {
-		blocks += float64(state[at])
+// hidden counts the other attackers' hidden blocks.
+func hidden(p env.Picture) (blocks int) {
+	for _, c := range p.Chains[1:] {
+		blocks += c.Hidden
+	}
+	return blocks
+}
+
+func (k *knowledge) hiddenInLane(lane int) int {
+	p, _ := k.batch.Picture(lane) // it has been reset
+	return hidden(p)
+}
+
+func (k *knowledge) hiddenInState(state int32) float64 {
+	blocks, ok := k.hiding[state]
+	if !ok {
+		blocks = float64(hidden(k.batch.PictureOf(k.game, state)))
+		k.hiding[state] = blocks
 	}
 	return blocks
 }
 
 // expect returns the mean of a function of the state, by a lane's belief.
-func (k *knowledge) expect(lane int, of func(state []int32) float64) (mean float64) {
+func (k *knowledge) expect(lane int, of func(state int32) float64) (mean float64) {
 	for _, t := range k.beliefs[lane] {
-		k.room = k.game.Vector(k.room[:0], t.State)
-		mean += t.Prob * of(k.room)
+		mean += t.Prob * of(t.State)
 	}
 	return mean
 }
@@ -102,8 +111,8 @@ const (
 func (k *knowledge) cues() []cue {
 	silence := func(lane int) int { state := k.state(lane); return int(state[len(state)-1]) }
 	cues := []cue{{"slots of silence", silence, between}}
-	if k.sighted && k.rivals != nil {
-		cues = append(cues, cue{"blocks that rivals hide", func(lane int) int { return int(k.hidden(k.state(lane))) }, between})
+	if k.sighted && k.rivals {
+		cues = append(cues, cue{"blocks that rivals hide", k.hiddenInLane, between})
 	}
 	if k.sighted && k.regimes != nil {
 		cues = append(cues, cue{"regime", func(lane int) int { return k.regime(lane) + 1 }, between})
@@ -111,10 +120,10 @@ func (k *knowledge) cues() []cue {
 	if k.beliefs == nil {
 		return cues
 	}
-	if k.rivals != nil {
+	if k.rivals {
 		cues = append(cues, cue{
 			"belief: blocks that rivals hide",
-			func(lane int) int { return int(k.expect(lane, k.hidden)/blockStep + 1e-9) },
+			func(lane int) int { return int(k.expect(lane, k.hiddenInState)/blockStep + 1e-9) },
 			func(low, high int) string {
 				return fmt.Sprintf("%v to %v", float64(low)*blockStep, float64(high+1)*blockStep)
 			},
@@ -124,8 +133,9 @@ func (k *knowledge) cues() []cue {
 		if i == 0 && len(k.regimes) <= 2 {
 			continue // the second's chance says it all
 		}
-		is := func(state []int32) float64 {
-			if int(state[k.regimeAt]) == i {
+		is := func(state int32) float64 {
+			k.room = k.game.Vector(k.room[:0], state)
+			if int(k.room[k.regimeAt]) == i {
 				return 100
 			}
 			return 0
