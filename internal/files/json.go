@@ -149,10 +149,7 @@ var embedded = regexp.MustCompile(`\b\w*[A-Z]\w*\.`)
 // explain rewords an error of encoding/json for someone who does not read Go.
 func explain(text []byte, err error) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		if strings.Contains(syntax.Error(), "unexpected end") {
-			return fmt.Errorf("it is cut off at line %d: write or copy it again", line(text, syntax.Offset))
-		}
-		return fmt.Errorf("line %d is not valid JSON: %w", line(text, syntax.Offset), syntax)
+		return explainSyntax(text, syntax)
 	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		if mismatch.Field == "" {
