@@ -78,15 +78,25 @@ nothing is proven.`,
 		if err != nil {
 			return err
 		}
-		var result interface{ Print(io.Writer) }
+		if j.RevenueOnly || j.Sample {
+			warnUnused(cmd, "no best reply is solved", "gap", "beliefs")
+		}
+		var result interface {
+			Print(io.Writer)
+			Exact() bool
+		}
 		bar := watchJudge(cmd, j)
 		if *rounds == 0 {
 			result, err = j.Judge(cmd.Context(), seats)
 		} else {
 			result, err = playRounds(cmd.Context(), j, seats, *rounds, *dir)
 		}
-		if bar.stop(); err != nil {
+		bar.stop()
+		if err != nil {
 			return err
+		}
+		if result.Exact() {
+			sample.warnExact()
 		}
 		return out.print(joined{gameOf(j), result}, func(w io.Writer) {
 			fmt.Fprintf(w, "arena: %v\n\n", gameOf(j))

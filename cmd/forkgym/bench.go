@@ -35,7 +35,8 @@ soon as it is known. The same command goes on after an interruption.`,
   forkgym bench --full --out result.json --name my-dqn --agent fog.msgpack,duel.msgpack`,
 		Args: noArgs,
 	}
-	names := cmd.Flags().StringSlice("agent", baselines.Names(), "built-in agents' `names`, policy files, checkpoints or ONNX models")
+	names := baselines.Names()
+	listFlag(cmd.Flags(), &names, "agent", "built-in agents' `names`, policy files, checkpoints or ONNX models")
 	cmd.Flags().String("suite", "paper", "the tasks to play: paper, frontier or all")
 	game, sample := addGameFlags(cmd), addSamplingFlags(cmd)
 	path := cmd.Flags().String("out", "", "add the results to this result `file`; needs --full")
@@ -53,13 +54,20 @@ soon as it is known. The same command goes on after an interruption.`,
 		if err != nil {
 			return err
 		}
-		jobs, err := listJobs(*names, cmd.Flag("suite"), problems, label)
+		jobs, err := listJobs(names, cmd.Flag("suite"), problems, label)
 		if err != nil {
 			return err
 		}
 		if *path != "" && slices.ContainsFunc(jobs, func(job benchmarks.Job) bool { return job.Problem.Task == "" }) {
 			return usage(errors.New("a result file holds the suite's tasks, and not a custom game: leave out --out"))
 		}
+		if !slices.ContainsFunc(jobs, func(job benchmarks.Job) bool { return job.Digest == "" }) {
+			warnUnused(cmd, "a file plays its own game", "suite")
+		}
+		if *path == "" {
+			warnUnused(cmd, "only the result file of --out holds it", "class", "notes", "training-seed")
+		}
+		warnEnding(cmd, *path, ".json")
 		var results []benchmarks.Result
 		bar := startProgress(cmd, "scoring")
 		if *path == "" {
@@ -80,6 +88,9 @@ soon as it is known. The same command goes on after an interruption.`,
 			if r.Sample != nil && r.Sample.TooShort {
 				fmt.Fprintf(cmd.ErrOrStderr(), "%s on %s: %s\n", r.Agent, r.Task, tooShort)
 			}
+		}
+		if !slices.ContainsFunc(results, func(r benchmarks.Result) bool { return !r.Exact }) {
+			sample.warnExact()
 		}
 		return printWithGames(out, game, jobs, results)
 	}
@@ -110,8 +121,12 @@ func addLabelFlags(cmd *cobra.Command) func(*benchmarks.Job) {
 	})
 	return func(job *benchmarks.Job) {
 		job.Agent.Name, job.Agent.Class, job.Notes = cmp.Or(name, job.Agent.Name), cmp.Or(class, job.Agent.Class), notes
-		if job.Training == nil && cmd.Flags().Changed("training-seed") {
+		switch {
+		case !cmd.Flags().Changed("training-seed"):
+		case job.Training == nil:
 			job.Training = &baselines.Training{Seed: seed}
+		case job.Training.Seed != seed:
+			warn(cmd, "--training-seed has no effect on a file that knows its own, %d", job.Training.Seed)
 		}
 	}
 }

@@ -51,6 +51,9 @@ Built-in agents:
 		if err != nil {
 			return err
 		}
+		if result.Exact {
+			sample.warnExact()
+		}
 		return out.printAbout(game.subject(problem), result, func(w io.Writer) { printResult(w, result) })
 	}
 	return cmd

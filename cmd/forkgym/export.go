@@ -38,6 +38,7 @@ func newExport() *cobra.Command {
 				return err
 			}
 		}
+		warnEnding(cmd, *path, ".pomdp")
 		bar := startProgress(cmd, "listing the states")
 		defer bar.stop()
 		compiled, err := problem.Game(cmd.Context())

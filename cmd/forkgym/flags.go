@@ -131,6 +131,11 @@ func addSamplingFlags(cmd *cobra.Command) *samplingFlags {
 	return s
 }
 
+// warnExact is for a command that found no need to sample.
+func (s *samplingFlags) warnExact() {
+	warnUnused(s.cmd, "the answer is exact, so nothing was sampled", "seed", "lanes", "slots")
+}
+
 func (s *samplingFlags) sampling() (benchmarks.Sampling, error) {
 	sampling := benchmarks.Sampling{Lanes: s.lanes, Slots: s.slots, Seed: *s.seed}
 	if !s.full {

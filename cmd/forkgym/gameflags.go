@@ -43,7 +43,7 @@ func addGameFlags(cmd *cobra.Command) *gameFlags {
 		shareVar(flags, &g.game.Alice, "alice", "Alice's hash power")
 		flags.Var((*capFlag)(&g.game.Cap), "cap", "most unpublished blocks that an attacker may hold")
 		g.custom.AddFlagSet(flags)
-		flags.StringSliceVar(&g.tasks, "task", nil, "a task's `name`, such as Rivals-v0, in place of the game's parameters")
+		listFlag(flags, &g.tasks, "task", "a task's `name`, such as Rivals-v0, in place of the game's parameters")
 	})
 	addSection(cmd, paperHeading, func(flags *pflag.FlagSet) {
 		shareVar(flags, &g.game.Bob, "bob", "Bob's hash power")

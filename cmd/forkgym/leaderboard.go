@@ -64,7 +64,8 @@ and in half the time. A file plays its own task, and a built-in agent a suite.`,
 		Args:    someArgs("a policy file or a built-in agent"),
 	}
 	cmd.Flags().String("suite", "paper", "the tasks for built-in agents: paper, frontier or all")
-	tasks := cmd.Flags().StringSlice("task", nil, "a task's `name`, in place of a suite")
+	var tasks []string
+	listFlag(cmd.Flags(), &tasks, "task", "a task's `name`, in place of a suite")
 	label, change := addLabelFlags(cmd), addChangeFlags(cmd, dir)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		var builtIn, paths []string
@@ -75,7 +76,7 @@ and in half the time. A file plays its own task, and a built-in agent a suite.`,
 				paths = append(paths, name)
 			}
 		}
-		problems, err := taskProblems(*tasks)
+		problems, err := taskProblems(tasks)
 		if err != nil {
 			return err
 		}

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 )
 
@@ -32,7 +31,7 @@ func (l *minerList) Set(text string) error {
 		power, strategy, found := strings.Cut(part, ":")
 		m := miner{strategy: strategy}
 		switch opens := found && (*share)(&m.power).Set(power) == nil; {
-		case opens && strategy != "":
+		case opens && strings.TrimSpace(strategy) != "":
 			typed = append(typed, m)
 		case !opens && typed != nil && !isNumber(power): // a path may have commas of its own
 			typed[len(typed)-1].strategy += "," + part
@@ -40,14 +39,10 @@ func (l *minerList) Set(text string) error {
 			return errors.New("give a power and a strategy, such as 0.3:bsm or 25%:table.json")
 		}
 	}
-	*l = append(*l, typed...)
+	for _, m := range typed {
+		*l = append(*l, miner{m.power, trimName(m.strategy)})
+	}
 	return nil
 }
 
 func isNumber(text string) bool { return new(number).Set(text) == nil }
-
-// isPath tells a file's path from a mistyped name.
-func isPath(name string) bool {
-	_, err := os.Stat(name)
-	return err == nil || strings.ContainsAny(name, `./\`)
-}

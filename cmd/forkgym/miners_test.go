@@ -8,7 +8,7 @@ import (
 func TestMinersMayBeJoinedByCommas(t *testing.T) {
 	for text, want := range map[string]minerList{
 		"30%:bsm":                   {{0.3, "bsm"}},
-		"0.3:bsm, 1/4:honest":       {{0.3, "bsm"}, {0.25, "honest"}},
+		"0.3: bsm , 1/4:honest":     {{0.3, "bsm"}, {0.25, "honest"}},
 		`.3:C:\a, b\c.json,.2:bsm`:  {{0.3, `C:\a, b\c.json`}, {0.2, "bsm"}},
 		"0.3:lr,seed/2,policy.json": {{0.3, "lr,seed/2,policy.json"}},
 

@@ -96,6 +96,7 @@ or give that command the file of --out.`,
 		if err = errors.Join(err, usage(f.check(cmd))); err != nil {
 			return err
 		}
+		warnEnding(cmd, f.path, ".json")
 		bar := startProgress(cmd, "solving")
 		var s *solution
 		if problem, err = game.settle(cmd.Context(), problem, bar, uncap.Ceiling); err == nil {

@@ -41,14 +41,14 @@ file, a checkpoint and dqn play the one policy that they have.`,
   forkgym sweep --task Probe --vary stay --log --agent honest,mdp --out stay.csv`,
 		Args: noArgs,
 	}
-	var f sweepFlags
+	f := sweepFlags{agents: []string{"honest", "bsm", "mdp"}}
 	flags := cmd.Flags()
 	flags.StringVar(&f.vary, "vary", "alice", "the parameter's `name`: "+strings.Join(setup.Names(), ", ")+", opponent2 and so on")
 	flags.Var(&f.from, "from", "its first value (default by the parameter: 5% for alice)")
 	flags.Var(&f.to, "to", "its last value (default by the parameter: 45% for alice)")
 	flags.IntVar(&f.points, "points", 9, "how many values")
 	flags.BoolVar(&f.log, "log", false, "space the values by a factor, and plot them on a logarithmic axis")
-	flags.StringSliceVar(&f.agents, "agent", []string{"honest", "bsm", "mdp"}, "built-in agents' `names`, sm1, policy files or checkpoints")
+	listFlag(flags, &f.agents, "agent", "built-in agents' `names`, sm1, policy files or checkpoints")
 	path := flags.String("out", "", "also write a plot (.png or .svg) or a table (.csv) to this `file`")
 	f.game, f.sample = addGameFlags(cmd).allowNoCap(), addSamplingFlags(cmd)
 	out := addOutput(cmd)
@@ -70,6 +70,9 @@ file, a checkpoint and dqn play the one policy that they have.`,
 		}
 		if err != nil {
 			return err
+		}
+		if !slices.ContainsFunc(table.Rows, func(r sweep.Row) bool { return !r.Exact }) {
+			f.sample.warnExact()
 		}
 		for _, omission := range table.Omissions {
 			fmt.Fprintf(cmd.ErrOrStderr(), "left out: %v\n", omission)

@@ -104,8 +104,11 @@ func (j *Judgement) Print(w io.Writer) {
 	fmt.Fprintln(w, plain.Line(j.Verdict))
 }
 
+// Exact reports whether the revenues were solved, and not sampled.
+func (j *Judgement) Exact() bool { return j.Seats[0].Exact }
+
 func (j *Judgement) decimals() int {
-	if j.Seats[0].Exact {
+	if j.Exact() {
 		return 6
 	}
 	return 4

@@ -1,0 +1,53 @@
+package main
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/forkgym/forkgym/internal/testkit"
+)
+
+func TestIgnoredInputIsWarnedAbout(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for line, want := range map[string]string{
+		"sweep --task Duel --agent bsm --vary bob --vary gamma1":  `--vary takes one value, so "gamma1" replaces "bob"`,
+		"eval --agent bsm --agent honest --task Duel":             `"honest" replaces "bsm"`,
+		"eval --agent bsm --task Duel --seed 3":                   "--seed has no effect: the answer is exact",
+		"bench --agent bsm --task Duel --full --out t.csv":        "--out ends in .csv, but what this command writes there is a .json file",
+		"bench --agent bsm --task Duel --notes mine":              "--notes has no effect",
+		"bench --agent bsm --task Duel --out=":                    "--out has no effect: it is empty",
+		"export --cap 1 --out game.json":                          "is a .pomdp file",
+		"arena --seat 0.3:bsm --revenue-only --gap 0.1":           "--gap has no effect",
+		"eval --agent bsm --cap 2 --cap 2 --sample --seed 3":      "",
+		"bench --agent bsm --agent honest --task Duel --task Fog": "",
+		"arena --seat 0.1:bsm --seat 0.2:bsm --revenue-only":      "",
+		"analyze revenue --power 0.1 --power 0.2":                 "",
+	} {
+		code, _, stderr := execute(t, "", strings.Fields(line)...)
+		if code != 0 || !strings.Contains(stderr, want) || strings.Contains(stderr, "warning") != (want != "") {
+			t.Errorf("%s: exit %d, and stderr has %q, want %q", line, code, stderr, want)
+		}
+	}
+}
+
+func TestListsMayHaveSpacesAndPathsCommas(t *testing.T) {
+	t.Chdir(t.TempDir())
+	succeed(t, "solve --method pomdp --task Duel --gap 0.1 --out", "lr=1, seed=2.json")
+	testkit.Do(os.Mkdir("lr=1", 0o700))
+	for want, args := range map[string][]string{
+		"honest mdp":            {"--agent", "honest, mdp"},
+		"honest bsm":            {"--agent", "honest,", "bsm"},
+		"lr=1, seed=2.json":     {"--agent", `"lr=1, seed=2.json"`},
+		"bsm lr=1, seed=2.json": {"--agent", "bsm, lr=1, seed=2.json"},
+	} {
+		var got []string
+		for _, row := range executeJSON[[]printed](t, append([]string{"bench", "--task", " Duel"}, args...)...) {
+			got = append(got, row["agent"].(string))
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("%q plays %q", args, got)
+		}
+	}
+	expectPhrases(t, succeed(t, "arena --revenue-only --seat 0.3: bsm, 0.3: bsm"), "1      0.3    bsm       0.321215")
+}
