@@ -14,19 +14,36 @@ const (
 	chainSweeps    = 100_000 // mining games need a few hundred
 	chainDamping   = 0.9     // below 1, so that a periodic chain converges too
 	sweepsPerLeap  = 4
+
+	// chainLeeway is how many times less exact than the distribution a mean yield
+	// may be, relative to its own size. It matters where only rare states yield.
+	chainLeeway = 1000
 )
+
+// stake is the size of a state's own yield, and of its whole yield. Their
+// means must come out to a relative accuracy, however small they are.
+type stake struct{ own, all float64 }
+
+func (s *stake) add(weight float64, t stake) { s.own, s.all = s.own+weight*t.own, s.all+weight*t.all }
+
+// errorIn weighs an error in the mean stakes against the error of a distribution, and returns the worse.
+func (s stake) errorIn(mean stake, distribution float64) float64 {
+	const least = 0x1p-1000 // so that no error in a mean of 0 counts as none
+	return max(distribution, s.own/(mean.own+least)/chainLeeway, s.all/(mean.all+least)/chainLeeway)
+}
 
 // chain is a Markov chain without its self-loops. Solving for the moves alone
 // takes equally long however rarely they happen.
 type chain struct {
 	out, in [][]Transition
 	leave   []float64 // the chance of moving on from each state
+	stakes  []stake
 }
 
-// newChain takes the transitions from each state.
-func newChain(out [][]Transition) *chain {
+// newChain takes the transitions from each state, and its stake.
+func newChain(out [][]Transition, stakes []stake) *chain {
 	n := len(out)
-	c := &chain{out: out, in: make([][]Transition, n), leave: make([]float64, n)}
+	c := &chain{out: out, in: make([][]Transition, n), leave: make([]float64, n), stakes: stakes}
 	arrivals := make([]int, n)
 	for _, row := range out {
 		for _, t := range row {
@@ -51,15 +68,20 @@ func newChain(out [][]Transition) *chain {
 // longRun returns each state's long-run share of the steps.
 func (c *chain) longRun(ctx context.Context, start Belief) ([]float64, error) {
 	classes := c.closedClasses()
-	weights, err := c.absorption(ctx, start, classes)
-	if err != nil {
-		return nil, err
-	}
-	shares := make([]float64, len(c.out))
+	shares, means := make([]float64, len(c.out)), make([]stake, len(classes))
 	for i, class := range classes {
 		if err := c.stationary(ctx, class, shares); err != nil {
 			return nil, err
 		}
+		for _, s := range class {
+			means[i].add(shares[s], c.stakes[s])
+		}
+	}
+	weights, err := c.absorption(ctx, start, classes, means)
+	if err != nil {
+		return nil, err
+	}
+	for i, class := range classes {
 		for _, s := range class {
 			shares[s] *= weights[i]
 		}
@@ -107,8 +129,8 @@ func reach(edges [][]Transition, root int32, marked []bool) []int32 {
 	return found
 }
 
-// absorption returns the chance of ending up in each closed class.
-func (c *chain) absorption(ctx context.Context, start Belief, classes [][]int32) ([]float64, error) {
+// absorption returns the chance of ending up in each closed class, given their mean stakes.
+func (c *chain) absorption(ctx context.Context, start Belief, classes [][]int32, means []stake) ([]float64, error) {
 	if len(classes) == 1 {
 		return []float64{1}, nil
 	}
@@ -116,11 +138,14 @@ func (c *chain) absorption(ctx context.Context, start Belief, classes [][]int32)
 	for _, t := range start {
 		mass[t.State] += t.Prob
 	}
-	for _, class := range classes {
+	var highest stake
+	for i, class := range classes {
+		highest = stake{max(highest.own, means[i].own), max(highest.all, means[i].all)}
 		for _, s := range class {
 			closed[s] = true
 		}
 	}
+	weights := make([]float64, len(classes))
 	err := converge(ctx, func() (moved float64) {
 		for s, out := range c.out {
 			if !closed[s] {
@@ -132,14 +157,17 @@ func (c *chain) absorption(ctx context.Context, start Belief, classes [][]int32)
 				mass[s] = 0
 			}
 		}
-		return moved
-	})
-	weights := make([]float64, len(classes))
-	for i, class := range classes {
-		for _, s := range class {
-			weights[i] += mass[s]
+		var mean, open stake
+		for i, class := range classes {
+			weights[i] = 0
+			for _, s := range class {
+				weights[i] += mass[s]
+			}
+			mean.add(weights[i], means[i])
 		}
-	}
+		open.add(moved, highest)
+		return open.errorIn(mean, moved)
+	})
 	return weights, err
 }
 
@@ -164,16 +192,19 @@ func (c *chain) stationary(ctx context.Context, class []int32, shares []float64)
 			}
 		}
 		var total float64
+		var mean, shift stake
 		for _, s := range class {
 			step := Belief(c.in[s]).Mean(shares)/c.leave[s] - shares[s]
 			shares[s] = math.Abs(shares[s] + chainDamping*step) // a leap may take a tiny share past 0
 			change += math.Abs(step)
 			total += shares[s]
+			mean.add(shares[s], c.stakes[s])
+			shift.add(math.Abs(step), c.stakes[s])
 		}
 		for _, s := range class {
 			shares[s] /= total
 		}
-		return change / total
+		return shift.errorIn(mean, change/total)
 	})
 }
 

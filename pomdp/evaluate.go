@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 )
 
 // maxChainStates bounds the pairs of a state and a memory that Evaluate follows.
@@ -43,26 +44,36 @@ type Visit struct {
 func (e *Evaluation) Revenue() float64 { return e.Own / (e.Own + e.Others) }
 
 // Evaluate solves the Markov chain that a policy makes of the model, to about
-// twelve digits. If play can settle into one of several closed sets of states,
-// each counts by the chance of ending up in it.
+// twelve digits, or to ten significant ones where only rare steps yield. If play can settle
+// into one of several closed sets of states, each counts by the chance of ending up in it.
 func (m *Model) Evaluate(ctx context.Context, policy Policy) (*Evaluation, error) {
 	w, err := m.follow(ctx, policy)
 	if err != nil {
 		return nil, err
 	}
-	shares, err := newChain(w.out).longRun(ctx, w.start)
+	stakes := make([]stake, len(w.out))
+	for i := range stakes {
+		step := m.chosen(w.situations.Value(int32(i)))
+		stakes[i] = stake{math.Abs(step.Own), math.Abs(step.Own + step.Others)}
+	}
+	shares, err := newChain(w.out, stakes).longRun(ctx, w.start)
 	if err != nil {
 		return nil, err
 	}
 	var e Evaluation
+	var all float64
 	for i, share := range shares {
 		if share > 0 {
 			at := w.situations.Value(int32(i))
 			step := m.chosen(at)
 			e.Own += share * step.Own
 			e.Others += share * step.Others
+			all += share * (step.Own + step.Others)
 			e.Visits = append(e.Visits, Visit{at.state, at.memory, int(at.action), share})
 		}
+	}
+	if min(e.Own, e.Others) < 0 {
+		e.Others = all - e.Own // the two cancel, and their roundings would not
 	}
 	if e.Own+e.Others == 0 {
 		return nil, errors.New("the policy yields nothing in the long run, so it has no share")

@@ -196,3 +196,32 @@ func TestBranchesByYield(t *testing.T) {
 		t.Errorf("on the way back it gives %v, want %v", got, want)
 	}
 }
+
+func TestEvaluateRareYieldsToTenDigits(t *testing.T) {
+	// Play starts at the top of a ladder, which alone pays. It climbs a rung with chance 1/10, and else falls one.
+	const top = 40
+	ladder := chain()
+	ladder.Step = func(_ outcomes, s, _ int) outcomes {
+		own := float64(max(1-s, 0))
+		return outcomes{{Next: max(s-1, 0), Prob: 0.1, Own: own, Others: 1 - own}, {Next: min(s+1, top), Prob: 0.9, Own: own, Others: 1 - own}}
+	}
+	// Only after twenty turns round a loop, each with chance 1/100, does play end up where it is paid.
+	maze := chain()
+	maze.Step = func(_ outcomes, s, _ int) outcomes {
+		switch s {
+		case 0:
+			var all outcomes
+			for room := range 20 {
+				all = append(all, pomdp.Outcome[int]{Next: 3 + room, Prob: 1e-300})
+			}
+			return append(all, pomdp.Outcome[int]{Next: 22, Prob: 1})
+		case 1, 2:
+			return outcomes{{Next: s, Prob: 1, Own: float64(s - 1), Others: float64(2 - s)}}
+		}
+		return outcomes{{Next: s - 1, Prob: 0.01}, {Next: 1, Prob: 0.99}}
+	}
+	for want, rules := range map[float64]pomdp.Rules[int, int]{8 / (math.Pow(9, top+1) - 1): ladder, 1e-40: maze} {
+		m := testkit.Must(pomdp.Compile(t.Context(), rules, 100)).Model
+		testkit.Near(t, "the revenue", testkit.Must(m.Evaluate(t.Context(), m.ByObservation([]int32{0}))).Revenue(), want, 1e-10*want)
+	}
+}

@@ -1,6 +1,7 @@
 package vi
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -14,9 +15,11 @@ const (
 	damping       = 0.95 // below 1, so that periodic models converge too
 	sweepsPerLeap = 4
 	maxLeaps      = 64
+
+	rounding = 1e-15 // of a sum, relative to the sizes of its terms
 )
 
-// movement is the largest and the least rise of a value in one sweep.
+// movement is the largest and the least rise of a value in one sweep, as far as rounding cannot explain them.
 type movement struct {
 	most, least float64
 	riser       int32 // the state that rose most
@@ -24,13 +27,26 @@ type movement struct {
 
 func noMovement() movement { return movement{most: math.Inf(-1), least: math.Inf(1)} }
 
-func (m *movement) add(state int, rise float64) {
-	if rise > m.most {
-		m.most, m.riser = rise, int32(state)
+// record adds the rise of a state's value by a choice to a movement.
+//
+// Where an event is very rare, the states next to it are worth so much more than
+// the rest that their rounding alone exceeds the gap. Play is in them just as rarely.
+func (it *iteration) record(m *movement, s int, c *pomdp.Choice, rise float64) {
+	if rise <= m.most && rise >= m.least {
+		return
 	}
-	if rise < m.least {
-		m.least = rise
+	size, leave := math.Abs(c.Reward(it.rho)), 0.0
+	for _, t := range c.Next {
+		if int(t.State) != s {
+			size += t.Prob * (math.Abs(it.values[t.State]) + math.Abs(it.values[s]))
+			leave += t.Prob
+		}
 	}
+	noise := rounding * size / cmp.Or(leave, 1)
+	if rise-noise > m.most {
+		m.most, m.riser = rise-noise, int32(s)
+	}
+	m.least = min(m.least, rise+noise)
 }
 
 func (m *movement) spread() float64 { return m.most - m.least }
@@ -38,21 +54,25 @@ func (m *movement) spread() float64 { return m.most - m.least }
 // sweep backs up every state in place, and notes its best choice.
 // It goes from the last state to the first, against the flow of play.
 func (it *iteration) sweep() movement {
-	moved := noMovement()
+	moved, leastTie := noMovement(), it.scale.tie()
 	for s := len(it.values) - 1; s >= 0; s-- {
 		best, greedy := math.Inf(-1), int32(0)
+		tie := leastTie
+		if noise := rounding * math.Abs(it.values[s]); noise > tie {
+			tie = noise
+		}
 		choices := it.model.Choices[s]
 		for k := range choices {
-			if rise := it.rise(s, &choices[k]); rise > best+1e-13 { // among equals, the first
+			if rise := it.rise(s, &choices[k]); rise > best+tie { // among equals, the first
 				best, greedy = rise, int32(k)
 			}
 		}
 		it.values[s] += damping * best
 		it.stale = it.stale || it.greedy[s] != greedy
 		it.greedy[s] = greedy
-		moved.add(s, best)
+		it.record(&moved, s, &choices[greedy], best)
 	}
-	floats.AddConst(-it.values[0], it.values)
+	floats.AddConst(-it.values[it.scale.anchor], it.values)
 	it.sweeps++
 	return moved
 }
@@ -83,11 +103,12 @@ func (it *iteration) settle(ctx context.Context, spread float64) {
 		for range sweepsPerLeap {
 			moved = noMovement()
 			for s := len(it.values) - 1; s >= 0; s-- {
-				rise := it.rise(s, &it.model.Choices[s][it.greedy[s]])
+				c := &it.model.Choices[s][it.greedy[s]]
+				rise := it.rise(s, c)
 				it.values[s] += damping * rise
-				moved.add(s, rise)
+				it.record(&moved, s, c, rise)
 			}
-			floats.AddConst(-it.values[0], it.values)
+			floats.AddConst(-it.values[it.scale.anchor], it.values)
 		}
 		if moved.spread() <= spread || leaps == maxLeaps || ctx.Err() != nil {
 			return

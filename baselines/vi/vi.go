@@ -13,6 +13,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/forkgym/forkgym/pomdp"
 )
 
@@ -39,20 +41,26 @@ type Solution struct {
 // Q returns the relative value of taking a choice and playing optimally afterwards.
 func (s *Solution) Q(c *pomdp.Choice) float64 { return c.Reward(s.Upper) + c.Expect(s.Values) }
 
-// Solve returns the optimum to within 1e-9.
+// Solve returns the optimum to within 1e-9. One below 0.01 it returns to seven
+// significant digits, however rare the event that it counts, and one above 1 to nine.
+// Where gains and losses cancel, those digits are of their sizes.
 //
 // In some models chance can shut play into a part of the states for good, in
 // which less is to be earned than in another. Then the bounds still hold, but lie
 // further apart: Upper is the best revenue from the most favourable state.
 func Solve(ctx context.Context, m *pomdp.Model) (*Solution, error) {
-	return Resume(ctx, m, make([]float64, m.States()), 0, exactGap)
+	return search(ctx, m, make([]float64, m.States()), 0, func(s scale) float64 { return exactGap * s.revenue })
 }
 
 // Resume is [Solve] from a guess of the values, which it takes over, and of the
 // revenue. Its bounds lie a positive gap apart, and hold however poor the guess.
 func Resume(ctx context.Context, m *pomdp.Model, values []float64, revenue, gap float64) (*Solution, error) {
+	return search(ctx, m, values, revenue, func(scale) float64 { return gap })
+}
+
+func search(ctx context.Context, m *pomdp.Model, values []float64, revenue float64, gap func(scale) float64) (*Solution, error) {
 	it := &iteration{
-		model: m, values: values, greedy: make([]int32, m.States()), rho: revenue, gap: gap,
+		model: m, values: values, greedy: make([]int32, m.States()), rho: revenue, gap: gap, scale: ordinary(),
 		revenue: math.Inf(-1), anywhere: math.Inf(-1), stale: true,
 	}
 	for lastSpread := math.Inf(1); it.sweeps < maxSweeps; {
@@ -61,6 +69,7 @@ func Resume(ctx context.Context, m *pomdp.Model, values []float64, revenue, gap 
 		}
 		moved := it.sweep()
 		if it.policy != nil && moved.provesBound() && it.settled(moved) {
+			floats.AddConst(-values[0], values)
 			return &Solution{Lower: it.revenue, Upper: it.rho, Policy: it.policy, Values: values, Sweeps: it.sweeps}, nil
 		}
 		if it.sweeps%sweepsPerRho != 0 {
@@ -95,7 +104,9 @@ type iteration struct {
 	hub      int32   // a state that the last measured policy keeps coming back to
 
 	// The sweeps work at rho, a gap above the best revenue seen. It is a guess, and bounds nothing until one proves it.
-	rho, gap float64
+	rho   float64
+	gap   func(scale) float64
+	scale scale // of the policy with that revenue
 
 	sweeps, improvedAt int
 }
@@ -110,9 +121,10 @@ func (m *movement) provesBound() bool { return m.most <= 0 }
 func (it *iteration) settled(moved movement) bool {
 	// Final values all sink alike, as ρ is a little too high. Where play cannot
 	// get from everywhere to the hub, each part sinks at a pace of its own for ever.
-	alike := moved.spread() < 10*it.gap+math.Abs(moved.most)/1000
+	gap := it.gap(it.scale)
+	alike := moved.spread() <= 10*gap*it.scale.yield+math.Abs(moved.most)/1000
 	wait := patience
-	if it.anywhere > it.revenue+it.gap {
+	if it.anywhere > it.revenue+gap {
 		wait *= 8 // the policy may yet turn away from a worse part, as its values sink
 	}
 	return alike || it.sweeps >= it.improvedAt+wait && it.sweeps%sweepsPerRho == 0 && !it.connected()
@@ -127,8 +139,8 @@ func (it *iteration) measure(ctx context.Context, moved movement) error {
 			return err
 		}
 		// A policy that earns the same is still newer, and so better where play never goes.
-		if e.Revenue() > it.revenue-1e-13 {
-			it.note(e.Revenue(), it.revenue)
+		if e.Revenue() > it.revenue-it.scale.same() {
+			it.note(e, it.revenue)
 			it.policy, it.revenue = actions, e.Revenue()
 		}
 		it.stale, it.hub = false, e.Visits[0].State
@@ -141,17 +153,24 @@ func (it *iteration) measure(ctx context.Context, moved movement) error {
 		if err != nil {
 			return err
 		}
-		it.note(e.Revenue(), it.anywhere)
+		it.note(e, it.anywhere)
 		it.anywhere = max(it.anywhere, e.Revenue())
 	}
-	it.rho = max(it.revenue, it.anywhere) + it.gap
+	// A revenue of exactly 0 gives no scale. If the values are slow to prove it, they give one.
+	if it.scale.revenue == 0 && it.sweeps >= it.improvedAt+patience {
+		it.scale.revenue = max(moved.spread(), 0x1p-900)
+	}
+	it.rho = max(it.revenue, it.anywhere) + it.gap(it.scale)
 	return nil
 }
 
-// note renews the search's patience if a revenue beats the last of its kind.
-func (it *iteration) note(revenue, last float64) {
-	if revenue > last+1e-13 {
+// note renews the search's patience if a policy beats the last revenue of its kind, and takes the scale of the best.
+func (it *iteration) note(e *pomdp.Evaluation, last float64) {
+	if e.Revenue() > last+it.scale.same() {
 		it.improvedAt = it.sweeps
+	}
+	if e.Revenue() > max(it.revenue, it.anywhere) {
+		it.scale = scaleOf(it.model, e)
 	}
 }
 
