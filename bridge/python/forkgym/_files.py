@@ -7,17 +7,14 @@ import os
 import re
 import secrets
 import shutil
-import time
+import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import filelock
+from forkgym import _program
 
 ONNX = "forkgym-onnx"
-
-_LOCK_PATIENCE = 60  # seconds; writers hold a lock for a moment only
-_LOCK_INTERVAL = 0.005
 
 # A request may have 16 MiB, of which its other keys need a little.
 _MAX_BYTES = 15 << 20
@@ -74,47 +71,21 @@ def format_at(path: Path) -> str | None:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Keep all other writers, in Go or in Python, from reading and changing a file.
-
-    The lock is the system's, so it ends with its process however that dies.
-    internal/files/lock.go takes the same one.
-    """
-    target = _follow(path)
-    name = target.with_name(f".{target.name}.lock")
-    deadline = time.monotonic() + _LOCK_PATIENCE
-    while (held := _try_lock(name)) is None:
-        if time.monotonic() > deadline:
-            raise TimeoutError(f"cannot write {path}: another forkgym is writing it")
-        time.sleep(_LOCK_INTERVAL)
-    removed = False
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            name.unlink()
-            removed = True
-        filelock.unlock_descriptor(held)  # closing is not enough, if a forked child has it too
-        os.close(held)
-        if not removed:  # Windows removes only what nobody has open
-            with suppress(OSError):
-                name.unlink()
-
-
-def _try_lock(name: Path) -> int | None:
-    try:
-        descriptor = os.open(name, os.O_RDWR | os.O_CREAT, 0o666)  # NFS locks only what is open for writing
-    except PermissionError:  # it is another user's
-        descriptor = os.open(name, os.O_RDONLY | os.O_CREAT, 0o666)
-    held = False
-    try:
-        # The last holder removes the file, and a lock on a removed file keeps nobody out.
-        with suppress(FileNotFoundError):
-            taken = filelock.lock_descriptor(descriptor, blocking=False)
-            held = taken and os.path.samestat(os.fstat(descriptor), name.stat())
-    finally:
-        if not held:
-            os.close(descriptor)
-    return descriptor if held else None
+    """Keep all other writers from reading and changing a file. The Go program holds the lock for this process."""
+    with _program.start("lock", os.path.realpath(path), stderr=subprocess.PIPE) as holder:
+        assert holder.stdout is not None
+        try:
+            answer = holder.stdout.readline()
+        except BaseException:
+            holder.kill()
+            raise
+        try:
+            if answer == b"held\n":
+                yield
+        finally:  # a line, since closing the pipe is not enough if a forked child has it too
+            complaint = holder.communicate(b"\n")[1].decode(errors="replace").removeprefix("forkgym: ").strip()
+    if holder.returncode != 0:
+        raise (TimeoutError if answer == b"busy\n" else OSError)(complaint or f"the lock on {path} was lost")
 
 
 def _check_format(path: Path, kind: str | None) -> None:

@@ -1,9 +1,12 @@
 """Several processes, in Go and in Python, that add to one result file."""
 
 import json
+import os
+import shutil
 import subprocess
 import sys
 
+import psutil
 import pytest
 from manual import ROOT
 
@@ -34,9 +37,24 @@ with _files.locked(pathlib.Path(sys.argv[1])):
 """
 
 
-def test_eight_writers_lose_nothing(tmp_path, start):
+def failing_flock(error):
+    """The start of a command in which flock fails, as on some file systems of clusters."""
+    if not shutil.which("strace"):
+        pytest.skip("needs strace")
+    return ["strace", "-f", "--seccomp-bpf", "-o", os.devnull, "--trace=flock", f"--inject=flock:error={error}"]
+
+
+SLOW = pytest.mark.skipif(not os.environ.get("FORKGYM_SLOW"), reason="needs FORKGYM_SLOW=1")
+
+
+@pytest.mark.parametrize("errors", [[], pytest.param(["ENOSYS", "ENOSYS", "ENOLCK", "ENOLCK", "EBADF"], marks=SLOW)])
+def test_eight_writers_lose_nothing(tmp_path, start, errors):
     out = tmp_path / "result.json"
-    writers = [start(sys.executable, "-c", WRITER, out, f"agent-{i}", ["go", "python"][i % 2]) for i in range(8)]
+    systems = [*map(failing_flock, errors), *[[]] * (8 - len(errors))]
+    writers = [
+        start(*system, sys.executable, "-c", WRITER, out, f"agent-{i}", ["go", "python"][i % 2])
+        for i, system in enumerate(systems)
+    ]
     for writer in writers:
         writer.stdout.readline()
     for writer in writers:
@@ -46,16 +64,24 @@ def test_eight_writers_lose_nothing(tmp_path, start):
     assert list(tmp_path.iterdir()) == [out]
 
 
-def test_a_killed_writer_blocks_nobody(tmp_path, start):
+@pytest.mark.parametrize("error", [None, "ENOSYS"])
+@pytest.mark.parametrize("language", ["python", "go"])
+def test_a_killed_writer_blocks_nobody(tmp_path, start, language, error):
     out = tmp_path / "result.json"
-    holder = start(sys.executable, "-c", HOLDER, out)
+    system = failing_flock(error) if error else []
+    holder = start(*system, *([sys.executable, "-c", HOLDER] if language == "python" else [binary(), "lock"]), out)
     holder.stdout.readline()
-    waiting = start(binary(), "bench", "--full", "--agent", POLICY, "--out", out)
+    waiting = start(*system, binary(), "bench", "--full", "--agent", POLICY, "--out", out)
     with pytest.raises(subprocess.TimeoutExpired):
-        waiting.wait(0.5)
-    holder.kill()
+        waiting.wait(0.3)
+    (psutil.Process(holder.pid).children()[0] if error else holder).kill()
     assert waiting.wait(30) == 0
     assert list(tmp_path.iterdir()) == [out]
+
+
+def test_a_lock_that_cannot_be_had_says_why(tmp_path):
+    with pytest.raises(OSError, match=r"the folder .*missing does not exist"), _files.locked(tmp_path / "missing/file"):
+        pytest.fail("it went on without the lock")
 
 
 def test_writing_follows_a_link_and_keeps_the_mode_and_the_format(tmp_path):
