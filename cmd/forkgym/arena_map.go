@@ -40,7 +40,8 @@ func newArenaMap() *cobra.Command {
 		}
 		bar := watchJudge(cmd, j)
 		survey, err := j.Survey(cmd.Context(), strategy, step)
-		if bar.stop(); err != nil {
+		bar.stop()
+		if err != nil {
 			return err
 		}
 		title := fmt.Sprintf("Both seats play %s: %v", plain.Line(strategy.Name), gameOf(j))

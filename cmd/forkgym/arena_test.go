@@ -121,6 +121,22 @@ func TestAStoredTablePlaysBSMWhereItHasNoEntry(t *testing.T) {
 	expectFailure(t, exitFailure, "is for cap 3, and the arena has cap 2", arenaLine("--cap 2 --seat", ".3:"+path)...)
 }
 
+// Honest seats never meet the rest of the table "first seen" in docs/arena.md, but a seat that deviates does.
+func TestAGainThatMeetsMissingEntriesSaysSo(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "table.json")
+	met := agents.Table{{}: mining.Adopt, {Hidden: 1}: mining.Publish(1), {Fork: mining.Relevant, Public: 1}: mining.Adopt}
+	if err := (&agents.File{Game: mining.Default(), Policy: met}).Save(path); err != nil {
+		t.Fatal(err)
+	}
+	found := judged(t, "--gap 0.001 --seat", ".3:"+path, "--seat", ".3:"+path)
+	if seat := found.Seats[0]; *found.Equilibrium || seat.Unanswered != 0 || seat.ReplyUnanswered < 0.01 {
+		t.Errorf("%+v", seat)
+	}
+	expectPhrases(t, found.Verdict, "leads a rival to where its file has no entry")
+	expectPhrases(t, judged(t, "@.3:honest @.3:honest --gap 0.001").Verdict, "not an equilibrium", "!no entry")
+	expectPhrases(t, judged(t, "@.2:honest @.2:honest").Verdict, "proven equilibrium", "tolerance of 0.00000001")
+}
+
 func TestTheMapFindsHonestMiningStableAtSmallPowers(t *testing.T) {
 	survey := executeJSON[judge.Survey](t, "arena", "map", "--step", "0.2", "--out", filepath.Join(t.TempDir(), "map.svg"))
 	var stable [][2]float64

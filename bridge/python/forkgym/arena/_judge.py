@@ -26,6 +26,7 @@ class SeatResult:
     lower: float | None  # the bounds on the revenue of its best reply
     upper: float | None
     exploitability: float | None  # upper less revenue
+    reply_unanswered: float = 0.0  # ``unanswered`` of a rival, once this seat plays the better reply that was found
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,8 @@
 package judge
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -14,7 +11,6 @@ import (
 	"github.com/forkgym/forkgym/baselines/controller"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/parallel"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
@@ -41,7 +37,7 @@ type Judge struct {
 	// Progress is told what is being done, and how far it is. Goroutines may call it side by side.
 	Progress func(doing string, done, total int)
 
-	replies sync.Map // a func() (bounds, error) by game, since equal seats have the same best reply
+	replies sync.Map // a func() (reply, error) by game, since equal seats have the same best reply
 }
 
 // Check returns an error for seats that make no arena.
@@ -73,7 +69,7 @@ func (j *Judge) Judge(ctx context.Context, seats []Seat) (*Judgement, error) {
 	}
 	obstacle, err := j.prove(ctx, seats, results)
 	if err == nil && !results[0].Exact {
-		err = j.sampleRevenues(ctx, seats, results)
+		err = j.sampleRevenues(ctx, seats, results, j.Sampling)
 	}
 	if err != nil {
 		return nil, err
@@ -107,27 +103,7 @@ func (j *Judge) prove(ctx context.Context, seats []Seat, results []Result) (obst
 		}
 		r := &results[i]
 		r.Lower, r.Upper = new(max(best.lower, r.Revenue)), new(best.upper) // its own strategy is a reply too
-		r.Exploitability = new(max(best.upper-r.Revenue, 0))
+		r.Exploitability, r.ReplyUnanswered = new(max(best.upper-r.Revenue, 0)), best.unanswered
 		return err
 	})
-}
-
-func (j *Judge) bestReply(ctx context.Context, seats []Seat, i int, revenue float64) (bounds, error) {
-	seats = seenFrom(seats, i)
-	game := fmt.Sprint(seats[0].Power)
-	for _, rival := range seats[1:] {
-		game += fmt.Sprintf(" %v:%s", rival.Power, files.Digest(rival.Strategy.plays))
-	}
-	solve, _ := j.replies.LoadOrStore(game, sync.OnceValues(func() (bounds, error) { return j.solveReply(ctx, seats, revenue) }))
-	return solve.(func() (bounds, error))()
-}
-
-// seenFrom puts seat i first, and its rivals in an order that does not depend on their numbers.
-func seenFrom(seats []Seat, i int) []Seat {
-	seats = slices.Clone(seats)
-	seats[0], seats[i] = seats[i], seats[0]
-	slices.SortFunc(seats[1:], func(a, b Seat) int {
-		return cmp.Or(cmp.Compare(b.Power, a.Power), bytes.Compare(a.Strategy.plays, b.Strategy.plays))
-	})
-	return seats
 }

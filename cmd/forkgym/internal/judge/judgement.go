@@ -21,7 +21,10 @@ type Result struct {
 	Upper          *float64 `json:"upper"`
 	Exploitability *float64 `json:"exploitability"`
 
-	Unanswered float64 `json:"unanswered"` // the share of steps in which a stored strategy has no entry
+	// The share of steps in which its stored strategy has no entry, and the same for a rival's once this seat
+	// plays the better reply that was found. If several rivals lack entries, that is the highest share.
+	Unanswered      float64 `json:"unanswered"`
+	ReplyUnanswered float64 `json:"reply_unanswered"`
 }
 
 // Judgement is how all seats fare.
@@ -31,12 +34,13 @@ type Judgement struct {
 	// Equilibrium is nil unless it is proven that no seat can gain, or that one can.
 	Equilibrium    *bool    `json:"equilibrium"`
 	Exploitability *float64 `json:"exploitability"` // the highest of a seat, if all are known
+	Tolerance      float64  `json:"tolerance"`      // the highest gain that counts as none
 	Verdict        string   `json:"verdict"`
 }
 
 // conclude says what the results prove. The obstacle is the reason for any missing bounds.
 func conclude(results []Result, obstacle string) *Judgement {
-	j := &Judgement{Seats: results, Exploitability: new(0.0)}
+	j := &Judgement{Seats: results, Exploitability: new(0.0), Tolerance: negligible}
 	gainer, gain := 0, 0.0
 	for i, r := range results {
 		if r.Lower == nil {
@@ -59,13 +63,17 @@ func conclude(results []Result, obstacle string) *Judgement {
 		} else {
 			j.Verdict += fmt.Sprintf(" Nothing is proven of the seats without bounds, since %s.", obstacle)
 		}
+		if share := results[gainer].ReplyUnanswered; share > 0 {
+			j.Verdict += fmt.Sprintf(" That strategy of seat %d leads a rival to where its file has no entry, in %.2g%% of the steps. "+
+				"The rival plays bsm there, which may be the cause of the gain: add the missing entries.", gainer, 100*share)
+		}
 	case j.Exploitability == nil && results[0].Exact:
 		j.Verdict = fmt.Sprintf("Nothing is proven about an equilibrium, since %s. The revenues are exact.", obstacle)
 	case j.Exploitability == nil:
 		j.Verdict = fmt.Sprintf("Nothing is proven, since %s. The revenues are sampled.", obstacle)
 	case *j.Exploitability <= negligible:
 		j.Equilibrium = new(true)
-		j.Verdict = "This is a proven equilibrium: no seat can gain by another strategy."
+		j.Verdict = fmt.Sprintf("This is a proven equilibrium: no seat can gain by another strategy, up to a tolerance of %.8f.", negligible)
 	default:
 		j.Verdict = fmt.Sprintf("This is proven to be within %s of an equilibrium: no seat can gain more, and no strategy was found that gains at all.",
 			rounded(*j.Exploitability, math.Ceil))

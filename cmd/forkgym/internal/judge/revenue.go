@@ -9,7 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/arena"
 	"github.com/forkgym/forkgym/internal/parallel"
 	"github.com/forkgym/forkgym/internal/random"
 	"github.com/forkgym/forkgym/internal/stats"
@@ -20,16 +22,34 @@ import (
 // maxChain is the most states of the Markov chain that gives exact revenues. It takes seconds to find more.
 const maxChain = 100_000
 
+// position is the blocks, and what each seat remembers.
+type position struct {
+	blocks   arena.State
+	memories [arena.MaxSeats]int16
+}
+
 // solveRevenues works out all seats' revenues from the one Markov chain that their strategies make.
 // That is far smaller than a best reply's game, in which one seat may do anything.
 func (j *Judge) solveRevenues(ctx context.Context, seats []Seat, results []Result) error {
-	m := j.newMatch(seats)
+	rules := arena.Rules{Powers: powers(seats), Cap: j.Game.Cap, Horizon: j.Game.Explicit().Horizon, P: j.Game.P}
+	actions := make([]int, len(seats))
+	var outcomes []arena.Outcome
+	step := func(at *position) []arena.Outcome {
+		for i, seat := range seats {
+			actions[i], at.memories[i] = seat.Strategy.follow(at.memories[i], rules.Observe(&at.blocks, i))
+		}
+		outcomes = rules.Outcomes(outcomes[:0], &at.blocks, actions)
+		return outcomes
+	}
 	chain, err := pomdp.Compile(ctx, pomdp.Rules[position, bool]{
 		Actions: 1,
 		Start:   []pomdp.Outcome[position]{{Prob: 1}},
 		Observe: func(position) bool { return true },
 		Step: func(dst []pomdp.Outcome[position], at position, _ int) []pomdp.Outcome[position] {
-			return m.step(dst, at, ownStrategy)
+			for _, o := range step(&at) {
+				dst = append(dst, pomdp.Outcome[position]{Next: position{o.Next, at.memories}, Prob: o.Prob, Own: float64(o.Own[0]), Others: float64(o.Others[0])})
+			}
+			return dst
 		},
 	}, maxChain)
 	if err != nil {
@@ -40,12 +60,14 @@ func (j *Judge) solveRevenues(ctx context.Context, seats []Seat, results []Resul
 		return err
 	}
 	for _, visit := range longRun.Visits {
-		m.step(nil, chain.States.Value(visit.State), ownStrategy)
+		at := chain.States.Value(visit.State)
+		next := step(&at)
 		for i, seat := range seats {
-			for _, o := range m.outcomes { // in the long run, all seats count the same blocks
+			for _, o := range next { // in the long run, all seats count the same blocks
 				results[i].Revenue += visit.Share * o.Prob * float64(o.Own[i]) / (longRun.Own + longRun.Others)
 			}
-			if results[i].Exact = true; seat.Strategy.lacks(m.seen[i]) {
+			results[i].Exact = true
+			if seat.Strategy.lacks(rules.Observe(&at.blocks, i)) {
 				results[i].Unanswered += visit.Share
 			}
 		}
@@ -60,8 +82,8 @@ const groupLanes = 32
 type tally struct{ own, blocks, unanswered []float64 }
 
 // sampleRevenues counts blocks in independent games.
-func (j *Judge) sampleRevenues(ctx context.Context, seats []Seat, results []Result) error {
-	sampling := j.Sampling.Fit(env.Game{Seat: j.Game})
+func (j *Judge) sampleRevenues(ctx context.Context, seats []Seat, results []Result, sampling benchmarks.Sampling) error {
+	sampling = sampling.Fit(env.Game{Seat: j.Game})
 	warmUp := cmp.Or(sampling.WarmUp, sampling.Slots/32)
 	config, tallies := j.config(seats), make([]tally, len(seats))
 	config.EpisodeLength = sampling.Slots

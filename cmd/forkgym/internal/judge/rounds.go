@@ -11,7 +11,6 @@ import (
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
-	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/chart"
 	"github.com/forkgym/forkgym/internal/files"
 )
@@ -55,7 +54,8 @@ func (j *Judge) Rounds(ctx context.Context, seats []Seat, most int, save func(*R
 		if err != nil {
 			return nil, err
 		}
-		if r.add(seats, judgement); save == nil {
+		r.add(seats, judgement)
+		if save == nil {
 			continue
 		}
 		if err := save(r); err != nil {
@@ -113,21 +113,6 @@ func (j *Judge) improve(ctx context.Context, seats []Seat, i, round int, saved b
 		seats[i].Strategy = table
 	}
 	return nil
-}
-
-// problem returns the game in which the first seat is Alice, and the others are her opponents.
-func (j *Judge) problem(seats []Seat) (*baselines.Problem, error) {
-	opponents := []any{}
-	for _, seat := range seats[1:] {
-		opponents = append(opponents, map[string]any{"power": seat.Power, "plays": seat.Strategy.plays})
-	}
-	text, err := json.Marshal(map[string]any{"alice": seats[0].Power, "cap": j.Game.Cap, "horizon": j.Game.Horizon, "p": j.Game.P, "opponents": opponents})
-	if err != nil {
-		return nil, err
-	}
-	var game env.Game
-	err = game.UnmarshalJSON(text)
-	return &baselines.Problem{Config: game.Config()}, err
 }
 
 func tablePath(round, seat int) string { return fmt.Sprintf("round-%d/seat-%d.json", round, seat) }
@@ -196,7 +181,8 @@ func (r *Rounds) chart() chart.Chart {
 		exploitability := chart.Series{Name: fmt.Sprintf("seat %d: exploitability", i), Style: chart.Points, Twin: true}
 		for round, judgement := range r.Rounds {
 			seat := judgement.Seats[i]
-			if gain.Add(float64(round), seat.Revenue-seat.Power); seat.Exploitability != nil {
+			gain.Add(float64(round), seat.Revenue-seat.Power)
+			if seat.Exploitability != nil {
 				exploitability.Add(float64(round), *seat.Exploitability)
 			}
 		}

@@ -84,7 +84,7 @@ func stored(name string, policy agents.Finite, own, game mining.Params) (*Strate
 		s.follow = strategy.Controller(nodes, game)
 	}
 	if len(nodes) > strategy.MaxNodes {
-		return nil, fmt.Errorf("%s has %d entries, and the limit for a seat is %d", name, len(nodes), strategy.MaxNodes)
+		return nil, fmt.Errorf("%s is %w: it has %d entries, and the limit for a seat is %d", name, pomdp.ErrTooLarge, len(nodes), strategy.MaxNodes)
 	}
 	for _, node := range nodes {
 		s.answers[node.Observation] = true

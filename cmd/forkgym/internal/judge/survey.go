@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/forkgym/forkgym/internal/chart"
@@ -13,21 +14,23 @@ import (
 
 // Survey tells, over the powers of two seats, where it is an equilibrium that both play one strategy.
 type Survey struct {
-	Strategy string  `json:"strategy"`
-	Points   []Point `json:"points"` // by the first power, and then by the second
+	Strategy  string  `json:"strategy"`
+	Points    []Point `json:"points"`    // by the first power, and then by the second
+	Tolerance float64 `json:"tolerance"` // as in a [Judgement]
 }
 
 // Point is one pair of powers.
 type Point struct {
-	Powers         [2]float64 `json:"powers"`
-	Equilibrium    *bool      `json:"equilibrium"`
-	Exploitability *float64   `json:"exploitability"`
+	Powers          [2]float64 `json:"powers"`
+	Equilibrium     *bool      `json:"equilibrium"`
+	Exploitability  *float64   `json:"exploitability"`
+	ReplyUnanswered float64    `json:"reply_unanswered"` // the higher of the two seats'
 }
 
 // Survey judges every pair of powers below a half that are multiples of a step.
 func (j *Judge) Survey(ctx context.Context, s *Strategy, step float64) (*Survey, error) {
 	n := int(math.Ceil(0.5/step-negligible)) - 1
-	survey := &Survey{s.Name, make([]Point, n*n)}
+	survey := &Survey{s.Name, make([]Point, n*n), negligible}
 	power := func(i int) float64 { return math.Round(float64(i+1)*step*1e12) / 1e12 }
 	var done atomic.Int64
 	return survey, parallel.For(ctx, n*n, func(ctx context.Context, at int) error {
@@ -44,8 +47,9 @@ func (j *Judge) Survey(ctx context.Context, s *Strategy, step float64) (*Survey,
 			return fmt.Errorf("there is nothing to map, since %s", obstacle)
 		}
 		found := conclude(results, obstacle)
-		survey.Points[a*n+b] = Point{[2]float64{power(a), power(b)}, found.Equilibrium, found.Exploitability}
-		survey.Points[b*n+a] = Point{[2]float64{power(b), power(a)}, found.Equilibrium, found.Exploitability}
+		unanswered := max(results[0].ReplyUnanswered, results[1].ReplyUnanswered)
+		survey.Points[a*n+b] = Point{[2]float64{power(a), power(b)}, found.Equilibrium, found.Exploitability, unanswered}
+		survey.Points[b*n+a] = Point{[2]float64{power(b), power(a)}, found.Equilibrium, found.Exploitability, unanswered}
 		j.Progress("mapping", int(done.Add(1)), n*(n+1)/2)
 		return nil
 	})
@@ -76,6 +80,10 @@ func (s *Survey) Print(w io.Writer) {
 	fmt.Fprintf(w, "\nSeat 1's power runs upwards, and seat 0's to the right, from %.6g to %.6g.\n", s.Points[0].Powers[0], s.Points[n-1].Powers[1])
 	for _, f := range findings {
 		fmt.Fprintf(w, "%s %s\n", f.mark, f.words)
+	}
+	fmt.Fprintf(w, "A gain of up to %.8f counts as none.\n", s.Tolerance)
+	if slices.ContainsFunc(s.Points, func(p Point) bool { return p.ReplyUnanswered > 0 }) {
+		fmt.Fprintln(w, "Some gains lead the rival to where its file has no entry, and it plays bsm: add the missing entries.")
 	}
 }
 
