@@ -14,7 +14,7 @@ VENV := .venv
 LEARNERS_VENV := .venv-learners
 
 .PHONY: build server test test-go test-race test-python test-learners test-packaging
-.PHONY: test-slow test-landmarks board board-dqn compat lint lint-go lint-python bench bench-go bench-python
+.PHONY: test-slow test-landmarks test-entries board board-dqn board-pages compat lint lint-go lint-python bench bench-go bench-python
 
 build:
 	CGO_ENABLED=0 go build -o forkgym ./cmd/forkgym
@@ -46,6 +46,11 @@ test-slow: $(VENV)/.installed server
 # Works out every task's landmarks again, in about two minutes. With UPDATE_GOLDEN=1 it stores them.
 test-landmarks:
 	FORKGYM_SLOW=1 go test -count 1 -timeout 30m -v ./internal/landmarks
+
+# Recomputes each run on the project's board that is not as the last release had it.
+test-entries: $(VENV)/.installed
+	FORKGYM_RELEASE=$(lastword $(RELEASES)) FORKGYM_PYTHON=$(CURDIR)/$(VENV)/bin/python \
+		go test -count 1 -timeout 80m -v ./benchmarks/leaderboard -run SinceTheLastRelease
 
 # Stable-Baselines3, Tianshou, RLlib, JAX and the examples. The first run downloads PyTorch.
 test-learners: $(LEARNERS_VENV)/.installed server
@@ -80,11 +85,16 @@ bench-python: $(LEARNERS_VENV)/.installed server
 	$(LEARNERS_VENV)/bin/python bridge/python/speed.py
 	$(LEARNERS_VENV)/bin/python bridge/python/arena_speed.py
 
-# The project's leaderboard. Afterwards, copy its overall tables to the README.
+# The project's leaderboard.
 board: build
 	for agent in random honest bsm memoryless qmdp aems2 controller mdp; do \
 		./forkgym leaderboard enter $$agent --suite all --replace || exit; \
 	done
+	$(MAKE) board-pages
+
+# The board's table and page, and its leaders in the README.
+board-pages:
+	UPDATE_GOLDEN=1 go test -count 1 ./benchmarks/leaderboard -run PagesAreCurrent
 
 board-dqn: build
 	out=$$(mktemp -d) && for checkpoint in baselines/checkpoints/*.msgpack; do \
@@ -92,6 +102,7 @@ board-dqn: build
 		for seed in 1 2; do ./forkgym train --task $$task --seed $$seed --out $$out/$$task-$$seed.msgpack || exit; done; \
 	done && ./forkgym leaderboard enter $$out/*.msgpack --name dqn --replace \
 		--notes "The reference learner with its default settings: forkgym train --task TASK --seed SEED. Seed 0 is built in."
+	$(MAKE) board-pages
 
 $(VENV)/.installed: EXTRAS := dev
 $(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,onnx,ray,tianshou,jax2onnx,video

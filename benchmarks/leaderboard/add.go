@@ -35,10 +35,12 @@ type Added struct {
 	File     string `json:"file"` // in the board's folder
 	Runs     int    `json:"runs"`
 	Verified int    `json:"verified"`
+
+	Class baselines.Class `json:"class"` // with a file that forkgym solved, it is a planner whatever was asked
 }
 
 // Add enters the runs of a result file, and builds the board. It scores again all that can
-// be, on seeds that it draws, and keeps its own figures if they bear out the file's.
+// be, on seeds that the author cannot choose, and keeps its own figures if they bear out the file's.
 // It makes the folder if need be. After an error the board is as it was.
 func Add(ctx context.Context, dir, resultFile string, settings AddSettings) ([]Added, error) {
 	report, err := benchmarks.LoadReport(resultFile)
@@ -59,7 +61,7 @@ func Enter(ctx context.Context, dir string, jobs []benchmarks.Job, settings AddS
 	for _, job := range jobs {
 		name, task := job.Agent.Name, job.Problem.Task
 		if task == "" {
-			return nil, fmt.Errorf("%q plays a custom game, and a board holds the suites' tasks only", name)
+			return nil, fmt.Errorf("%q %w", name, errCustom)
 		} else if report.Find(name, task, job.Training) != nil {
 			return nil, fmt.Errorf("%q has two runs on %s with one training seed: give each its own seed or name", name, task)
 		}
@@ -93,6 +95,11 @@ type submission struct {
 
 // enter locks the board only to write, since scoring takes long. So it merges twice.
 func (s *submission) enter(ctx context.Context) (added []Added, err error) {
+	for _, e := range s.entries {
+		if err := e.checkTasks(); err != nil {
+			return nil, fmt.Errorf("%s: %w", e.file, err)
+		}
+	}
 	if s.attached, err = attach(runsOf(s.entries), s.settings.Attach); err != nil {
 		return nil, err
 	}
@@ -151,22 +158,25 @@ func (s *submission) merge(ctx context.Context, b *board) (added []Added, change
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", incoming.file, err)
 		}
-		added = append(added, Added{e.Agent, e.file, len(incoming.Records), len(recomputable(runsOf([]entry{incoming})))})
+		added = append(added, Added{e.Agent, e.file, len(incoming.Records), len(recomputable(runsOf([]entry{incoming}))), e.Class})
 	}
 	pages, err := b.render(ctx)
 	maps.Copy(changes, pages)
 	return added, changes, err
 }
 
-// score gives each run that can be recomputed the board's own figures. The author
-// cannot choose their seed, which is below 2^53 so that every JSON reader keeps it.
+// score gives each run that can be recomputed the board's own figures.
 func (s *submission) score(ctx context.Context, b *board) error {
 	runs := runsOf(s.entries)
 	if at := slices.IndexFunc(runs, func(r run) bool { return r.status() != verified }); at >= 0 && !s.claimed {
 		return runs[at].blame(errors.New("it is neither a built-in agent nor an attached file"))
 	}
 	unchecked, err := recompute(ctx, recomputable(runs), s.settings.Progress, func(ctx context.Context, r run, problem *baselines.Problem) error {
-		got, err := b.play(ctx, r, problem, rand.Uint64N(1<<53))
+		seed := rand.Uint64N(seeds)
+		if r.Attachment != "" {
+			seed = r.seedOfFile(0)
+		}
+		got, err := b.play(ctx, r, problem, seed)
 		if err == nil && s.claimed {
 			err = bearsOut(r, got)
 		}
@@ -182,16 +192,19 @@ func (s *submission) score(ctx context.Context, b *board) error {
 		if !s.claimed {
 			return u
 		}
-		if u.run.Attachment = ""; s.settings.Unchecked != nil {
+		u.run.Attachment = ""
+		if s.settings.Unchecked != nil {
 			s.settings.Unchecked(u)
 		}
 	}
 	return nil
 }
 
+// errorsApart is how many standard errors two samples of one policy may differ by.
+const errorsApart = 6
+
 // bearsOut tells whether a result on another seed can be of the same policy as a run.
 func bearsOut(r run, got benchmarks.Result) error {
-	const errorsApart = 6 // leaves room for a picked seed, which gains its author nothing
 	if err := sameKind(r, got); err != nil {
 		return err
 	}

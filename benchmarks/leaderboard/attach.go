@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/forkgym/forkgym/agents"
+	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
@@ -36,8 +37,17 @@ func attach(runs []run, paths []string) (map[string][]byte, error) {
 		}
 		r.Digest, r.Attachment = job.Digest, path.Join(policiesDir, strings.ToLower(r.Task)+"-"+job.Digest[:12]+ending(job, data))
 		attached[r.Attachment] = data
+		if r.entry.Class == baselines.Learner && solved(data) {
+			r.entry.Class = baselines.Planner
+		}
 	}
 	return attached, nil
+}
+
+// solved reports whether a policy file says that one of forkgym's solvers wrote it, from the rules of the game.
+func solved(data []byte) bool {
+	file, err := agents.Decode(data)
+	return err == nil && (strings.HasPrefix(file.Notes, "From forkgym solve") || strings.HasPrefix(file.Notes, "From forkgym arena"))
 }
 
 const (
@@ -59,14 +69,14 @@ func ending(job benchmarks.Job, data []byte) string {
 // scoredFrom finds a file's run: by its digest, or else as the first that fits its
 // task and seed. A file that an editor has saved again has another digest, and
 // recomputing the run shows whether it still is the policy.
-func scoredFrom(job benchmarks.Job, runs []run) (found *benchmarks.Record) {
+func scoredFrom(job benchmarks.Job, runs []run) (found *run) {
 	for _, r := range runs {
 		switch {
 		case r.Attachment != "" || r.Task != job.Problem.Task:
 		case r.Digest == job.Digest:
-			return r.Record
+			return &r
 		case found == nil && (job.Training == nil || r.Training != nil && r.Training.Seed == job.Training.Seed):
-			found = r.Record
+			found = &r
 		}
 	}
 	return found

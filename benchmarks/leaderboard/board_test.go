@@ -62,7 +62,7 @@ func TestFromAPolicyToTheTable(t *testing.T) {
 		"| 1 | mine | 0.822 | exact | 0.370460 | 0.003449 | – | 0.0% | 1 | – | plain | verified |",
 		"| – | theirs | 0.822 | exact | 0.370460 | 0.003449 | – | 0.0% | 1 | – | plain | reported |",
 		"| – | honest | 0.547 | exact | 0.363611 | 0.010297 | – | 0.0% | 1 | – | plain | baseline |",
-		"| 2 | bsm |", "| 1 | qmdp |",
+		"| 1 | bsm |", "| 1 | qmdp |",
 	} {
 		if !strings.Contains(table, want) {
 			t.Errorf("%q is not in\n%s", want, table)

@@ -143,14 +143,6 @@ func place(score float64) string {
 // OffChart reports whether the score lies to the left of the chart.
 func (i interval) OffChart() bool { return i.Mean < chartLow }
 
-// Range is the interval in words.
-func (i interval) Range() string {
-	if i.High-i.Low < 1e-12 {
-		return "exact"
-	}
-	return i.Span()
-}
-
 // Span is the two ends of the interval, if they differ in the digits shown.
 func (i interval) Span() string {
 	if low, high := fixed(3, i.Low), fixed(3, i.High); low != high {

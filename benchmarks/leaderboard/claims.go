@@ -8,6 +8,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/internal/landmarks"
 )
 
 const (
@@ -21,19 +22,36 @@ const (
 	// regretPerError bounds the standard error that may excuse a claim. Agents
 	// near the optimum lose over 100 times theirs against the ceiling.
 	regretPerError = 50
+
+	// trainedBuiltIn is the one built-in agent that learns, and so has runs of its own: the checkpoints of its seeds.
+	trainedBuiltIn = "dqn"
 )
+
+var errCustom = errors.New("plays a custom game, and a board holds the suites' tasks only: forkgym report compares such runs")
+
+// checkTasks refuses the custom games that a result file may hold.
+func (e *entry) checkTasks() error {
+	for _, r := range e.Records {
+		if _, isTask := landmarks.Of(r.Task); !isTask {
+			return fmt.Errorf("%q %w", e.Agent, errCustom)
+		}
+	}
+	return nil
+}
 
 // checkClaims finds what is wrong with an entry without playing anything.
 func (e *entry) checkClaims() error {
+	if err := e.checkTasks(); err != nil {
+		return err
+	}
 	builtIn, unknown := baselines.Lookup(e.Agent)
 	if unknown == nil && builtIn.Class != e.Class {
 		return fmt.Errorf("%q is a built-in agent of the class %s: use another name", e.Agent, builtIn.Class)
 	}
 	for _, r := range e.Records {
 		err := checkClaim(r, e.Class)
-		// Of the built-in agents only the DQN has runs of its own: the checkpoints of its seeds.
 		ownRun := r.Attachment != "" || r.Training != nil && r.Training.Seed != 0
-		if unknown == nil && ownRun && (builtIn.Name != "dqn" || path.Ext(r.Attachment) != checkpointEnding) {
+		if unknown == nil && ownRun && (builtIn.Name != trainedBuiltIn || path.Ext(r.Attachment) != checkpointEnding) {
 			err = errors.New("that is the name of a built-in agent: use another")
 		}
 		if err != nil {

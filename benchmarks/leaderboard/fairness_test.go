@@ -84,14 +84,64 @@ func TestOneFileCountsOnce(t *testing.T) {
 	}
 }
 
-func TestOverlappingIntervalsTie(t *testing.T) {
+func TestAnAgentLeadsOnlyThoseBelowItsInterval(t *testing.T) {
 	at := func(name string, class baselines.Class, mean, half float64) row {
-		return row{Agent: name, class: class, Score: interval{mean, mean - half, mean + half}}
+		return row{Agent: name, class: class, mostSteps: 2 * budget, reach: mean + 0.01, Score: interval{mean, mean - half, mean + half}}
 	}
 	const learner = baselines.Learner
-	got := ranking([]row{at("d", learner, 0.1, 0), at("b", learner, 0.7, 0.1), at("a", learner, 0.8, 0.05), at("c", learner, 0.6, 0.05), at("e", baselines.Planner, 0.75, 0)})
+	got := ranking([]row{at("d", learner, 0.1, 0), at("b", learner, 0.745, 0.2), at("a", learner, 0.8, 0.05), at("c", learner, 0.6, 0.05), at("e", baselines.Planner, 0.75, 0)})
 	if want := "a 1–2 tied; b 1–3 tied; c 2–3 tied; d 4; e 1; "; got != want {
 		t.Errorf("the ranks are %q, want %q", got, want)
+	}
+}
+
+func TestAWideIntervalLiftsNoRank(t *testing.T) {
+	var rows []row
+	for _, e := range []*entry{
+		onDuel("wild", []float64{0.05, 0.3636}, "never", "at once"), onDuel("best", []float64{0.3739}, "a"), onDuel("fair", []float64{0.35}, "b"),
+	} {
+		rows = append(rows, e.on("Duel-v0", nil)...)
+	}
+	if got, want := ranking(rows), "best 1; fair 2; wild 3; "; got != want || rows[2].Score.High < rows[0].Score.Mean {
+		t.Errorf("the ranks are %q, want %q, although the last has the interval %v", got, want, rows[2].Score)
+	}
+}
+
+func TestLearnersAreRankedTwice(t *testing.T) {
+	var rows []row
+	for i, agent := range []struct {
+		name  string
+		steps []int64
+	}{{"dqn", []int64{1e8}}, {"over", []int64{1e6, 1e6 + 1}}, {"silent", []int64{1e5, 0}}, {"bsm", []int64{0}}, {"thrifty", []int64{1e6, 10}}} {
+		e := onDuel(agent.name, slices.Repeat([]float64{0.37 - float64(i)/100}, len(agent.steps)), "a", "b")
+		for k, steps := range agent.steps {
+			e.Records[k].Training = &baselines.Training{Steps: steps}
+		}
+		rows = append(rows, overall(e.on("Duel-v0", nil)))
+	}
+	if got, want := ranking(rows), "thrifty 1; dqn 1; over 2; silent 3; thrifty 4; bsm 1; "; got != want {
+		t.Errorf("the ranks are %q, want %q", got, want)
+	}
+}
+
+func TestTheWorstTaskIsShown(t *testing.T) {
+	e := entry{Entry: benchmarks.Entry{Agent: "lopsided", Class: baselines.Planner}}
+	for _, task := range env.Tasks() {
+		e.Records = append(e.Records, benchmarks.Record{Result: benchmarks.Result{Task: task.ID, Revenue: landmarksOf(task.ID).Lower, Exact: true}})
+	}
+	e.Records[6].Revenue = 0.043
+	pages := testkit.Must((&board{dir: t.TempDir(), entries: []entry{e}}).render(t.Context()))
+	for name, want := range map[string]string{TableFile: "| lopsided | 0.917 | exact | -2.839 on Deep |", PageFile: "-2.839 <small>on Deep"} {
+		if !strings.Contains(string(pages[name]), want) {
+			t.Errorf("%q is not in %s", want, name)
+		}
+	}
+}
+
+func TestASampleWithoutAnErrorIsNotCalledExact(t *testing.T) {
+	rows := onDuel("mine", []float64{0.37}).on("Duel-v0", nil)
+	if onTask, onSuite := rows[0].Range(), overall(rows).Range(); onTask != "sampled" || onSuite != "sampled" {
+		t.Errorf("its intervals read %q and %q", onTask, onSuite)
 	}
 }
 
@@ -108,7 +158,7 @@ func TestAReplacedRunTakesItsFileAlongUnlessThatIsShared(t *testing.T) {
 	enter := func(name, path string, want int) {
 		t.Helper()
 		job := testkit.Must(benchmarks.FileJob(path))
-		job.Agent.Name = name
+		job.Agent.Name, job.Agent.Class = name, baselines.Planner
 		testkit.Must(Enter(t.Context(), dir, []benchmarks.Job{job}, AddSettings{Attach: []string{path}, Replace: true}))
 		testkit.Must(Verify(t.Context(), dir, VerifySettings{}))
 		if kept := testkit.Must(os.ReadDir(filepath.Join(dir, policiesDir))); len(kept) != want {

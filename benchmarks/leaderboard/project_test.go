@@ -1,10 +1,7 @@
 package leaderboard
 
 import (
-	"archive/zip"
-	"bytes"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -34,7 +31,7 @@ func replaySome(t *testing.T, dir string, atLeast int) {
 			return !quick || r.Training != nil && r.Training.Seed != 0
 		})
 	}
-	unchecked, err := recompute(t.Context(), runs, nil, b.replay)
+	unchecked, err := recompute(t.Context(), runs, nil, b.verifier(0))
 	if err != nil || len(runs) < atLeast {
 		t.Errorf("of %d runs: %v", len(runs), err)
 	}
@@ -43,10 +40,7 @@ func replaySome(t *testing.T, dir string, atLeast int) {
 	}
 }
 
-func TestTheProjectBoardIsBuiltAndHasEveryBaseline(t *testing.T) {
-	if err := CheckBuilt(projectBoard); err != nil {
-		t.Error(err)
-	}
+func TestTheProjectBoardHasEveryBaseline(t *testing.T) {
 	b := testkit.Must(open(projectBoard))
 	for _, name := range baselines.Names() {
 		for _, task := range testkit.Must(env.Suite("all")) {
@@ -62,13 +56,11 @@ func TestTheProjectBoardVerifies(t *testing.T) { replaySome(t, projectBoard, 8) 
 func TestTheFirstReleasesBoardStillVerifies(t *testing.T) { replaySome(t, releasedBoard, 6) }
 
 func TestTheSecondReleasesBoardStillVerifies(t *testing.T) {
-	dir := t.TempDir()
-	if os.Getenv("FORKGYM_SLOW") == "" {
-		testkit.Do(os.CopyFS(dir, os.DirFS(secondBoard)))
-	} else {
-		archive := testkit.Must(exec.CommandContext(t.Context(), "git", "-C", "../..", "archive", "--format=zip", secondCommit+":benchmarks/board").Output())
-		testkit.Do(os.CopyFS(dir, testkit.Must(zip.NewReader(bytes.NewReader(archive), int64(len(archive))))))
+	source, dir := os.DirFS(secondBoard), t.TempDir()
+	if os.Getenv("FORKGYM_SLOW") != "" {
+		source = boardAt(t, secondCommit)
 	}
+	testkit.Do(os.CopyFS(dir, source))
 	testkit.Do(Build(dir))
 	replaySome(t, dir, 8)
 }

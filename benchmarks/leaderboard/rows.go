@@ -15,12 +15,18 @@ import (
 // row is a line of a table: an agent's runs of one status, on a task or on a suite.
 type row struct {
 	Agent  string
+	Task   string // empty on a suite
 	Status status
 	Score  interval
 	class  baselines.Class
+	reach  float64  // the top of the interval without the luck of training: the score plus its sampling error
+	exact  bool     // none of its runs was sampled
 	views  []string // what it was handed, in words
 
-	// Best and Worst are the ranks that the intervals leave open. They differ in a tie, and are 0 for no rank.
+	// mostSteps is the longest training among its runs. It is infinite if one of them does not say.
+	mostSteps float64
+
+	// Best and Worst are the ranks that it could have. They differ in a tie, and are 0 for no rank.
 	Best, Worst int
 
 	// On a task: means over the training seeds.
@@ -54,7 +60,7 @@ func sumUp(runs []run, views map[string]env.View) row {
 	first, n := runs[0], float64(len(runs))
 	marks := landmarksOf(first.Task)
 	bound := marks.Bound(first.entry.Class == baselines.FullView)
-	r := row{Agent: first.entry.Agent, Status: first.status(), class: first.entry.Class, Seeds: len(runs), Count: new(0.0)}
+	r := row{Agent: first.entry.Agent, Task: first.Task, Status: first.status(), class: first.entry.Class, exact: true, Seeds: len(runs), Count: new(0.0)}
 	r.scores.bound = scoreOf(marks, bound)
 	for _, run := range runs {
 		revenue := min(run.Revenue, bound) // what lies above is luck
@@ -66,23 +72,37 @@ func sumUp(runs []run, views map[string]env.View) row {
 		} else if r.Count != nil {
 			*r.Count += run.Sample.Count / n
 		}
+		r.exact, r.mostSteps = r.exact && run.Exact, max(r.mostSteps, run.steps())
 		if run.Training != nil {
 			r.Steps, r.Seconds = math.Max(r.Steps, float64(run.Training.Steps)), math.Max(r.Seconds, run.Training.Seconds)
 		}
 	}
 	r.Score, r.Gap = r.scores.mean(), bound-r.Revenue
+	r.reach = min(r.Score.Mean+r.scores.samplingError(), r.Score.High)
 	return r
 }
 
 // overall joins an agent's rows on all tasks of a suite.
 func overall(byTask []row) row {
-	r := row{Agent: byTask[0].Agent, class: byTask[0].class, ByTask: byTask}
+	r := row{Agent: byTask[0].Agent, class: byTask[0].class, exact: true, ByTask: byTask}
 	var strata []stratum
+	var samplingErrors []float64
 	for _, part := range byTask {
+		samplingErrors = append(samplingErrors, part.scores.samplingError())
 		r.Status, r.views, strata = max(r.Status, part.Status), append(r.views, part.views...), append(strata, part.scores)
+		r.exact, r.mostSteps = r.exact && part.exact, max(r.mostSteps, part.mostSteps)
 	}
 	r.Score = aggregate(strata, draws)
+	r.reach = min(interquartileMean(strata, samplingErrors), r.Score.High)
 	return r
+}
+
+// steps returns how many steps the run was trained for. One that does not say meets no budget.
+func (r run) steps() float64 {
+	if r.Training == nil || r.Training.Steps == 0 {
+		return math.Inf(1)
+	}
+	return float64(r.Training.Steps)
 }
 
 // view tells in words what memory the agent was handed.
@@ -110,6 +130,22 @@ func (r run) view(attached map[string]env.View) string {
 // View is each of the views that the runs had.
 func (r row) View() string {
 	return strings.Join(slices.Compact(slices.Sorted(slices.Values(r.views))), " or ")
+}
+
+// Range is the score's interval in words.
+func (r row) Range() string {
+	switch {
+	case r.Score.High-r.Score.Low > 1e-12:
+		return r.Score.Span()
+	case r.exact:
+		return "exact"
+	}
+	return "sampled" // it gives no standard error
+}
+
+// Weakest is the row of the suite's task with the lowest score, which an IQM leaves out.
+func (r row) Weakest() row {
+	return slices.MinFunc(r.ByTask, func(a, b row) int { return cmp.Compare(level(a.Score.Mean), level(b.Score.Mean)) })
 }
 
 // Rank is a place, or the places that a tie spans.

@@ -13,6 +13,7 @@ import (
 	"github.com/forkgym/forkgym/benchmarks/internal/onnx"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/parallel"
+	"github.com/forkgym/forkgym/internal/random"
 )
 
 // run is a record in its entry.
@@ -73,7 +74,14 @@ func (r run) blame(err error) error {
 	return fmt.Errorf("%s: %s: %w", r.entry.file, r.entry.describe(*r.Record), err)
 }
 
-// play scores a run's policy under the protocol.
+// seeds is how many seeds the board picks from: those that every JSON reader keeps whole.
+const seeds = 1 << 53
+
+// seedOfFile returns a seed that follows from the attached file's SHA-256. The file cannot
+// hold the moves for that seed, since writing them into it would change the seed.
+func (r run) seedOfFile(salt uint64) uint64 { return random.Spread(salt, r.Digest) % seeds }
+
+// play scores a run's policy under the scoring rules.
 func (b *board) play(ctx context.Context, r run, problem *baselines.Problem, seed uint64) (benchmarks.Result, error) {
 	agent, err := baselines.Lookup(r.entry.Agent)
 	if r.Attachment != "" {
@@ -119,7 +127,8 @@ func recompute(ctx context.Context, runs []run, progress func(done, total int), 
 	failures := make([]error, len(runs))
 	var done atomic.Int64
 	err := parallel.For(ctx, len(runs), func(ctx context.Context, i int) error {
-		if failures[i] = do(ctx, runs[i], problems[runs[i].Task]); progress != nil {
+		failures[i] = do(ctx, runs[i], problems[runs[i].Task])
+		if progress != nil {
 			progress(int(done.Add(1)), len(runs))
 		}
 		return ctx.Err()

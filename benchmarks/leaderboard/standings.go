@@ -3,7 +3,6 @@ package leaderboard
 import (
 	"cmp"
 	"io/fs"
-	"math"
 	"slices"
 	"sync"
 
@@ -27,29 +26,14 @@ type suiteStandings struct {
 	Name     string
 	Tasks    []taskStandings
 	Possible interval // encloses the IQM of the best possible agent without the full view
-	Classes  []class
+	Fields   []field
 }
 
 type taskStandings struct {
 	env.Task
 	Marks    landmarks.Marks
 	Possible interval // encloses the best possible score without the full view
-	Classes  []class
-}
-
-// class is the agents that are ranked together, best first.
-type class struct {
-	Title string
-	Rows  []row
-}
-
-var classes = []struct {
-	class baselines.Class
-	title string
-}{
-	{baselines.Learner, "Learners (no model)"},
-	{baselines.Planner, "Planners (know the game)"},
-	{baselines.FullView, "Full view (see all)"},
+	Fields   []field
 }
 
 // projectBaselines are the built-in agents' entries on the project's board.
@@ -67,7 +51,7 @@ var projectBaselines = sync.OnceValue(func() (entries []entry) {
 func (b *board) standings(views map[string]env.View) standings {
 	entries := slices.SortedFunc(slices.Values(b.entries), func(a, b entry) int { return cmp.Compare(a.Agent, b.Agent) })
 	s := standings{Noted: slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return e.Notes == "" }), Shown: map[string]bool{}}
-	table := func(rowsOf func(*entry) []row) []class {
+	table := func(rowsOf func(*entry) []row) []field {
 		rows := withBaselines(entries, rowsOf)
 		for _, r := range rows {
 			s.Shown[r.Status.String()] = true
@@ -81,11 +65,11 @@ func (b *board) standings(views map[string]env.View) standings {
 			marks := landmarksOf(task.ID)
 			upper := scoreOf(marks, marks.Bound(false))
 			t := taskStandings{task, marks, interval{upper, scoreOf(marks, marks.Lower), upper}, table(func(e *entry) []row { return e.on(task.ID, views) })}
-			if suite.Tasks = append(suite.Tasks, t); t.Classes != nil {
+			if suite.Tasks = append(suite.Tasks, t); t.Fields != nil {
 				s.Tasks = append(s.Tasks, t)
 			}
 		}
-		if suite.Classes = table(func(e *entry) []row { return e.over(tasks, views) }); suite.Classes != nil {
+		if suite.Fields = table(func(e *entry) []row { return e.over(tasks, views) }); suite.Fields != nil {
 			suite.Possible = possible(suite.Tasks)
 			s.Suites = append(s.Suites, suite)
 		}
@@ -132,35 +116,4 @@ func withBaselines(entries []entry, rowsOf func(*entry) []row) (rows []row) {
 		}
 	}
 	return rows
-}
-
-// rank orders each class. Only verified rows get a rank, and one is ahead of another only
-// if its whole interval is. Baselines stand among them, and all other rows below.
-func rank(rows []row) (ranked []class) {
-	const least = 1e-6 // of a difference in score that is more than rounding
-	slices.SortStableFunc(rows, func(a, b row) int {
-		return cmp.Or(cmp.Compare(max(a.Status, baseline), max(b.Status, baseline)), cmp.Compare(math.Round(b.Score.Mean/least), math.Round(a.Score.Mean/least)))
-	})
-	for _, c := range classes {
-		field := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.class != c.class })
-		for i := range field {
-			r := &field[i]
-			if r.Status != verified {
-				continue
-			}
-			r.Best = 1
-			for _, other := range field {
-				if other.Status == verified && other.Score.Low > r.Score.High+least {
-					r.Best++
-				}
-				if other.Status == verified && r.Score.Low <= other.Score.High+least {
-					r.Worst++
-				}
-			}
-		}
-		if len(field) > 0 {
-			ranked = append(ranked, class{c.title, field})
-		}
-	}
-	return ranked
 }

@@ -14,8 +14,9 @@ import (
 
 const (
 	confidence = 0.95
-	draws      = 4000 // behind an overall interval
-	trim       = 0.25 // of the weight, cut from each end
+	tail       = (1 + confidence) / 2 // the quantile at the top of an interval
+	draws      = 4000                 // behind an overall interval
+	trim       = 0.25                 // of the weight, cut from each end
 )
 
 // interval is an estimate with its 95% confidence interval.
@@ -37,12 +38,14 @@ func (s stratum) spread() (float64, distuv.StudentsT) {
 	return stat.StdErr(stat.StdDev(s.scores, nil), n), distuv.StudentsT{Sigma: 1, Nu: n - 1}
 }
 
+// samplingError is half the width of the interval that sampling the game leaves around these policies' mean.
+func (s stratum) samplingError() float64 { return distuv.UnitNormal.Quantile(tail) * s.stderr }
+
 // mean returns the mean score with Student's interval over the seeds. It is
 // never narrower than the sampling error, which is all that one seed can show.
 func (s stratum) mean() interval {
-	const tail = (1 + confidence) / 2
 	stderr, student := s.spread()
-	mean, half := stat.Mean(s.scores, nil), max(distuv.UnitNormal.Quantile(tail)*s.stderr, student.Quantile(tail)*stderr)
+	mean, half := stat.Mean(s.scores, nil), max(s.samplingError(), student.Quantile(tail)*stderr)
 	return interval{mean, mean - half, min(mean+half, s.bound)}
 }
 
@@ -68,7 +71,7 @@ func aggregate(strata []stratum, draws int) interval {
 	}
 	slices.Sort(means)
 	quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, means, nil) }
-	return interval{mean, min(quantile((1-confidence)/2), mean), max(quantile((1+confidence)/2), mean)}
+	return interval{mean, min(quantile(1-tail), mean), max(quantile(tail), mean)}
 }
 
 // interquartileMean shifts each task's scores, and averages the middle half. Each task

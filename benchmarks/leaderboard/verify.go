@@ -22,7 +22,10 @@ type VerifySettings struct {
 	// Limit, if above 0, is how many sampled runs of built-in agents to recompute,
 	// picked by the seed. They are the slow ones. All other runs always are.
 	Limit int
-	Seed  uint64
+
+	// Seed, with an attached file's SHA-256, also gives the sample that the file must do as
+	// well on. The board scored it on that of seed 0, so any other takes twice as long.
+	Seed uint64
 
 	Progress  func(done, total int) // may be nil
 	Unchecked func(error)           // if not nil, is told of each run that [Tally] counts as unchecked
@@ -52,7 +55,7 @@ func Verify(ctx context.Context, dir string, settings VerifySettings) (Tally, er
 	if _, err := b.checkAttachments(ctx); err != nil {
 		return tally, err
 	}
-	unchecked, err := recompute(ctx, runs, settings.Progress, b.replay)
+	unchecked, err := recompute(ctx, runs, settings.Progress, b.verifier(settings.Seed))
 	tally.Recomputed, tally.Unchecked = len(runs)-len(unchecked), len(unchecked)
 	if settings.Unchecked != nil {
 		for _, u := range unchecked {
@@ -98,6 +101,23 @@ func (b *board) pick(settings VerifySettings) (runs []run, tally Tally, _ error)
 		tally.Skipped, sampled = tally.Skipped+len(sampled)-settings.Limit, sampled[:settings.Limit]
 	}
 	return append(runs, sampled...), tally, nil
+}
+
+// verifier returns the check of one run. An entry names its own seed, so an attached file
+// might only replay the moves for it. Such a file must also earn its revenue on another.
+func (b *board) verifier(salt uint64) func(context.Context, run, *baselines.Problem) error {
+	return func(ctx context.Context, r run, problem *baselines.Problem) error {
+		err := b.replay(ctx, r, problem)
+		if err != nil || r.Exact || r.Attachment == "" || r.Sample.Seed == r.seedOfFile(salt) {
+			return err
+		}
+		got, err := b.play(ctx, r, problem, r.seedOfFile(salt))
+		// The entry's own standard error excuses nothing, since such moves could inflate it.
+		if err == nil && r.Revenue > got.Revenue+errorsApart*math.Sqrt2*got.Stderr+rounding {
+			return fmt.Errorf("its revenue is %v on the seed that it names, but %v on a seed that its author could not choose", r.Revenue, got.Revenue)
+		}
+		return err
+	}
 }
 
 // replay plays a run again on its own seed, and compares every figure.

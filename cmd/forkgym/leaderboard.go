@@ -66,6 +66,8 @@ and in half the time. A file plays its own task, and a built-in agent a suite.`,
 	cmd.Flags().String("suite", "paper", "the tasks for built-in agents: paper, frontier or all")
 	var tasks []string
 	listFlag(cmd.Flags(), &tasks, "task", "a task's `name`, in place of a suite")
+	var steps count
+	cmd.Flags().Var(&steps, "training-steps", "steps that each file was trained for, such as 1e6; a checkpoint knows its own")
 	label, change := addLabelFlags(cmd), addChangeFlags(cmd, dir)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		var builtIn, paths []string
@@ -88,6 +90,9 @@ and in half the time. A file plays its own task, and a built-in agent a suite.`,
 		for i, job := range own {
 			if problems != nil && !slices.ContainsFunc(problems, func(p *baselines.Problem) bool { return p.Task == job.Problem.Task }) {
 				return usage(fmt.Errorf("a file plays its own task, and that of %s is %s: leave out --task", paths[i], job.Problem.Name()))
+			}
+			if training := cmp.Or(job.Training, new(baselines.Training)); steps != 0 && training.Steps == 0 {
+				training.Steps, own[i].Training = int64(steps), training
 			}
 		}
 		return change(paths, func(settings leaderboard.AddSettings) ([]leaderboard.Added, error) {
@@ -118,9 +123,9 @@ func addChangeFlags(cmd *cobra.Command, dir *string) func(attach []string, add a
 			fmt.Fprintf(cmd.ErrOrStderr(), "%v. It counts as reported until you add it again, with --replace\n", err)
 		}
 		return out.print(added, func(w io.Writer) {
-			fmt.Fprintln(w, "agent\truns\tverified\tfile")
+			fmt.Fprintln(w, "agent\tclass\truns\tverified\tfile")
 			for _, a := range added {
-				fmt.Fprintf(w, "%s\t%d\t%d\t%s\n", a.Agent, a.Runs, a.Verified, filepath.Join(*dir, a.File))
+				fmt.Fprintf(w, "%s\t%s\t%d\t%d\t%s\n", a.Agent, a.Class, a.Runs, a.Verified, filepath.Join(*dir, a.File))
 			}
 			fmt.Fprintf(w, "The ranking is in %s.\n", filepath.Join(*dir, leaderboard.PageFile))
 		})
@@ -129,8 +134,11 @@ func addChangeFlags(cmd *cobra.Command, dir *string) func(attach []string, add a
 
 func newVerify(dir *string) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "verify [AGENT...]",
-		Short:   "Check every entry, and recompute the runs that can be",
+		Use:   "verify [AGENT...]",
+		Short: "Check every entry, and recompute the runs that can be",
+		Long: `Check every entry, and recompute the runs that can be. An attached file that is
+sampled must also do as well on a seed that follows from its SHA-256 and --seed,
+so give a --seed of your own to try it on games that its author never saw.`,
 		Example: "  forkgym leaderboard verify\n  forkgym leaderboard verify my-dqn\n  forkgym leaderboard verify --limit 5 --seed 1",
 	}
 	limit := cmd.Flags().Uint16("limit", 0, "recompute only this many sampled runs of built-in agents, which are slow (default all)")

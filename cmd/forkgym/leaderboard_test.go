@@ -1,7 +1,9 @@
 package main
 
 import (
+	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -28,4 +30,25 @@ func TestTwoCommandsMakeAVerifiedEntry(t *testing.T) {
 	expectFailure(t, exitUsage, "name a result file", "leaderboard", "add", "--dir", dir)
 	expectFailure(t, exitUsage, "name a folder with --dir", "leaderboard", "build")
 	expectFailure(t, exitUsage, "--out needs --full", "bench", "--out", result)
+}
+
+func TestASolvedFileEntersAsAPlanner(t *testing.T) {
+	dir := t.TempDir()
+	policy, result := filepath.Join(dir, "solved.json"), filepath.Join(dir, "result.json")
+	executeJSON[printed](t, "solve", "--method", "pomdp", "--task", "Duel", "--beliefs", "100", "--out", policy)
+	executeJSON[[]printed](t, "bench", "--full", "--out", result, "--agent", policy, "--name", "added")
+	for _, command := range [][]string{{"enter", policy}, {"add", result, policy}} {
+		if added := executeJSON[[]printed](t, append([]string{"leaderboard", "--dir", dir}, command...)...); added[0]["class"] != "planner" {
+			t.Errorf("%s gives %v", command[0], added)
+		}
+	}
+}
+
+func TestAFileEntersOnTheBudget(t *testing.T) {
+	dir := t.TempDir()
+	executeJSON[[]printed](t, "leaderboard", "enter", "../../agents/testdata/table-v1.json", "--training-steps", "1e6", "--dir", dir)
+	table, err := os.ReadFile(filepath.Join(dir, "README.md"))
+	if want := "a million steps** |\n| 1 | table"; !strings.Contains(string(table), want) {
+		t.Errorf("%q is not in\n%s%v", want, table, err)
+	}
 }

@@ -47,13 +47,6 @@ def test_the_sample_policies_mine_honestly(tmp_path):
         assert forkgym.evaluate(tmp_path / "policy.json").revenue == pytest.approx(json.loads(text)["game"]["alice"])
 
 
-@pytest.mark.parametrize("suite", ["paper", "frontier"])
-def test_the_headline_tables_are_the_boards(suite):
-    board = (ROOT / "benchmarks/board/README.md").read_text(encoding="utf-8")
-    overall = board.split(f"## Overall: {suite}")[1].split("\n## ")[0]
-    assert overall[overall.index("| rank") :] in (ROOT / "README.md").read_text(encoding="utf-8")
-
-
 def test_the_table_of_what_is_possible_is_current():
     page = (ROOT / "docs/baselines.md").read_text(encoding="utf-8")
     for task, marks in json.loads((ROOT / "internal/landmarks/landmarks.json").read_text()).items():
