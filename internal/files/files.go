@@ -15,14 +15,16 @@ import (
 )
 
 // Read returns the bytes of a regular file, or an error if it is larger than limit.
-func Read(path string, limit int64) ([]byte, error) { return read(os.Stat, os.ReadFile, path, limit) }
+func Read(path string, limit int64) ([]byte, error) {
+	return read(os.Stat, os.Open, os.ReadFile, path, limit)
+}
 
 // ReadIn is [Read] for a path that may not lead out of a folder, not even by a link.
 func ReadIn(root *os.Root, path string, limit int64) ([]byte, error) {
-	return read(root.Stat, root.ReadFile, path, limit)
+	return read(root.Stat, root.Open, root.ReadFile, path, limit)
 }
 
-func read(stat func(string) (fs.FileInfo, error), readFile func(string) ([]byte, error), path string, limit int64) ([]byte, error) {
+func read(stat func(string) (fs.FileInfo, error), open func(string) (*os.File, error), readFile func(string) ([]byte, error), path string, limit int64) ([]byte, error) {
 	info, err := stat(path)
 	switch {
 	case err != nil:
@@ -30,7 +32,7 @@ func read(stat func(string) (fs.FileInfo, error), readFile func(string) ([]byte,
 	case !info.Mode().IsRegular():
 		return nil, fmt.Errorf("cannot read %s: it is not a regular file", path)
 	case info.Size() > limit:
-		return nil, fmt.Errorf("cannot read %s: it has %d bytes, and the limit is %d", path, info.Size(), limit)
+		return nil, fmt.Errorf("cannot read %s: it has %d bytes, and the limit is %d", path, info.Size(), limitFor(open, path, limit))
 	}
 	data, err := readFile(path)
 	return data, describe("read", path, err)

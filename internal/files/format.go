@@ -12,6 +12,9 @@ import (
 // ONNX is the format of a network in that standard's file.
 const ONNX = "forkgym-onnx"
 
+// MaxONNXSize is the size in bytes of the largest one.
+const MaxONNXSize = 16 << 20
+
 const (
 	headSize   = 256      // all that forkgym writes names its format within so many bytes
 	largestOwn = 64 << 20 // and is no larger than this
@@ -38,6 +41,19 @@ func FormatOf(data []byte) string {
 		return string(match[1])
 	}
 	return ""
+}
+
+// limitFor returns a reader's limit, or the lower one of the format of the file that it opens.
+func limitFor(open func(string) (*os.File, error), path string, limit int64) int64 {
+	file, err := open(path)
+	if err != nil {
+		return limit
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	if head, _ := io.ReadAll(io.LimitReader(file, headSize)); FormatOf(head) == ONNX {
+		return min(limit, MaxONNXSize)
+	}
+	return limit
 }
 
 // formatAt returns the format of the file at path, or "". JSON that a user

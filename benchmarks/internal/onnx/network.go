@@ -13,9 +13,6 @@ import (
 	"github.com/forkgym/forkgym/internal/files"
 )
 
-// maxSize is the size in bytes of the largest model.
-const maxSize = 16 << 20
-
 var labelHeader = files.Header{Format: files.ONNX, Version: 1}
 
 // label is the metadata that says what a model plays, and what it sees.
@@ -41,17 +38,17 @@ type Network struct {
 
 // Decode reads the bytes of a model, without running it.
 func Decode(data []byte) (*Network, error) {
-	if len(data) > maxSize {
-		return nil, fmt.Errorf("it has %d bytes, and the limit is %d", len(data), maxSize)
+	if len(data) > files.MaxONNXSize {
+		return nil, fmt.Errorf("it has %d bytes, and the limit is %d", len(data), files.MaxONNXSize)
 	}
-	var found inspection
-	if err := found.walk(model, data, 0); err != nil {
+	text, err := inspect(data)
+	if err != nil {
 		return nil, err
 	}
-	if found.label == nil {
+	if text == nil {
 		return nil, errors.New("it does not say which task it plays: write it with forkgym.onnx.save, in Python")
 	}
-	n, err := decodeLabel(found.label)
+	n, err := decodeLabel(text)
 	if err != nil {
 		return nil, fmt.Errorf("its metadata %q: %w", labelKey, err)
 	}

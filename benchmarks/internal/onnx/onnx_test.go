@@ -11,6 +11,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/testkit"
 )
 
@@ -45,9 +46,10 @@ func TestWhatIsMoreThanDataIsRefused(t *testing.T) {
 		{`the domain "my.ops"`, nest("my.ops", 7, 1, 5, 11, 1, 7)},
 		{"operators of its own", nest("f", 25, 1)},
 		{"random numbers", nest("Multinomial", 7, 1, 4)},
+		{"not in the standard", nest("SimplifiedLayerNormalization", 7, 1, 5, 6, 1, 4)},
 		{"nested too deeply", nest("", append([]protowire.Number{7}, slices.Repeat([]protowire.Number{1, 5, 6}, 20)...)...)},
 		{"cut off", nest("text", 6)[:3]},
-		{"the limit is", nest(string(make([]byte, maxSize)), 6)},
+		{"the limit is", nest(string(make([]byte, files.MaxONNXSize)), 6)},
 		{"upgrade forkgym", labelled(`{"format": "forkgym-onnx", "version": 2}`)},
 		{`either a "task" or a "game"`, labelled(header + `}`)},
 		{"did you mean Duel", labelled(header + `, "task": "Dual"}`)},

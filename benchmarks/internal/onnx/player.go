@@ -30,6 +30,9 @@ var slotLimit, sampleLimit = time.Minute, 20 * time.Minute
 //go:embed player.py
 var playerScript string
 
+// exitTooOld is the script's status if the model is newer than the runtime.
+const exitTooOld = 69
+
 // Player is the agent of a [Network]. It starts its process at the first slot.
 type Player struct {
 	ctx     context.Context
@@ -69,10 +72,12 @@ func (p *Player) Act(seen *env.Steps, actions []int32) (err error) {
 	if _, err = p.process.in.Write(frame); err == nil {
 		err = binary.Read(p.process.out, binary.LittleEndian, actions)
 	}
-	if p.left -= time.Since(began); !timer.Stop() {
+	p.left -= time.Since(began)
+	if !timer.Stop() {
 		return fmt.Errorf("the network is too slow: it has %v for a slot, and %v for a sample", slotLimit, sampleLimit)
-	} else if err != nil {
-		return cmp.Or(p.ctx.Err(), fmt.Errorf("the network failed: %s", p.process.lastWords()))
+	}
+	if err != nil {
+		return cmp.Or(p.ctx.Err(), p.process.failure())
 	}
 	return nil
 }
@@ -105,6 +110,14 @@ type process struct {
 func (p *process) stop() {
 	p.cancel()
 	_ = p.wait()
+}
+
+// failure returns why the process ended in play, and who is to blame.
+func (p *process) failure() error {
+	if exit, ok := errors.AsType[*exec.ExitError](p.wait()); ok && exit.ExitCode() == exitTooOld {
+		return fmt.Errorf("%w: %s", ErrNoRuntime, p.lastWords())
+	}
+	return fmt.Errorf("the network failed: %s", p.lastWords())
 }
 
 // lastWords returns why the process ended.

@@ -2,13 +2,18 @@
 
 import contextlib
 import json
+import os
+import re
 import sys
+import threading
+import time
 from typing import Any
 
 import numpy as np
 import onnxruntime
 from numpy.typing import NDArray
 
+EXIT_TOO_OLD = 69
 MAX_MEMORY = 4 << 30
 MAX_STATE = 16384  # numbers in a lane
 TYPES = {
@@ -43,7 +48,20 @@ def load(model: bytes) -> Any:
     options.intra_op_num_threads = 1  # so that sums do not depend on the number of cores
     options.log_severity_level = 4
     options.add_session_config_entry("session.load_model_format", "ONNX")  # which is what was inspected
-    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    try:
+        return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    except Exception as error:  # the runtime tells the versions that it knows in no other way
+        if known := re.search(r"max supported IR version: \d+|till opset \d+", str(error)):
+            print(f"the model is newer than {onnxruntime.__version__} ({known[0]}): upgrade that", file=sys.stderr)
+            sys.exit(EXIT_TOO_OLD)
+        raise
+
+
+def end_with(parent: int) -> None:
+    """A model that loops for ever would not notice that forkgym was killed."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
 
 
 def check_names(session: Any, shapes: dict[str, tuple[int, ...]]) -> None:
@@ -115,6 +133,7 @@ def play(lanes: int, high: list[int], actions: int, one_hot: bool, seed: int, si
 
 
 if __name__ == "__main__":
+    threading.Thread(target=end_with, args=[os.getppid()], daemon=True).start()
     send(b"ready\n")
     try:
         play(**json.loads(sys.stdin.buffer.readline()))

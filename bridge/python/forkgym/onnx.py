@@ -43,7 +43,8 @@ def save(model: onnx.ModelProto | File, task: str, path: File, **options: Any) -
         trial = Path(folder, Path(path).name)
         trial.write_bytes(data)
         try:
-            _networks.score(trial, {}, "--lanes=7", "--slots=512")
+            for lanes in 7, 12:  # a model may be fixed to either number, even deep inside
+                _networks.score(trial, {}, f"--lanes={lanes}", "--slots=512")
         except ValueError as error:
             raise ValueError(str(error).replace(str(trial), str(path))) from None
     _files.write(Path(path), data)

@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import numpy as np
 import onnx
@@ -77,7 +78,9 @@ def test_a_stored_model_plays_as_its_rule_does():
         ("observation", "obs", {}, "it has the input 'obs'"),
         ("next_state", "after", {}, "an output named next_state"),
         ("Add(hidden, one)", "Sub(one, longer)", {}, "use 0 to 3"),
-        ("Min(", "com.microsoft.Min(", {}, "com.microsoft"),
+        ("lanes", "7", {}, "leave the number of lanes open"),
+        ("Min(", "com.microsoft.Relu(", {}, "com.microsoft"),
+        ("Min(", "SimplifiedLayerNormalization(", {}, "not in the standard"),
         ("Add(state, one)", "RandomUniformLike(state)", {}, "random numbers"),
     ],
 )
@@ -85,6 +88,45 @@ def test_a_model_that_breaks_the_contract_is_not_saved(tmp_path, old, new, optio
     with pytest.raises(ValueError, match=cause):
         forkgym.onnx.save(model(old, new), "Duel", tmp_path / "model.onnx", **options)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("weight", "node", "off"),
+    [
+        (", bool mode = {0}", "", True),
+        ("", "mode = Constant <value = bool {0}> ()", True),
+        (", bool mode = {1}", "", False),
+        ("", "mode = Constant <value = bool {1}> ()", False),
+        (", bool calm = {0}", "mode = Not(calm)", False),
+    ],
+)
+def test_dropout_must_be_switched_off(tmp_path, weight, node, off):
+    dropping = model(">\n{", f", float half = {{0.5}}{weight}>\n{{ {node}\n kept = Dropout(state, half, mode)")
+    with nullcontext() if off else pytest.raises(ValueError, match="Dropout may be in training mode"):
+        forkgym.onnx.save(dropping, "Duel", tmp_path / "model.onnx")
+    assert (tmp_path / "model.onnx").exists() == off
+
+
+def test_the_list_of_operators_is_the_standards():
+    known = (ROOT / "benchmarks/internal/onnx/operators.txt").read_text().split()
+    schemas = [each for each in onnx.defs.get_all_schemas_with_history() if not each.domain]
+    standard = {each.name for each in schemas if each.since_version <= 29}
+    assert known == sorted(standard if onnx.defs.onnx_opset_version() >= 29 else standard.union(known))
+
+
+@pytest.mark.parametrize("newer", ["opset", "ir_version"])
+def test_a_runtime_that_is_too_old_takes_the_blame(tmp_path, newer):
+    future = onnx.load(SAMPLE)
+    setattr(*((future.opset_import[0], "version") if newer == "opset" else (future, newer)), 99)
+    onnx.save(future, tmp_path / "model.onnx")
+    with pytest.raises(ValueError, match=r"ONNX needs a Python.* the model is newer than"):
+        forkgym.evaluate(tmp_path / "model.onnx", quick=True)
+
+
+def test_a_model_of_any_size_is_told_the_limit_of_models(tmp_path):
+    (tmp_path / "large.onnx").write_bytes(SAMPLE.read_bytes())
+    os.truncate(tmp_path / "large.onnx", 160 << 20)
+    assert f"the limit is {16 << 20}" in command("eval", "--agent", tmp_path / "large.onnx").stderr
 
 
 def test_a_model_is_verified_until_it_is_spoiled(tmp_path):
