@@ -162,7 +162,7 @@ type renderReply struct {
 type trialRequest struct {
 	gameChoice
 	view
-	Quick bool `json:"quick"`
+	sampleChoice
 }
 
 type fileReply struct {

@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,14 +15,23 @@ import (
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// drawSampling returns the fixed protocol with a seed that the client cannot
-// foresee. The seed is below 2^53, so that every JSON reader keeps it.
-func drawSampling(quick bool) benchmarks.Sampling {
-	seed := rand.Uint64N(1 << 53)
-	if quick {
-		return benchmarks.Quick(seed)
+// sampleChoice asks for the full sample or the quick one.
+type sampleChoice struct {
+	Quick bool    `json:"quick"`
+	Seed  *uint64 `json:"seed"` // of a quick one, such as a point of a learning curve
+}
+
+// sampling returns the sample. That of the leaderboard has a seed that the client cannot
+// foresee. A drawn seed is below 2^53, so that every JSON reader keeps it.
+func (c sampleChoice) sampling() (benchmarks.Sampling, error) {
+	seed := cmp.Or(c.Seed, new(rand.Uint64N(1<<53)))
+	switch {
+	case c.Quick:
+		return benchmarks.Quick(*seed), nil
+	case c.Seed != nil:
+		return benchmarks.Sampling{}, errors.New("the seed of the full sample is drawn: leave out seed, or ask for the quick one")
 	}
-	return benchmarks.Full(seed)
+	return benchmarks.Full(*seed), nil
 }
 
 // queue waits for a turn at heavy work. Call done when it is over.
@@ -69,7 +79,11 @@ func (s *service) startTrial(ctx context.Context, request *trialRequest) (makeRe
 	if err != nil {
 		return makeReply{}, err
 	}
-	config, sampling := problem.Config, drawSampling(request.Quick).Fit(problem.Config.Whole())
+	sampling, err := request.sampling()
+	if err != nil {
+		return makeReply{}, err
+	}
+	config, sampling := problem.Config, sampling.Fit(problem.Config.Whole())
 	config.View, config.EpisodeLength = env.View(request.view), sampling.Slots
 	bytes, err := footprint(config, sampling.Lanes)
 	if err != nil {
@@ -110,7 +124,7 @@ type scoreRequest struct {
 	gameChoice        // may be left out for the file's own
 	File       []byte `json:"file"`
 	Name       string `json:"name"` // of the file, for errors
-	Quick      bool   `json:"quick"`
+	sampleChoice
 }
 
 type scoreReply struct {
@@ -123,6 +137,10 @@ type scoreReply struct {
 func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none scoreReply, _ error) {
 	if files.FormatOf(request.File) == files.ONNX {
 		return none, errors.New("a server runs no ONNX model: score it with forkgym.evaluate or forkgym eval, which run it on your machine")
+	}
+	sampling, err := request.sampling()
+	if err != nil {
+		return none, err
 	}
 	job, err := benchmarks.DecodeJob(request.Name, request.File)
 	if err != nil {
@@ -146,7 +164,7 @@ func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none sc
 		return none, err
 	}
 	defer done()
-	result, err := benchmarks.Evaluate(ctx, problem, policy, benchmarks.Settings{Sampling: drawSampling(request.Quick)})
+	result, err := benchmarks.Evaluate(ctx, problem, policy, benchmarks.Settings{Sampling: sampling})
 	reply := scoreReply{Result: result, Digest: job.Digest, Training: job.Training}
 	if problem.Task == "" {
 		reply.Game = new(problem.Config.Whole())

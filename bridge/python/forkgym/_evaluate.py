@@ -78,8 +78,8 @@ def evaluate(
     """
     if callable(task):
         raise TypeError("the policy comes first: evaluate(policy, task)")
-    one = task is None or isinstance(task, str)
-    tasks = [task] if task is None or isinstance(task, str) else list(task)
+    one = task is None or isinstance(task, str | dict)
+    tasks = [task] if task is None or isinstance(task, str | dict) else list(task)
     known = _OWN + GAME + SERVER + (VIEW + ENCODING if callable(policy) else ())
     games = [Options.parse(each, options, known) for each in tasks]
     training = _training(training_seed, training_steps, training_seconds)
@@ -98,7 +98,7 @@ def evaluate(
     results = []
     for game, run in zip(games, held, strict=True):
         if run is None or not resume or not callable(policy):
-            run = _play(policy, game, quick) if callable(policy) else _score_file(Path(policy), game, quick)
+            run = measure(policy, game, quick)
             if file:
                 file.add(game, run)
         results.append(Result._read(run))
@@ -118,8 +118,14 @@ def _training(seed: int | None, steps: int | None, seconds: float | None) -> dic
     return training
 
 
-def _play(policy: Policy, options: Options, quick: bool) -> dict[str, Any]:
-    with closing(Batch(options, "Trial", quick=quick)) as trial:
+def measure(policy: Policy | File, options: Options, quick: bool, seed: int | None = None) -> dict[str, Any]:
+    """Return a policy's run, as a result file holds it. Only a quick sample takes a seed."""
+    sample = {"quick": quick} if seed is None else {"quick": quick, "seed": seed}
+    return _play(policy, options, sample) if callable(policy) else _score_file(Path(policy), options, sample)
+
+
+def _play(policy: Policy, options: Options, sample: dict[str, Any]) -> dict[str, Any]:
+    with closing(Batch(options, "Trial", **sample)) as trial:
         steps, task = trial.steps, trial.description["task"]
         for _ in range(trial.description["episode_length"]):
             info = {**steps.info(), "reward": steps.rewards(), "first": steps.flags("first"), "task": task}
@@ -127,10 +133,11 @@ def _play(policy: Policy, options: Options, quick: bool) -> dict[str, Any]:
         return trial.call("Result") | ({"game": trial.description["game"]} if task == "custom" else {})
 
 
-def _score_file(path: Path, options: Options, quick: bool) -> dict[str, Any]:
+def _score_file(path: Path, options: Options, sample: dict[str, Any]) -> dict[str, Any]:
     if _files.format_at(path) == _files.ONNX:
-        return _networks.score(path, options.request, *([] if quick else ["--full"]))
-    request = {**options.request, "file": _files.read(path), "name": str(path), "quick": quick}
+        flags = [f"--seed={sample['seed']}"] if "seed" in sample else [] if sample["quick"] else ["--full"]
+        return _networks.score(path, options.request, *flags)
+    request = {**options.request, "file": _files.read(path), "name": str(path), **sample}
     with closing(Connection(options)) as connection:
         return connection.call("Score", request)
 

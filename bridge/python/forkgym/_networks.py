@@ -15,8 +15,10 @@ from forkgym._results import Result
 
 
 def score(path: Path, request: dict[str, Any], *flags: str) -> dict[str, Any]:
-    """Return the model's run on a seed that is drawn here. The request may name a task or a game."""
-    arguments = ["eval", f"--agent={path.absolute()}", f"--seed={secrets.randbits(53)}", *flags]
+    """Return the model's run on a seed that is drawn here, unless a flag gives one. The request may name a game."""
+    arguments = ["eval", f"--agent={path.absolute()}", *flags]
+    if not any(flag.startswith("--seed=") for flag in flags):
+        arguments.append(f"--seed={secrets.randbits(53)}")
     with tempfile.TemporaryDirectory() as folder, path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
         if "task" in request:

@@ -51,6 +51,8 @@ class Options:
 
     @classmethod
     def parse(cls, task: str | None, given: Mapping[str, Any], known: Collection[str] = ALL) -> Options:
+        if isinstance(task, dict):  # a game's keys
+            task, given = CUSTOM, {**task, **given}
         for name in given:
             if name not in known:
                 near = difflib.get_close_matches(name, known, n=1)
