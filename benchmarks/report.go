@@ -43,12 +43,16 @@ type Entry struct {
 	Records []Record        `json:"runs"`
 }
 
-// Record is the result of one trained or solved policy on one task.
+// Record is the result of one trained or solved policy on one task or custom game.
 type Record struct {
 	Result
 	Forkgym  string              `json:"forkgym"` // the version that scored it
 	Training *baselines.Training `json:"training,omitempty"`
 	Curve    *Curve              `json:"curve,omitempty"`
+	Budget   int64               `json:"budget,omitempty"` // the most steps that a study allowed it
+
+	Game   *env.Game `json:"game,omitempty"`
+	Bounds *Bounds   `json:"bounds,omitempty"` // of a custom game
 
 	// Digest is the SHA-256 of the policy file, checkpoint or model that was scored, if
 	// any. Attachment is that file's name in a leaderboard's folder.
@@ -60,7 +64,7 @@ type Record struct {
 func (r *Record) version() int {
 	inPaper := slices.ContainsFunc(env.Tasks(), func(task env.Task) bool { return task.ID == r.Task })
 	switch {
-	case r.Curve != nil:
+	case r.Curve != nil || r.Budget != 0 || r.Game != nil || r.Revenue < 0 || r.Revenue > 1:
 		return 3
 	case !inPaper || r.Silence || r.History > 0 || strings.HasSuffix(r.Attachment, ".onnx"):
 		return 2
@@ -84,9 +88,14 @@ type reportJSON struct {
 
 // Find returns an agent's record for a task and a training seed, or nil.
 func (r *Report) Find(agent, task string, training *baselines.Training) *Record {
+	return r.FindLike(agent, Record{Result: Result{Task: task}, Training: training})
+}
+
+// FindLike returns the agent's record that a run would replace, or nil. It also finds those on custom games.
+func (r *Report) FindLike(agent string, run Record) *Record {
 	for _, entry := range r.Entries {
 		for i, record := range entry.Records {
-			if entry.Agent == agent && record.Task == task && seedOf(record.Training) == seedOf(training) {
+			if entry.Agent == agent && compareRuns(record, run) == 0 {
 				return &entry.Records[i]
 			}
 		}
@@ -95,7 +104,7 @@ func (r *Report) Find(agent, task string, training *baselines.Training) *Record 
 }
 
 // Add merges an entry into the report. Its records replace those with the same
-// task and training seed, and its notes, if it has any, replace the old ones.
+// game and training seed, and its notes, if it has any, replace the old ones.
 // After an error the report is unchanged.
 func (r *Report) Add(entry Entry) error {
 	merged := Entry{Agent: entry.Agent, Class: entry.Class}
@@ -125,7 +134,23 @@ func (r *Report) Add(entry Entry) error {
 }
 
 func compareRuns(a, b Record) int {
-	return cmp.Or(cmp.Compare(a.Task, b.Task), cmp.Compare(seedOf(a.Training), seedOf(b.Training)))
+	return cmp.Or(compareGames(a, b), cmp.Compare(seedOf(a.Training), seedOf(b.Training)))
+}
+
+func compareGames(a, b Record) int {
+	if a.Task != b.Task || a.Game == b.Game {
+		return cmp.Compare(a.Task, b.Task)
+	}
+	return cmp.Compare(a.gameKey(), b.gameKey())
+}
+
+// gameKey tells games apart: by a task's ID, or by all keys of a custom game.
+func (r *Record) gameKey() string {
+	if r.Game == nil {
+		return r.Task
+	}
+	keys, _ := json.Marshal(r.Game) // one that is not valid is refused with its cause later
+	return string(keys)
 }
 
 // LoadReport reads a result file.

@@ -65,11 +65,11 @@ func TestAnInterruptedRunKeepsItsResultsAndGoesOn(t *testing.T) {
 func TestRunToFileRefusesBeforeItWorks(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "notes.txt")
 	job := benchmarks.Job{Problem: problemOf("Duel"), Agent: baselines.Baseline{Name: "mine", Class: baselines.Learner}}
-	custom, nameless := job, job
-	custom.Problem, nameless.Agent.Name = baselines.CustomProblem(mining.Default()), ""
+	nameless := job
+	nameless.Agent.Name = ""
 	testkit.Do(os.WriteFile(path, []byte("my notes"), 0o600))
 	for phrase, jobs := range map[string][]benchmarks.Job{
-		"not a custom game": {custom}, "1 to 64": {nameless}, "two runs on Duel-v0": {job, job}, "not valid JSON": {job},
+		"1 to 64": {nameless}, "two runs on Duel-v0": {job, job}, "not valid JSON": {job},
 	} {
 		_, err := benchmarks.RunToFile(t.Context(), path, jobs, 0, nil)
 		testkit.Fails(t, err, phrase)

@@ -21,7 +21,13 @@ const (
 
 	// maxStderr is above what any agent can have in the full sample. A larger one would excuse any claim.
 	maxStderr = 0.01
+
+	// luck is by how many standard errors a sampled revenue may pass 0 or 1, as that of an agent that never wins does.
+	luck = 6
 )
+
+// custom is the Task of a run on a custom game.
+const custom = "custom"
 
 func (r *Report) validate() error {
 	if len(r.Entries) == 0 {
@@ -63,32 +69,32 @@ func (e *Entry) validate() error {
 	}
 	seeds := map[string][]uint64{}
 	for _, record := range e.Records {
-		err, seed := record.validate(e.Class), seedOf(record.Training)
-		if slices.Contains(seeds[record.Task], seed) {
+		err, game, seed := record.validate(e.Class), record.gameKey(), seedOf(record.Training)
+		if slices.Contains(seeds[game], seed) {
 			err = fmt.Errorf("two runs have the training seed %d: keep one", seed)
-		} else if len(seeds[record.Task]) == maxSeeds {
+		} else if len(seeds[game]) == maxSeeds {
 			err = fmt.Errorf("it has more than %d runs", maxSeeds)
 		}
 		if err != nil {
 			return fmt.Errorf("%q on %.64q: %w", e.Agent, record.Task, err)
 		}
-		seeds[record.Task] = append(seeds[record.Task], seed)
+		seeds[game] = append(seeds[game], seed)
 	}
 	return nil
 }
 
 func (r *Record) validate(class baselines.Class) error {
-	task, err := env.Lookup(r.Task)
+	game, err := r.checkGame()
 	if err != nil {
 		return err
 	}
 	within := func(x, high float64) bool { return x >= 0 && x <= high }
 	switch {
-	case task.ID != r.Task:
-		return fmt.Errorf("the task must be given by its exact ID, such as %s", task.ID)
-	case !within(r.Revenue, 1) || !within(r.Coerced, 1+1e-9) || !within(r.Stderr, maxStderr):
-		return fmt.Errorf("revenue and coerced must be shares from 0 to 1, and stderr from 0 to %v", maxStderr)
-	case r.Score == nil || r.Ceiling == nil || r.Forkgym == "":
+	case !within(r.Revenue+luck*r.Stderr, 1+2*luck*r.Stderr) || !within(r.Coerced, 1+1e-9):
+		return errors.New("revenue and coerced must be shares from 0 to 1")
+	case r.Stderr < 0 || r.Game == nil && !(r.Stderr <= maxStderr):
+		return fmt.Errorf("its stderr is %v: on a task it must be from 0 to %v", r.Stderr, maxStderr)
+	case r.Game == nil && r.Score == nil || r.Ceiling == nil || r.Forkgym == "":
 		return errors.New(`it needs a "score", a "ceiling" and the "forkgym" version`)
 	case r.FullView && class != baselines.FullView:
 		return fmt.Errorf("it saw Bob's chain, so its class must be %s, not %s", baselines.FullView, class)
@@ -96,18 +102,39 @@ func (r *Record) validate(class baselines.Class) error {
 		return fmt.Errorf("its history is %d: it must be from 0 to %d", r.History, env.MaxHistory)
 	case r.Training != nil && (r.Training.Steps < 0 || r.Training.Seconds < 0):
 		return errors.New("its training steps and seconds cannot be negative")
+	case r.Budget != 0 && (r.Training == nil || r.Training.Steps > r.Budget):
+		return fmt.Errorf(`it has a budget of %d steps, so it needs its "training", with no more than those`, r.Budget)
 	}
-	return cmp.Or(r.checkCurve(), r.followsProtocol(task))
+	return cmp.Or(r.checkCurve(), r.followsProtocol(game))
 }
 
-func (r *Record) followsProtocol(task env.Task) error {
-	full := Full(0).Fit(task.Config.Whole())
+// checkGame returns the game that the run names.
+func (r *Record) checkGame() (env.Game, error) {
+	if r.Task == custom {
+		if r.Game == nil || r.Bounds == nil {
+			return env.Game{}, errors.New(`a run on a custom game needs its "game" and its "bounds"`)
+		}
+		return *r.Game, r.Game.Validate()
+	}
+	task, err := env.Lookup(r.Task)
+	switch {
+	case err != nil:
+	case task.ID != r.Task:
+		err = fmt.Errorf("the task must be given by its exact ID, such as %s", task.ID)
+	case r.Game != nil || r.Bounds != nil:
+		err = errors.New(`a task fixes its "game" and its "bounds": leave them out`)
+	}
+	return task.Config.Whole(), err
+}
+
+func (r *Record) followsProtocol(game env.Game) error {
+	full := Full(0).Fit(game)
 	switch {
 	case r.Method == Exact && r.Exact && r.Stderr == 0 && r.Sample == nil:
 		return nil
-	case r.Method != Regret || r.Exact || r.Sample == nil || r.Sample.TooShort:
+	case r.Method != Regret || r.Exact || r.Sample == nil || r.Sample.TooShort && r.Game == nil:
 		return errors.New(`it must be either exact, with stderr 0, or have the method "regret" and a "sample"`)
-	case r.Sample.Sampling != Full(r.Sample.Seed).Fit(task.Config.Whole()):
+	case r.Sample.Sampling != Full(r.Sample.Seed).Fit(game):
 		return fmt.Errorf("it was sampled in %d lanes of %d slots, and the protocol has %d of %d", r.Sample.Lanes, r.Sample.Slots, full.Lanes, full.Slots)
 	}
 	return nil

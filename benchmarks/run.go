@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/forkgym/forkgym/agents"
@@ -83,22 +84,44 @@ func RunToFile(ctx context.Context, path string, jobs []Job, seed uint64, progre
 	if err != nil {
 		return nil, err
 	}
+	bounds := map[string]func() (*Bounds, error){} // of each game, once
+	for _, job := range jobs {
+		run := job.record()
+		bounds[run.gameKey()] = sync.OnceValues(func() (*Bounds, error) {
+			if known := report.BoundsOf(run); known != nil || run.Game == nil {
+				return known, nil
+			}
+			return FindBounds(ctx, job.Problem)
+		})
+	}
 	return runEach(ctx, jobs, Settings{Sampling: Full(seed), Progress: progress}, func(ctx context.Context, job Job, settings Settings) (Result, error) {
-		old := report.Find(job.Agent.Name, job.Problem.Task, job.Training)
-		record := Record{Training: job.Training, Digest: job.Digest}
+		record := job.record()
+		old := report.FindLike(job.Agent.Name, record)
 		if old != nil && old.Digest == job.Digest && old.Forkgym == version.Number && (old.Exact || old.Sample.Seed == seed) {
 			record = *old
 			record.Agent = job.Agent.Name
 		} else {
-			result, err := EvaluateBaseline(ctx, job.Problem, job.Agent, settings)
-			if err != nil {
+			var err error
+			if record.Bounds, err = bounds[record.gameKey()](); err != nil {
 				return Result{}, err
 			}
-			record.Result = result
+			if record.Result, err = EvaluateBaseline(ctx, job.Problem, job.Agent, settings); err != nil {
+				return Result{}, err
+			}
+			record.findGap()
 		}
 		record.Curve = cmp.Or(job.Curve, record.Curve)
 		return record.Result, addToFile(path, job.entry(record))
 	})
+}
+
+// record returns all of the job's record that is known before it is scored.
+func (job Job) record() Record {
+	record := Record{Result: Result{Task: job.Problem.Name()}, Training: job.Training, Digest: job.Digest}
+	if job.Problem.Task == "" {
+		record.Game = new(job.Problem.Config.Whole())
+	}
+	return record
 }
 
 func (job Job) entry(records ...Record) Entry {
@@ -112,13 +135,10 @@ func checkJobs(jobs []Job) error {
 		if err := entry.checkLabel(); err != nil {
 			return err
 		}
-		if job.Problem.Task == "" {
-			return errors.New("a result file holds the suite's tasks only, and not a custom game")
-		}
 		if slices.ContainsFunc(jobs[:i], func(other Job) bool {
-			return other.Agent.Name == job.Agent.Name && other.Problem.Task == job.Problem.Task && seedOf(other.Training) == seedOf(job.Training)
+			return other.Agent.Name == job.Agent.Name && compareRuns(other.record(), job.record()) == 0
 		}) {
-			return fmt.Errorf("%q has two runs on %s with the training seed %d: give each its own seed or name", job.Agent.Name, job.Problem.Task, seedOf(job.Training))
+			return fmt.Errorf("%q has two runs on %s with the training seed %d: give each its own seed or name", job.Agent.Name, job.Problem.Name(), seedOf(job.Training))
 		}
 	}
 	return nil

@@ -1,16 +1,17 @@
 package bridge
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
-	"github.com/forkgym/forkgym/env"
 )
 
 type recordRequest struct {
+	gameChoice // may be left out for the run's own
+
 	File []byte `json:"file"` // a result file, or nil to start one
 	Name string `json:"name"` // of the file, for errors
 
@@ -25,11 +26,15 @@ type recordRequest struct {
 
 type recordReply struct {
 	File []byte             `json:"file,omitempty"`
-	Held *benchmarks.Record `json:"held,omitempty"` // what the file had for this agent, task and training seed
+	Held *benchmarks.Record `json:"held,omitempty"` // what the file had for this agent, game and training seed
+
+	// Bounds are those of a custom game. They are slow to work out, so a client puts them into its later runs on it.
+	Bounds *benchmarks.Bounds `json:"bounds,omitempty"`
+	Gap    *float64           `json:"gap,omitempty"` // of the run that was added
 }
 
 // record merges a run into a result file, so that no client has to know the format.
-func record(_ context.Context, request *recordRequest) (reply recordReply, err error) {
+func (s *service) record(ctx context.Context, request *recordRequest) (reply recordReply, err error) {
 	report := new(benchmarks.Report)
 	if len(request.File) > benchmarks.MaxReportSize {
 		return reply, exhausted("the result file %.200s has %d bytes: the limit is %d", request.Name, len(request.File), benchmarks.MaxReportSize)
@@ -38,24 +43,66 @@ func record(_ context.Context, request *recordRequest) (reply recordReply, err e
 			return reply, fmt.Errorf("result file %s: %w", request.Name, err)
 		}
 	}
-	run := request.Run
-	if run.Task == "" {
-		return reply, errors.New("a result file holds the suite's tasks only: name one, and not a custom game")
-	}
-	task, err := env.Lookup(run.Task)
+	problem, err := request.problem()
 	if err != nil {
 		return reply, err
 	}
-	run.Task, run.Forkgym = task.ID, ""
-	reply.Held = report.Find(request.Agent, run.Task, run.Training)
+	run := request.Run
+	run.Task, run.Game, run.Forkgym = problem.Name(), nil, ""
+	if problem.Task == "" {
+		run.Game = new(problem.Config.Whole())
+		if run.Bounds = cmp.Or(report.BoundsOf(run), run.Bounds); run.Bounds == nil {
+			if run.Bounds, err = s.bound(ctx, problem); err != nil {
+				return reply, err
+			}
+		}
+	}
+	reply.Held, reply.Bounds = report.FindLike(request.Agent, run), run.Bounds
 
-	trying := run.Method == ""
+	entry, trying := benchmarks.Entry{Agent: request.Agent, Class: request.Class, Notes: request.Notes}, run.Method == ""
 	if trying { // a stand-in meets every check that the real result will
 		run.Method, run.Exact, run.Score, run.Ceiling = benchmarks.Exact, true, new(0.0), new(0.0)
+		entry.Class = cmp.Or(entry.Class, classOf(report, entry.Agent))
 	}
-	err = report.Add(benchmarks.Entry{Agent: request.Agent, Class: request.Class, Notes: request.Notes, Records: []benchmarks.Record{run}})
-	if err == nil && !trying {
-		reply.File, err = report.Encode()
+	entry.Records = []benchmarks.Record{run}
+	if err := report.Add(entry); err != nil || trying {
+		return reply, err
 	}
+	reply.Gap = report.FindLike(request.Agent, run).Gap
+	reply.File, err = report.Encode()
 	return reply, err
+}
+
+// problem returns the one that the request names, or else its run.
+func (r *recordRequest) problem() (*baselines.Problem, error) {
+	switch {
+	case r.gameChoice != gameChoice{}:
+		return r.gameChoice.problem()
+	case r.Run.Game != nil:
+		return &baselines.Problem{Config: r.Run.Game.Config()}, nil
+	}
+	return gameChoice{Task: r.Run.Task}.problem()
+}
+
+// classOf is for a client that cannot yet know whether its agent will take the full view.
+func classOf(report *benchmarks.Report, agent string) baselines.Class {
+	for _, entry := range report.Entries {
+		if entry.Agent == agent && entry.Class == baselines.FullView {
+			return entry.Class
+		}
+	}
+	return baselines.Learner
+}
+
+func (s *service) bound(ctx context.Context, problem *baselines.Problem) (*benchmarks.Bounds, error) {
+	problem, _, err := s.solve(ctx, problem)
+	if err != nil {
+		return nil, fmt.Errorf("a result file needs the game's bounds: %w", err)
+	}
+	done, err := s.queue(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer done()
+	return benchmarks.FindBounds(ctx, problem)
 }

@@ -50,7 +50,7 @@ func (s *service) describe() *grpc.ServiceDesc {
 			method("Trial", s.startTrial),
 			method("Result", trialResult),
 			method("Score", s.scoreFile),
-			method("Record", record),
+			method("Record", s.record),
 			method("Model", s.model),
 			method("Table", s.writeTable),
 		},

@@ -58,9 +58,6 @@ soon as it is known. The same command goes on after an interruption.`,
 		if err != nil {
 			return err
 		}
-		if *path != "" && slices.ContainsFunc(jobs, func(job benchmarks.Job) bool { return job.Problem.Task == "" }) {
-			return usage(errors.New("a result file holds the suite's tasks, and not a custom game: leave out --out"))
-		}
 		if !slices.ContainsFunc(jobs, func(job benchmarks.Job) bool { return job.Digest == "" }) {
 			warnUnused(cmd, "a file plays its own game", "suite")
 		}

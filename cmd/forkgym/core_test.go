@@ -122,7 +122,6 @@ func TestBadUsage(t *testing.T) {
 		"bench --task Fog --cap 2":            "does not go with --cap",
 		"bench --agent bsm --name x":          "bsm is built in",
 		"bench --agent x.json --class planer": "did you mean planner?",
-		"bench --full --cap 2 --out x.json":   "not a custom game",
 		"bench --lanes 1":                     "lanes is 1",
 		"bench --full --slots 9":              "--full fixes the sample",
 		"solve --task Fog,Duel":               "takes one task",

@@ -16,21 +16,26 @@ from forkgym._evaluate import Policy, evaluate, save_policy
 from forkgym._model import Model, model
 from forkgym._options import CUSTOM, SUITES, TASKS
 from forkgym._results import Result
+from forkgym._run import BudgetError, Run
+from forkgym._study import study
 from forkgym._vector import MiningVectorEnv
 
 __all__ = [
     "SUITES",
     "TASKS",
+    "BudgetError",
     "MiningEnv",
     "MiningVectorEnv",
     "Model",
     "Policy",
     "Result",
+    "Run",
     "ServerError",
     "arena",
     "evaluate",
     "model",
     "save_policy",
+    "study",
 ]
 
 __version__ = version("forkgym")

@@ -88,19 +88,23 @@ def evaluate(
     if out is not None:
         if quick:
             raise ValueError("a result file holds the full protocol only: leave out quick or out")
-        label = {"agent": Path(out).stem if name is None else name, "notes": notes}
-        file = ResultFile(Path(out), {**label, "class": agent_class} if agent_class else label, training)
+        file = ResultFile(out, name, notes, agent_class)
     elif resume:
         raise ValueError("resume needs the result file of the interrupted run: give out too")
 
     # Trouble with the file or a task's name shows now, and not after the work.
-    held = [file.look_up(game) if file and (game.request or callable(policy)) else None for game in games]
+    held = [
+        file.look_up(game, {"full_view": game.request.get("full_view", False), "training": training})
+        if file and (game.request or callable(policy))
+        else None
+        for game in games
+    ]
     results = []
     for game, run in zip(games, held, strict=True):
         if run is None or not resume or not callable(policy):
             run = measure(policy, game, quick)
             if file:
-                file.add(game, run)
+                run = file.add(game, run | {"training": run.get("training", {}) | training or None})
         results.append(Result._read(run))
     return results[0] if one else results
 

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import hashlib
+import os
 from contextlib import closing
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+import msgpack
+
 from forkgym import _files
 from forkgym._connection import Connection
-from forkgym._options import Options
+from forkgym._options import VIEW, Options
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Result:
     rivals: dict[str, float] | None = None
     """For an exact result: the shares of bob and henry."""
     gap: float | None = None
-    """The task's proven upper bound less the revenue; None in a custom game."""
+    """The proven upper bound less the revenue. A custom game is bounded only for a result file."""
     silence: bool = False
     """Whether the policy was handed the silence count."""
     history: int = 0
@@ -63,32 +67,38 @@ def _describe(part: Any) -> str:
     return f"{part:.6g}" if isinstance(part, float) else str(part)
 
 
-@dataclass(frozen=True)
 class ResultFile:
     """One agent's entry in a result file. The server alone knows the format."""
 
-    path: Path
-    label: dict[str, str]  # agent and notes, and the class if one was given
-    training: dict[str, Any]
-
-    def __post_init__(self) -> None:
+    def __init__(self, path: str | os.PathLike[str], name: str | None, notes: str, agent_class: str | None) -> None:
+        self.path = Path(path)
+        self.agent = self.path.stem if name is None else name
+        self._notes, self._class = notes, agent_class
+        self._bounds: dict[bytes, Any] = {}  # of custom games, which are slow to work out
         _files.check_writable(self.path)
         with _files.locked(self.path):  # a file system without locks shows now, and not after the work
             pass
 
-    def look_up(self, options: Options) -> dict[str, Any] | None:
-        """Return the run that the file holds for a task. Raise now if a new one could not be saved."""
-        run = {"task": options.request.get("task", ""), "full_view": options.request.get("full_view", False)}
+    def look_up(self, options: Options, run: dict[str, Any]) -> dict[str, Any] | None:
+        """Return what the file holds in the place of a coming run. Raise now if that could not be saved."""
         return self._record(options, run).get("held")
 
-    def add(self, options: Options, run: dict[str, Any]) -> None:
+    def add(self, options: Options, run: dict[str, Any]) -> dict[str, Any]:
+        """Save a run, and return it with its gap."""
+        if "game" in run:  # others should not wait for the lock while it is bounded
+            self.look_up(options, {key: run[key] for key in ("game", "full_view", "training") if key in run})
         with _files.locked(self.path):
-            _files.write(self.path, self._record(options, run)["file"])
+            reply = self._record(options, run)
+            _files.write(self.path, reply["file"])
+        return run | {"gap": reply.get("gap")}
 
     def _record(self, options: Options, run: dict[str, Any]) -> dict[str, Any]:
-        if training := {**run.get("training", {}), **self.training}:
-            run = {**run, "training": training}
-        label = {"class": "full-view" if run["full_view"] else "learner", **self.label}
+        by_view = {None: "", False: "learner", True: "full-view"}[run.get("full_view")]
+        label = {"agent": self.agent, "class": self._class or by_view, "notes": self._notes}
+        game = {key: value for key, value in options.request.items() if key not in VIEW}
+        key = hashlib.sha256(msgpack.packb(game or run.get("game"))).digest()
         with closing(Connection(options)) as connection:
-            file = _files.read(self.path) if self.path.exists() else None
-            return connection.call("Record", {"file": file, "name": str(self.path), **label, "run": run})
+            file = {"file": _files.read(self.path) if self.path.exists() else None, "name": str(self.path)}
+            reply = connection.call("Record", {**game, **file, **label, "run": run | {"bounds": self._bounds.get(key)}})
+        self._bounds[key] = reply.get("bounds")
+        return reply

@@ -71,7 +71,6 @@ def test_a_policy_file_is_recorded_with_its_digest(tmp_path):
         ("Duel", {"training_steps": -1}, "negative"),
         ("Duel", {"training_seconds": float("nan")}, "seconds"),
         ("Duel", {"quick": True}, "full protocol"),
-        ("Custom-v0", {"cap": 2}, "custom game"),
         (["Duel", "Fgo"], {}, "Fgo"),
     ],
 )
@@ -104,3 +103,8 @@ def test_a_policy_that_reads_the_silence_count_is_scored_exactly(tmp_path, task)
     assert sampled.silence
     assert exact.silence == (task == "Underdog")  # with p = 1 and no Bob, no slot is silent
     assert json.loads(out.read_text())["version"] == 2
+
+
+def test_a_game_that_cannot_be_bounded_is_refused_before_play(tmp_path):
+    with pytest.raises(forkgym.ServerError, match="needs the game's bounds"):
+        forkgym.evaluate(never, "Custom-v0", cap=40, out=tmp_path / "result.json")
