@@ -125,20 +125,22 @@ def scripts():
 SCRIPTS = dict(scripts())
 
 
-def digests(name, **options):
+def digest(script):
     """Plays a script, and returns a word for each of its parts."""
     return " ".join(
         f"{part.replace(' ', '_')}:{hashlib.sha256(json.dumps(spelled(shown)).encode()).hexdigest()[:8]}"
-        for part, shown in SCRIPTS[name](**options)
+        for part, shown in script
     )
 
 
-def check(name, **options):
-    expected = json.loads(Path(__file__).with_suffix(".json").read_text())[name]
-    got = digests(name, **options)
+def compare(name, got, expected):
     assert got == expected, f"{name} now differs in {set(got.split()) - set(expected.split())}"
+
+
+def check(name, **options):
+    compare(name, digest(SCRIPTS[name](**options)), json.loads(Path(__file__).with_suffix(".json").read_text())[name])
 
 
 if __name__ == "__main__":
     print("recording", forkgym.__file__, file=sys.stderr)
-    print(json.dumps({name: digests(name) for name in SCRIPTS}, indent=0))
+    print(json.dumps({name: digest(script()) for name, script in SCRIPTS.items()}, indent=0))
