@@ -10,7 +10,6 @@ import (
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/safepack"
-	"github.com/forkgym/forkgym/internal/unstable"
 )
 
 // arenaChoice is an arena with free seats.
@@ -111,20 +110,6 @@ func makeArena(ctx context.Context, request *makeRequest) (arenaReply, error) {
 		return &environment{batch: &arenaGames{ArenaBatch: batch, replies: make([]stepReply, seats)}, actions: make([]int32, seats*batch.Lanes())}, nil
 	})
 	return plan.reply, err
-}
-
-// answerArena answers a request with an arena.
-func answerArena(ctx context.Context, question string, request *makeRequest) ([]byte, error) {
-	plan, err := request.planArena()
-	if err != nil {
-		return nil, err
-	} else if question != "description" {
-		return unstable.SteppingTable(ctx, plan.config, question == "pictures")
-	}
-	if _, err := env.NewArenaBatch(plan.config, min(plan.reply.Lanes, 1), plan.mode); err != nil { // it refuses too few
-		return nil, err
-	}
-	return encode(plan.reply)
 }
 
 // arenaGames lets the calls for a batch play an arena. They are given the first seat's steps, and show has all.

@@ -1,12 +1,12 @@
 package bridge
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/internal/safepack"
 	"github.com/forkgym/forkgym/internal/strategy"
 )
 
@@ -24,31 +24,37 @@ type situationsReply struct {
 	Masks        []byte `json:"masks"`
 }
 
-// answerSeatPolicy lists the "situations", or writes the file of the "policy" that has an action for each.
-func answerSeatPolicy(question string, raw []byte) ([]byte, error) {
-	var request seatPolicyRequest
-	if err := safepack.Unmarshal(raw, &request, true); err != nil {
-		return nil, err
-	} else if request.Game == (env.Game{}) {
+func (r *seatPolicyRequest) situations() ([]strategy.Situation, error) {
+	if r.Game == (env.Game{}) {
 		return nil, errors.New(`give a "game", with the seat's cap and horizon`)
 	}
-	game := request.Game.Seat
-	situations, err := strategy.Situations(game, request.Silence)
-	if err != nil {
-		return nil, err
-	} else if question == "situations" {
-		return encode(request.show(situations))
-	}
+	return strategy.Situations(r.Game.Seat, r.Silence)
+}
 
+func listSituations(_ context.Context, request *seatPolicyRequest) (situationsReply, error) {
+	situations, err := request.situations()
+	if err != nil {
+		return situationsReply{}, err
+	}
+	return request.show(situations), nil
+}
+
+// writeSeatPolicy returns the file of the policy that has an action for each situation.
+func writeSeatPolicy(_ context.Context, request *seatPolicyRequest) (none fileReply, _ error) {
+	situations, err := request.situations()
+	if err != nil {
+		return none, err
+	}
+	game := request.Game.Seat
 	var u unpacker
 	actions := u.shorts(nil, "actions", request.Actions, len(situations))
 	if u.err != nil {
-		return nil, u.err
+		return none, u.err
 	}
 	table, controller := agents.Table{}, agents.Controller{}
 	for _, node := range strategy.Complete(game, situations, actions) {
 		if err := strategy.CheckAction(game, node.Action); err != nil {
-			return nil, fmt.Errorf("at the observation %v: %w", node.Observation.Vector(), err)
+			return none, fmt.Errorf("at the observation %v: %w", node.Observation.Vector(), err)
 		}
 		table[node.Observation], controller = node.Action, append(controller, agents.Node(node))
 	}
@@ -56,7 +62,8 @@ func answerSeatPolicy(question string, raw []byte) ([]byte, error) {
 	if request.Silence {
 		file.Policy = controller
 	}
-	return file.Encode()
+	data, err := file.Encode()
+	return fileReply{data}, err
 }
 
 func (r *seatPolicyRequest) show(situations []strategy.Situation) situationsReply {

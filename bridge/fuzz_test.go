@@ -1,9 +1,7 @@
 package bridge
 
 import (
-	"bytes"
 	"context"
-	"io"
 	"runtime"
 	"strings"
 	"testing"
@@ -13,7 +11,6 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/internal/safepack"
 	"github.com/forkgym/forkgym/internal/testkit"
 )
 
@@ -38,7 +35,7 @@ func briefly(t *testing.T) context.Context {
 
 // FuzzCalls sends any bytes to any method, on a connection whose batch "e" and arena "a" have begun.
 func FuzzCalls(f *testing.F) {
-	methods := newService().describe().Methods
+	methods := NewSession().methods
 	seeds := map[string][]message{
 		"Hello":  {{"protocol": 1}},
 		"Tasks":  {{"suite": "frontier"}},
@@ -58,6 +55,12 @@ func FuzzCalls(f *testing.F) {
 			{"task": "Duel", "observations": make([]byte, 10), "actions": []byte{1, 0}, "notes": "x"},
 			{"task": "Duel", "silence": true, "observations": make([]byte, 12), "actions": []byte{0, 0}},
 		},
+	}
+	for _, name := range []string{"Describe", "SteppingTable", "Pictures"} {
+		seeds[name] = fuzzMakes
+	}
+	for _, name := range []string{"Situations", "SeatPolicy"} {
+		seeds[name] = []message{{}, {"game": message{"cap": 1, "opponents": fuzzOpponents}, "silence": true, "actions": []byte{1, 0}}}
 	}
 	for i, m := range methods {
 		if seeds[m.MethodName] == nil {
@@ -92,41 +95,9 @@ func FuzzCalls(f *testing.F) {
 	})
 }
 
-// FuzzAnswer asks any question with any bytes. The reply is an error's text, or msgpack.
-func FuzzAnswer(f *testing.F) {
-	for _, question := range []string{"description", "table", "pictures"} {
-		for _, seed := range fuzzMakes {
-			f.Add(question, []byte(testkit.Must(encode(seed))))
-		}
-	}
-	for _, question := range []string{"situations", "policy"} {
-		f.Add(question, []byte(testkit.Must(encode(message{"game": message{"cap": 1, "opponents": fuzzOpponents}, "silence": true, "actions": []byte{1, 0}}))))
-		f.Add(question, []byte("\x80"))
-	}
-	f.Fuzz(func(t *testing.T, question string, data []byte) {
-		var reply bytes.Buffer
-		testkit.Do(writeAnswer(briefly(t), question, bytes.NewReader(data), &reply))
-		code, rest := codes.Code(testkit.Must(reply.ReadByte())), testkit.Must(io.ReadAll(&reply))
-		if len(rest) == 0 || code == codes.Internal || code == codes.Unknown {
-			t.Errorf("the reply is %v: %q", code, rest)
-		}
-		if code == codes.OK && question != "policy" { // which is a policy file
-			testkit.Do(safepack.Unmarshal(rest, new(any), false))
-		}
-	})
-}
-
-func TestQuestionsAreChecked(t *testing.T) {
-	for _, c := range []struct {
-		question string
-		request  message
-		cause    string
-	}{
-		{"tables", fuzzMakes[0], "there is no question"},
-		{"tables", fuzzMakes[3], "there is no question"},
-		{"situations", message{}, `give a "game"`},
-	} {
-		_, err := answer(t.Context(), c.question, bytes.NewReader(testkit.Must(encode(c.request))))
-		testkit.Fails(t, err, c.cause)
-	}
+func TestASessionChecksItsCalls(t *testing.T) {
+	_, err := NewSession().Call(t.Context(), "Tables", nil)
+	expectCode(t, err, codes.Unimplemented, "there is no call")
+	_, err = NewSession().Call(t.Context(), "Situations", testkit.Must(encode(message{})))
+	expectCode(t, err, codes.InvalidArgument, `give a "game"`)
 }

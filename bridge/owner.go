@@ -20,6 +20,8 @@ type owner struct {
 	environments map[string]*environment // nil once the connection has ended
 }
 
+func newOwner(b *budget) *owner { return &owner{budget: b, environments: map[string]*environment{}} }
+
 // add builds an environment, if there is room for one of that size, and returns its ID.
 func (o *owner) add(bytes int64, build func() (*environment, error)) (id string, err error) {
 	if err := o.budget.take(bytes); err != nil {
@@ -84,7 +86,7 @@ func ownerOf(ctx context.Context) *owner { return ctx.Value(ownerKey{}).(*owner)
 type owners struct{ budget *budget }
 
 func (h owners) TagConn(ctx context.Context, _ *stats.ConnTagInfo) context.Context {
-	return context.WithValue(ctx, ownerKey{}, &owner{budget: h.budget, environments: map[string]*environment{}})
+	return context.WithValue(ctx, ownerKey{}, newOwner(h.budget))
 }
 
 func (owners) HandleConn(ctx context.Context, event stats.ConnStats) {

@@ -89,8 +89,8 @@ func (t *table) seenFrom(seat int) *table {
 	return &own
 }
 
-// steppingTable is that of a [Config], with joint actions, and with pictures that show all.
-func (c ArenaConfig) steppingTable(ctx context.Context, pictures bool) ([]byte, error) {
+// SteppingTable is that of a [Config], with joint actions, and with pictures that show all.
+func (c ArenaConfig) SteppingTable(ctx context.Context, pictures bool) ([]byte, error) {
 	e, err := c.engine()
 	if err != nil {
 		return nil, err

@@ -6,7 +6,6 @@ import (
 
 	"github.com/forkgym/forkgym/internal/safepack"
 	"github.com/forkgym/forkgym/internal/silence"
-	"github.com/forkgym/forkgym/internal/unstable"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -36,17 +35,10 @@ type tableFile struct {
 // yield is what a landing brings: own, others, the action played, and the next silence count after each count.
 type yield [3 + silence.Max + 1]int16
 
-func init() {
-	unstable.SteppingTable = func(ctx context.Context, config any, pictures bool) ([]byte, error) {
-		if arena, ok := config.(ArenaConfig); ok {
-			return arena.steppingTable(ctx, pictures)
-		}
-		return config.(Config).steppingTable(ctx, pictures)
-	}
-}
-
-// steppingTable returns the game's table as a file, or else each state's picture in this view.
-func (c Config) steppingTable(ctx context.Context, pictures bool) ([]byte, error) {
+// SteppingTable returns as msgpack all that the Python package needs to play the game by looking it up, or else
+// each state's picture in this view. The layout may change with any release. For a game too large, the
+// error wraps pomdp.ErrTooLarge.
+func (c Config) SteppingTable(ctx context.Context, pictures bool) ([]byte, error) {
 	r, err := c.Whole().resolve()
 	if err != nil {
 		return nil, err

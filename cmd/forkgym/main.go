@@ -44,7 +44,8 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
-func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+// dispatch runs a command line, and returns the command that it named.
+func dispatch(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) (*cobra.Command, error) {
 	root := group("forkgym", "A reinforcement-learning benchmark for selfish mining", "  forkgym bench\n  forkgym play --task Duel")
 	root.AddCommand(commands()...)
 	setHelp(root)
@@ -68,10 +69,18 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
+	if !started {
+		err = usage(err)
+	}
+	return cmd, err
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	cmd, err := dispatch(ctx, args, stdin, stdout, stderr)
 	if err == nil {
 		return 0
 	}
-	if _, misused := errors.AsType[usageError](err); misused || !started {
+	if _, misused := errors.AsType[usageError](err); misused {
 		fmt.Fprintf(stderr, "forkgym: %v\nSee '%s --help'.\n", err, cmd.CommandPath())
 		return exitUsage
 	}

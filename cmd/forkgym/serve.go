@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forkgym/forkgym/bridge"
-	"github.com/forkgym/forkgym/internal/unstable"
 )
 
 func newServe() *cobra.Command {
@@ -68,22 +67,6 @@ than loopback needs both a token and TLS, or else --insecure.`,
 		}
 		return server.Serve(ctx)
 	}
-	return cmd
-}
-
-// newAsk is how the Python package gets a game's table. Like --ignore-signals, it is not for people.
-func newAsk() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     "ask QUESTION",
-		Short:   "Answer one question of the Python package",
-		Example: "  forkgym ask table <request >reply",
-		Hidden:  true,
-		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return unstable.Answer(cmd.Context(), args[0], cmd.InOrStdin(), cmd.OutOrStdout())
-		},
-	}
-	addIgnoreSignals(cmd)
 	return cmd
 }
 

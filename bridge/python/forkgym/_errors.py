@@ -12,7 +12,7 @@ class ServerError(RuntimeError):
     """
 
 
-class LimitError(ServerError):
+class LimitError(ServerError, ValueError):
     """The request is sound, but too large."""
 
 

@@ -1,15 +1,18 @@
-"""The Go program that the package carries: finding it, starting it, and running it for one answer."""
+"""The Go program that the package carries: finding it, starting it, and asking it."""
 
 from __future__ import annotations
 
 import errno
+import io
 import json
 import os
-import re
 import subprocess
 import sys
+from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
+
+import msgpack
 
 from forkgym._errors import OK, ServerError, check_descriptors, refusal
 
@@ -33,54 +36,78 @@ def cannot_start(path: str, error: OSError) -> ServerError:
     return ServerError(f"cannot run {path} ({error.strerror})" + (f": {mend.format(path=path)}" if mend else ""))
 
 
-def start(*arguments: str, **options: Any) -> subprocess.Popen[bytes]:
-    """Start the program with pipes. It outlasts Ctrl-C and SIGTERM, which a trainer may catch in order to save."""
-    group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
-    return _open(*arguments, "--ignore-signals", start_new_session=True, creationflags=group, **options)
+def start(*arguments: str, **settings: str) -> subprocess.Popen[bytes]:
+    """Start the program with pipes, and with settings added to its environment.
 
-
-def ask(question: str, request: bytes) -> memoryview:
-    """Return the answer of ``forkgym ask``, which has ended by then."""
-    process = start("ask", question, stderr=subprocess.PIPE)
-    answer, complaint = _finish(process, request)
-    if process.returncode != 0 or not answer:
-        raise _crashed(process, complaint)
-    if answer[0] != OK:
-        raise refusal(answer[0], answer[1:].decode(errors="replace"))
-    return memoryview(answer)[1:]
-
-
-def command(*arguments: str) -> Any:
-    """Return what a command prints with ``--json``. Its refusal raises ValueError."""
-    environment = {"FORKGYM_PYTHON": sys.executable, **os.environ}  # where it finds onnxruntime
-    process = _open(*arguments, "--json", stderr=subprocess.PIPE, env=environment)
-    printed, complaint = _finish(process, b"")
-    if process.returncode == 0:
-        return json.loads(printed)
-    if causes := re.findall(r"^forkgym: (.*)", complaint, re.MULTILINE):
-        raise ValueError(causes[-1])
-    raise _crashed(process, complaint)
-
-
-def _open(*arguments: str, **options: Any) -> subprocess.Popen[bytes]:
+    It outlasts Ctrl-C and SIGTERM, which a trainer may catch in order to save. It ends with its standard input
+    instead, a pipe that the system closes however this process dies.
+    """
     path = binary()
     check_descriptors()
     try:
-        return subprocess.Popen([path, *arguments], stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options)
+        return subprocess.Popen(
+            [path, *arguments, "--ignore-signals"],
+            bufsize=0,  # a buffer has a lock, which a fork may leave taken
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={"FORKGYM_PYTHON": sys.executable, **os.environ, **settings},  # where it finds onnxruntime
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
     except OSError as error:
         raise cannot_start(path, error) from None
 
 
-def _finish(process: subprocess.Popen[bytes], request: bytes) -> tuple[bytes, str]:
+def stop(process: subprocess.Popen[bytes]) -> None:
+    """End the program at once. It has nothing to save, since it writes files whole or not at all."""
     with process:
-        try:
-            printed, complaint = process.communicate(request)
-        except BaseException:
-            process.kill()
-            process.wait()
-            raise
-    return printed, complaint.decode(errors="replace")
+        process.kill()
 
 
-def _crashed(process: subprocess.Popen[bytes], complaint: str) -> ServerError:
-    return ServerError(f"{binary()} ended with status {process.returncode}: {complaint}")
+class Program:
+    """A run of ``forkgym ask``, which answers a server's calls and runs commands. cmd/forkgym/ask.go has the frames."""
+
+    def __init__(self) -> None:
+        self._process = start("ask")
+        self._replies = io.BufferedReader(cast(io.RawIOBase, self._process.stdout))
+
+    def call(self, method: str, request: dict[str, Any]) -> dict[str, Any]:
+        reply: dict[str, Any] = msgpack.unpackb(self.exchange(method, msgpack.packb(request)))
+        return reply
+
+    def exchange(self, method: str, request: bytes) -> bytes:
+        """Return the reply, or raise what its status code stands for. Notes go to standard error as they come."""
+        assert self._process.stdin is not None
+        with suppress(BrokenPipeError):  # which the missing reply explains
+            unsent = memoryview(f"{method} {len(request)}\n".encode() + request)
+            while unsent:
+                unsent = unsent[self._process.stdin.write(unsent) :]
+        while (frame := self._read())[0] == b"note":
+            print(frame[1].decode(errors="replace"), end="", file=sys.stderr, flush=True)
+        code, reply = int(frame[0]), frame[1]
+        if code != OK:
+            raise refusal(code, reply.decode(errors="replace"))
+        return reply
+
+    def _read(self) -> tuple[bytes, bytes]:
+        word, _, size = self._replies.readline().partition(b" ")
+        if size.endswith(b"\n") and len(content := self._replies.read(int(size))) == int(size):
+            return word, content
+        raise ServerError(f"{binary()} ended with status {self._process.wait()} before it answered")
+
+    def close(self) -> None:
+        stop(self._process)
+
+
+def ask(method: str, request: bytes) -> bytes:
+    """Return the reply to one call."""
+    with closing(Program()) as program:
+        return program.exchange(method, request)
+
+
+def command(*arguments: str | os.PathLike[str]) -> Any:
+    """Return what a command prints with ``--json``. Its refusal raises ValueError."""
+    words = [os.fsencode(word) for word in (*arguments, "--json")]
+    if any(b"\0" in word for word in words):
+        raise ValueError("an argument holds a zero byte: take it out")
+    return json.loads(ask("Run", b"\0".join(words)))

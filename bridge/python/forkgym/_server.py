@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import os
 import secrets
-import subprocess
 import sys
 import threading
 import weakref
 
 from forkgym._errors import ServerError
-from forkgym._program import binary, start
+from forkgym._program import binary, start, stop
 
 _START_SECONDS = 30
 
@@ -26,9 +25,9 @@ class PrivateServer:
         self.failed = False  # it once left a call unanswered, so new environments get another
         self.token = secrets.token_hex(16)
         # Calls come one at a time, and handing each between threads would slow it.
-        environment = {"GOMAXPROCS": "1", **os.environ, "FORKGYM_TOKEN": self.token}
-        self.process = start("serve", "--listen", "127.0.0.1:0", "--until-stdin-closes", env=environment, bufsize=0)
-        self._finalizer = weakref.finalize(self, _stop, self.process)
+        settings = {"GOMAXPROCS": os.environ.get("GOMAXPROCS", "1"), "FORKGYM_TOKEN": self.token}
+        self.process = start("serve", "--listen", "127.0.0.1:0", "--until-stdin-closes", **settings)
+        self._finalizer = weakref.finalize(self, stop, self.process)
         _running.add(self)
         self.address = self._read_address()
 
@@ -55,12 +54,6 @@ class PrivateServer:
         self._finalizer.detach()
         self.process.stdin.close()
         self.process.returncode = 0  # or Popen would warn of a child that is not ours
-
-
-def _stop(process: subprocess.Popen[bytes]) -> None:
-    """The server has nothing to save, and a graceful stop would wait for connections that are not yet collected."""
-    with process:
-        process.kill()
 
 
 _running: weakref.WeakSet[PrivateServer] = weakref.WeakSet()

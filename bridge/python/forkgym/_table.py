@@ -38,8 +38,8 @@ def describe(request: dict[str, Any]) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=64)
-def _description(request: bytes) -> memoryview:
-    return _program.ask("description", request)
+def _description(request: bytes) -> bytes:
+    return _program.ask("Describe", request)
 
 
 def table_of(game: dict[str, Any]) -> Table | None:
@@ -50,7 +50,7 @@ def table_of(game: dict[str, Any]) -> Table | None:
 @lru_cache(maxsize=16)
 def _load(request: bytes) -> Table | None:
     try:
-        answer = _program.ask("table", request)
+        answer = _program.ask("SteppingTable", request)
     except LimitError:
         return None
     file = msgpack.unpackb(answer)
@@ -134,7 +134,7 @@ class Table:
         """Return a state's picture. Few programs draw, so the pictures are fetched only now."""
         if full_view not in self._pictures:
             request = msgpack.packb({**msgpack.unpackb(self._request), "full_view": full_view})
-            self._pictures[full_view] = msgpack.unpackb(_program.ask("pictures", request))
+            self._pictures[full_view] = msgpack.unpackb(_program.ask("Pictures", request))
         drawn = self._pictures[full_view][state]
         return Picture.of(f"slot {slot}, {drawn['text']}", {**drawn["picture"], "slot": slot})
 

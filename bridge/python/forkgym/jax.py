@@ -36,9 +36,10 @@ class EnvState(environment.EnvState):
 
 @struct.dataclass
 class EnvParams(environment.EnvParams):
-    """What may change, or be mapped over, without a new table: ``max_steps_in_episode``, and the reward's ``rho``."""
+    """What may change, or be mapped over, without a new table. What is left out is the environment's own."""
 
-    rho: float = 0.0
+    max_steps_in_episode: int | None = None
+    rho: float | None = None
 
 
 def make(task: str = CUSTOM, **options: Any) -> tuple[MiningEnv, EnvParams]:
@@ -84,8 +85,14 @@ class MiningEnv(environment.Environment):
         length = min(self._description["episode_length"], _LONGEST)
         return EnvParams(max_steps_in_episode=length, rho=self._description["rho"])
 
+    def _filled(self, params: EnvParams | None) -> Any:
+        given = {name: getattr(params, name, None) for name in ("max_steps_in_episode", "rho")}
+        return self.default_params.replace(**{name: value for name, value in given.items() if value is not None})
+
     def action_mask(self, state: EnvState) -> Array:
-        """Return which actions are legal in a state, or in each of a batch of states."""
+        """Return which actions are legal in a state, or in each of a batch of states. It may be a wrapper's."""
+        while not isinstance(state, EnvState):
+            state = state.env_state
         return self._table.masks[state.number]
 
     @partial(jax.jit, static_argnames="self")
@@ -95,7 +102,6 @@ class MiningEnv(environment.Environment):
         But ``info["action_mask"]`` always goes with the observation. And the slot takes the key unsplit, so that a
         game with one start spends a single hash.
         """
-        params = self.default_params if params is None else params
         _, start = self.reset_env(jax.random.fold_in(key, 1), params)
         final, state, reward, terminated, info = self.step_env(key, state, action, params)
         truncated = self.is_truncated(state, params)
@@ -104,7 +110,7 @@ class MiningEnv(environment.Environment):
         info["action_mask"] = self.action_mask(state)
         return self.get_obs(state), state, reward, terminated, truncated, info
 
-    def step_env(self, key: Array, state: EnvState, action: Array, params: EnvParams) -> tuple[Any, ...]:
+    def step_env(self, key: Array, state: EnvState, action: Array, params: EnvParams | None) -> tuple[Any, ...]:
         table, action = self._table, jnp.asarray(action)
         if action.shape != () or not jnp.issubdtype(action.dtype, jnp.integer):
             raise ValueError(f"got an action of type {action.dtype} and shape {action.shape}: give one integer")
@@ -116,11 +122,12 @@ class MiningEnv(environment.Environment):
         past = jnp.concatenate([table.shown[state.number, :SEEN], played[None], state.past])[: len(state.past)]
         silence = table.silence[gain, state.silence] if self._silent else state.silence
         state = EnvState(state.time + 1, table.next[landing], silence, past)
-        reward = ((1 - params.rho) * own - params.rho * others).astype(jnp.float32)
+        rho = self._filled(params).rho
+        reward = ((1 - rho) * own - rho * others).astype(jnp.float32)
         info = {"own": own, "others": others, "played": played, "coerced": played != action}
         return self.get_obs(state), state, reward, jnp.bool_(False), info | {"action_mask": self.action_mask(state)}
 
-    def reset_env(self, key: Array, params: EnvParams) -> tuple[Any, EnvState]:
+    def reset_env(self, key: Array, params: EnvParams | None) -> tuple[Any, EnvState]:
         number, zero = self._table.next[self._table.land(key, self._table.start)], jnp.int32(0)
         state = EnvState(zero, number, zero, jnp.zeros(self._history * FRAME, jnp.int32))
         return self.get_obs(state), state
@@ -135,8 +142,23 @@ class MiningEnv(environment.Environment):
             return {"action_mask": self.action_mask(state).astype(jnp.float32), "observations": observation}
         return observation
 
-    def is_terminated(self, state: EnvState, params: EnvParams) -> Array:
+    def is_terminated(self, state: EnvState, params: EnvParams | None) -> Array:
         return jnp.bool_(False)
+
+    def is_truncated(self, state: EnvState, params: EnvParams | None) -> Array:
+        return state.time >= self._filled(params).max_steps_in_episode
+
+    def state_space(self, params: EnvParams | None = None) -> Any:
+        high = np.array(self._description["high"], dtype=np.int32)
+        past = high[len(high) - self._history * FRAME :]
+        return spaces.Dict(
+            {
+                "time": spaces.Box(0, self._filled(params).max_steps_in_episode, (), jnp.int32),
+                "number": spaces.Discrete(len(self._table.masks)),
+                "silence": spaces.Discrete(self._table.silence.shape[1]),
+                "past": spaces.Box(0, past, past.shape, jnp.int32),
+            }
+        )
 
     def action_space(self, params: EnvParams | None = None) -> Any:
         return spaces.Discrete(self.num_actions)

@@ -29,7 +29,7 @@ def arena(**options):
         observations, infos = games.reset(seed=5)
         yield observations, infos
         for _ in range(45):
-            step = games.step({seat: released.actions(games, info["action_mask"]) for seat, info in infos.items()})
+            step = games.step({seat: released.actions(games, info["action_mask"] == 1) for seat, info in infos.items()})
             infos = step[4]
             yield step, games.state()
 
@@ -54,6 +54,17 @@ def check(name, **options):
     released.compare(name, released.digest(SCRIPTS[name](**options)), recorded()["scripts"][name])
 
 
+def check_interface(*modules):
+    """Every call that fitted a name of these modules must still fit it."""
+    for name, old in recorded()["interface"].items():
+        if name.split(":")[0] in modules:
+            old, new = old.split(), parameters(find(name))
+            in_order = [each for each in old if each[0] != "*"]
+            assert new[: len(in_order)] == in_order, name
+            assert set(old) <= set(new), name
+            assert all(each.endswith("=") or each in ("**", "*") for each in set(new) - set(old)), name
+
+
 def recorded():
     return json.loads(Path(__file__).with_suffix(".json").read_text())
 
@@ -65,13 +76,16 @@ def find(name):
 
 
 def parameters(thing):
-    """Each parameter as a caller must know it: "name", "name=default", or with a "*" if it is given by name only."""
+    """Each parameter as a caller must know it: "=" follows one with a default, and "*" leads one given by name only."""
     try:
         found = inspect.signature(thing).parameters.values()
     except (TypeError, ValueError):
         return []
-    marks = {inspect.Parameter.KEYWORD_ONLY: "*", inspect.Parameter.VAR_POSITIONAL: "*...", inspect.Parameter.VAR_KEYWORD: "**"}
-    return [marks.get(p.kind, "") + p.name + ("" if p.default is p.empty else f"={p.default!r}") for p in found]
+    return [
+        {p.VAR_POSITIONAL: "*", p.VAR_KEYWORD: "**"}.get(p.kind)
+        or "*" * (p.kind is p.KEYWORD_ONLY) + p.name + "=" * (p.default is not p.empty)
+        for p in found
+    ]
 
 
 def names():

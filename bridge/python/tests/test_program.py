@@ -1,14 +1,19 @@
-"""When the system will not run the Go program, the error says why."""
+"""Running the Go program: its refusals, its end, and why the system will not start it."""
 
 import resource
+import signal
 import subprocess
 import sys
+from contextlib import closing
 
+import psutil
 import pytest
 from manual import ROOT
+from test_failures import ended, eventually
 
 import forkgym
 from forkgym import __main__, _program
+from forkgym._errors import LimitError
 
 USES = [
     lambda: forkgym.MiningEnv(alice=0.123),
@@ -57,3 +62,34 @@ for use in uses:
 assert 0 < len(held) < 55
 """
     subprocess.run([sys.executable, "-c", script], check=True, timeout=60)
+
+
+def test_a_refusal_has_its_kind_and_all_its_words(tmp_path):
+    with pytest.raises(ValueError, match=r"(?s)forkgym: b.*is 3") as refusal:
+        _program.command("solve", "--gap=3", "--method=pomdp", f"--game={tmp_path}/a\nforkgym: b")
+    assert not isinstance(refusal.value, LimitError)
+    with pytest.raises(LimitError):
+        _program.command("solve", "--cap=200")
+
+
+def test_what_a_command_tells_reaches_pythons_stderr(capsys):
+    _program.command("sweep", "--task=Duel", "--agent=honest,sm1", "--points=2")
+    assert "left out" in capsys.readouterr().err
+
+
+def test_a_program_that_dies_is_no_refusal():
+    with closing(_program.Program()) as program, pytest.raises(forkgym.ServerError, match="ended with status"):
+        program._process.kill()
+        program.call("Tasks", {})
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_busy_program_ends_with_its_python(start, ending):
+    script = "import forkgym; forkgym.arena.judge([(0.3, 'bsm')] * 2, sample=True, lanes=1024, slots=2**20)"
+    python = start(sys.executable, "-c", script, stderr=subprocess.DEVNULL)
+    eventually(lambda: any(child.cpu_times().user > 0.1 for child in psutil.Process(python.pid).children()))
+    [program] = psutil.Process(python.pid).children()
+    python.send_signal(ending)
+    assert python.wait(20) == -ending
+    eventually(lambda: ended(program))

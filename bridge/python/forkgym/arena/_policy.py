@@ -25,9 +25,9 @@ def save_policy(policy: Policy, path: File, *, notes: str = "", **options: Any) 
     parsed = Options.parse(None, options, ("cap", "horizon", "silence", *ENCODING))
     _files.check_replaceable(Path(path), "forkgym-policy")
     request = {**parsed.request, "game": {**parsed.request.get("game", {}), "opponents": []}}
-    reply = msgpack.unpackb(_program.ask("situations", msgpack.packb(request)))
+    reply = msgpack.unpackb(_program.ask("Situations", msgpack.packb(request)))
     observations = np.frombuffer(reply["observations"], SHORT).reshape(-1, len(reply["high"]))
     masks = np.frombuffer(reply["masks"], np.int8).reshape(len(observations), -1).copy()
     actions = policy(Encoding(reply, parsed).observe(observations, masks), {"action_mask": masks})
     request |= {"actions": pack_actions(actions, len(observations)), "notes": notes}
-    _files.write(Path(path), bytes(_program.ask("policy", msgpack.packb(request))))
+    _files.write(Path(path), msgpack.unpackb(_program.ask("SeatPolicy", msgpack.packb(request)))["file"])

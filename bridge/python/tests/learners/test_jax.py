@@ -3,6 +3,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+import released_0_2
 from gymnax.wrappers import FlattenObservationWrapper, LogWrapper
 
 import forkgym
@@ -73,6 +74,30 @@ def test_gymnaxs_wrappers_take_it_and_parameters_can_be_mapped_over():
     info = jax.jit(jax.vmap(episode))(jnp.array([0.0, 1.0]))
     assert info["returned_episode_lengths"][:, -1].tolist() == [20, 20]
     assert info["returned_episode_returns"][:, -1].tolist() == [info["own"][0].sum(), -info["others"][1].sum()]
+
+
+def test_parameters_that_are_left_out_are_the_environments():
+    env, params = forkgym.jax.make("Duel", episode_length=30, history=2, silence=True)
+    logged = LogWrapper(env)
+
+    def play(given):
+        def slot(state, key):
+            _, state, reward, _, truncated, info = logged.step(key, state, 2, given)
+            agree = (logged.action_mask(state) == info["action_mask"]).all()
+            return state, (reward, truncated, agree & env.state_space(given).contains(state.env_state))
+
+        keys = jax.random.split(jax.random.key(1), 40)
+        rewards, truncated, sound = jax.lax.scan(slot, logged.reset(keys[0], given)[1], keys)[1]
+        assert sound.all()
+        return rewards.tolist(), np.flatnonzero(truncated).tolist()
+
+    assert play(forkgym.jax.EnvParams(rho=0.35)) == play(params.replace(rho=0.35))
+    assert play(forkgym.jax.EnvParams(rho=0.35))[1] == [29]
+    assert play(forkgym.jax.EnvParams(max_steps_in_episode=9)) == play(params.replace(max_steps_in_episode=9))
+
+
+def test_the_interface_of_0_2_stands():
+    released_0_2.check_interface("forkgym.jax", "forkgym.sb3", "forkgym.tianshou")
 
 
 def test_bad_input():
