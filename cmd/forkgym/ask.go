@@ -9,19 +9,22 @@ import (
 	"io"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/spf13/cobra"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"github.com/forkgym/forkgym/bridge"
+	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp"
 )
 
 // newAsk is how the Python package runs this program. It is not for people.
 //
 // Both pipes carry frames: a line with a word and a length, and then so many bytes. A request's word is
-// the name of a call to a [bridge.Session], or Run for a command, whose arguments are joined by zero bytes.
+// the name of a call to a [bridge.Session]; Run for a command, whose arguments are joined by zero bytes;
+// or Lock, with a path, and then Unlock, to take a turn among that file's writers.
 // The reply's word is a gRPC status code. Before it may come notes: what a command tells on standard error.
 func newAsk() *cobra.Command {
 	cmd := &cobra.Command{
@@ -38,40 +41,75 @@ func newAsk() *cobra.Command {
 	return cmd
 }
 
+// dialogue is the Python package's requests, of which it sends one at a time.
+type dialogue struct {
+	session *bridge.Session
+	replies *frameWriter
+	unlock  chan struct{}
+}
+
 // answerAll ends with its input, and so with the process that holds that pipe, however busy it is.
 func answerAll(ctx context.Context, in io.Reader, out io.Writer) error {
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-	session, replies, requests := bridge.NewSession(), &frameWriter{out: out}, bufio.NewReader(in)
+	ctx, cancel := context.WithCancel(ctx)
+	var work sync.WaitGroup
+	defer func() {
+		cancel()
+		tidy, done := context.WithTimeout(context.Background(), time.Second) // to remove its drafts and locks
+		go func() {
+			work.Wait()
+			done()
+		}()
+		<-tidy.Done()
+	}()
+	d, requests := dialogue{bridge.NewSession(), &frameWriter{out: out}, make(chan struct{}, 1)}, bufio.NewReader(in)
 	for {
 		name, request, err := readFrame(requests)
-		if errors.Is(err, io.EOF) {
+		switch {
+		case errors.Is(err, io.EOF):
 			return nil
-		} else if err != nil {
+		case err != nil:
 			return err
+		case name == "Unlock":
+			d.unlock <- struct{}{}
+		default:
+			work.Go(func() { d.reply(d.answer(ctx, name, request)) })
 		}
-		go func() {
-			reply, err := answerOne(ctx, session, name, request, replies)
-			if err != nil {
-				reply = []byte(status.Convert(err).Message())
-			}
-			_ = replies.send(int(status.Code(err)), reply) // if nobody listens, the input ends too
-		}()
 	}
 }
 
-func answerOne(ctx context.Context, session *bridge.Session, name string, request []byte, notes io.Writer) ([]byte, error) {
-	if name != "Run" {
-		return session.Call(ctx, name, request)
+func (d dialogue) answer(ctx context.Context, name string, request []byte) ([]byte, error) {
+	switch name {
+	case "Run":
+		var printed bytes.Buffer
+		_, err := dispatch(ctx, strings.Split(string(request), "\x00"), strings.NewReader(""), &printed, d.replies)
+		return printed.Bytes(), err
+	case "Lock":
+		return nil, files.Locked(ctx, string(request), func() error {
+			d.reply(nil, nil) // so what Locked returns is the reply to Unlock
+			select {
+			case <-d.unlock:
+			case <-ctx.Done():
+			}
+			return nil
+		})
 	}
-	var printed bytes.Buffer
-	switch _, err := dispatch(ctx, strings.Split(string(request), "\x00"), strings.NewReader(""), &printed, notes); {
+	return d.session.Call(ctx, name, request)
+}
+
+func (d dialogue) reply(content []byte, err error) {
+	code := status.Code(err)
+	switch {
 	case errors.Is(err, pomdp.ErrTooLarge):
-		return nil, status.Error(codes.ResourceExhausted, err.Error())
-	case err != nil:
-		return nil, status.Error(codes.InvalidArgument, err.Error())
+		code = codes.ResourceExhausted
+	case errors.Is(err, files.ErrBusy):
+		code = codes.DeadlineExceeded
+	case code == codes.Unknown: // commands fail on bad input only
+		code = codes.InvalidArgument
 	}
-	return printed.Bytes(), nil
+	if err != nil {
+		content = []byte(status.Convert(err).Message())
+	}
+	_ = d.replies.send(int(code), content) // if nobody listens, the input ends too
 }
 
 func readFrame(in *bufio.Reader) (word string, content []byte, err error) {

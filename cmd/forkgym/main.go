@@ -34,7 +34,7 @@ func commands() []*cobra.Command {
 
 		listed("Solve games and assess protocols", newSolve(), newSweep(), newArena(), newAnalyze()),
 
-		listed("Work with other programs, and get help", newServe(), newExport(), newAsk(), newLock()),
+		listed("Work with other programs, and get help", newServe(), newExport(), newAsk()),
 	)
 }
 

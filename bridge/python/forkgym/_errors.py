@@ -32,7 +32,8 @@ class Status(Exception):
 
 def refusal(code: int, details: str) -> Exception:
     """Return what the user sees, if the program has answered and said no."""
-    return {INVALID_ARGUMENT: ValueError, RESOURCE_EXHAUSTED: LimitError}.get(code, ServerError)(details)
+    kinds = {INVALID_ARGUMENT: ValueError, RESOURCE_EXHAUSTED: LimitError, DEADLINE_EXCEEDED: TimeoutError}
+    return kinds.get(code, ServerError)(details)
 
 
 def check_descriptors() -> None:

@@ -7,9 +7,8 @@ import os
 import re
 import secrets
 import shutil
-import subprocess
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from forkgym import _program
@@ -72,20 +71,19 @@ def format_at(path: Path) -> str | None:
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Keep all other writers from reading and changing a file. The Go program holds the lock for this process."""
-    with _program.start("lock", os.path.realpath(path), stderr=subprocess.PIPE) as holder:
-        assert holder.stdout is not None
+    with closing(_program.Program()) as holder:
+
+        def send(word: str) -> None:
+            try:
+                holder.exchange(word, os.fsencode(os.path.realpath(path)))
+            except ValueError as error:  # the fault is the file system's
+                raise OSError(*error.args) from None
+
+        send("Lock")
         try:
-            answer = holder.stdout.readline()
-        except BaseException:
-            holder.kill()
-            raise
-        try:
-            if answer == b"held\n":
-                yield
-        finally:  # a line, since closing the pipe is not enough if a forked child has it too
-            complaint = holder.communicate(b"\n")[1].decode(errors="replace").removeprefix("forkgym: ").strip()
-    if holder.returncode != 0:
-        raise (TimeoutError if answer == b"busy\n" else OSError)(complaint or f"the lock on {path} was lost")
+            yield
+        finally:
+            send("Unlock")
 
 
 def _check_format(path: Path, kind: str | None) -> None:

@@ -73,7 +73,7 @@ def test_a_refusal_has_its_kind_and_all_its_words(tmp_path):
 
 
 def test_what_a_command_tells_reaches_pythons_stderr(capsys):
-    _program.command("sweep", "--task=Duel", "--agent=honest,sm1", "--points=2")
+    _program.command("sweep", "--bob=0", "--agent=sm1", "--to=0.6", "--points=2")
     assert "left out" in capsys.readouterr().err
 
 

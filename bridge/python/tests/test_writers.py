@@ -69,12 +69,13 @@ def test_eight_writers_lose_nothing(tmp_path, start, errors):
 def test_a_killed_writer_blocks_nobody(tmp_path, start, language, error):
     out = tmp_path / "result.json"
     system = failing_flock(error) if error else []
-    holder = start(*system, *([sys.executable, "-c", HOLDER] if language == "python" else [binary(), "lock"]), out)
+    holder = start(*system, sys.executable, "-c", HOLDER, out)
     holder.stdout.readline()
     waiting = start(*system, binary(), "bench", "--full", "--agent", POLICY, "--out", out)
     with pytest.raises(subprocess.TimeoutExpired):
         waiting.wait(0.3)
-    (psutil.Process(holder.pid).children()[0] if error else holder).kill()
+    *_, python, go = psutil.Process(holder.pid), *psutil.Process(holder.pid).children(recursive=True)
+    (python if language == "python" else go).kill()
     assert waiting.wait(30) == 0
     assert list(tmp_path.iterdir()) == [out]
 
