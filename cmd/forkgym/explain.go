@@ -30,7 +30,6 @@ type explainFlags struct {
 // explanation is all that explain finds out.
 type explanation struct {
 	job    explain.Job
-	result benchmarks.Result
 	report *explain.Report
 }
 
@@ -71,7 +70,7 @@ agent mdp.`,
 		}
 		about := f.game.subject(e.job.Problem)
 		table := func(w io.Writer) {
-			printResult(w, e.result)
+			printResult(w, e.job.Result)
 			fmt.Fprintf(w, "watched\t%s\n", e.report.Sample())
 		}
 		if f.path != "" {
@@ -79,7 +78,9 @@ agent mdp.`,
 				return err
 			}
 		}
-		return out.printAbout(about, joined{e.result, e.report}, func(w io.Writer) {
+		return out.print(joined{joined{e.job.Result, e.report}, about}, func(w io.Writer) {
+			fmt.Fprintf(w, "%s\n\n", strings.Join(e.report.Summary, "\n"))
+			printRows(w, about.rows())
 			table(w)
 			e.report.Print(w, f.rows)
 		})
@@ -126,13 +127,32 @@ func (f *explainFlags) run(ctx context.Context, bar *progress) (e explanation, e
 	}
 
 	bar.describe("scoring")
-	if e.result, err = benchmarks.Evaluate(ctx, problem, e.job.Policy, benchmarks.Settings{Sampling: e.job.Sampling, Progress: bar.update}); err != nil {
+	if e.job.Result, err = scoreExplained(ctx, e.job, e.job.Policy, job.Agent.Name); err != nil {
 		return e, err
 	}
-	e.result.Agent = plain.Line(job.Agent.Name)
+	for _, name := range []string{"honest", "bsm"} {
+		yardstick, _ := baselines.Lookup(name)
+		policy, err := yardstick.New(ctx, problem)
+		if errors.Is(err, baselines.ErrUnavailable) {
+			continue
+		} else if err != nil {
+			return e, err
+		}
+		result, err := scoreExplained(ctx, e.job, policy, name)
+		if err != nil {
+			return e, err
+		}
+		e.job.Beside = append(e.job.Beside, result)
+	}
 	bar.describe("watching")
 	e.report, err = e.job.Run(ctx)
 	return e, err
+}
+
+func scoreExplained(ctx context.Context, job explain.Job, policy agents.Policy, name string) (benchmarks.Result, error) {
+	result, err := benchmarks.Evaluate(ctx, job.Problem, policy, benchmarks.Settings{Sampling: job.Sampling, Progress: job.Progress})
+	result.Agent = plain.Line(name)
+	return result, err
 }
 
 func (f *explainFlags) save(ctx context.Context, e explanation, facts [][2]string) error {
@@ -140,7 +160,7 @@ func (f *explainFlags) save(ctx context.Context, e explanation, facts [][2]strin
 	if err != nil {
 		return err
 	}
-	title := fmt.Sprintf("How %s plays %s", e.result.Agent, cmp.Or(e.job.Problem.Task, "a custom game"))
+	title := fmt.Sprintf("How %s plays %s", e.job.Result.Agent, cmp.Or(e.job.Problem.Task, "a custom game"))
 	if ending(f.path) == ".svg" {
 		return files.Write(f.path, played.Storyboard(title))
 	}

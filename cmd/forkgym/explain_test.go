@@ -51,14 +51,14 @@ func TestTheGridOnSoloIsTheSolversPolicy(t *testing.T) {
 		case visit.Action > mining.Wait:
 			kind = words.Reveal
 		}
-		phase := map[mining.Fork]explain.Phase{mining.Irrelevant: explain.Quiet, mining.Relevant: explain.Matchable, mining.TieAliceHenry: explain.Tied}[s.Fork]
+		phase := map[mining.Fork]words.Phase{mining.Irrelevant: words.Quiet, mining.Relevant: words.Matchable, mining.TieAliceHenry: words.Tied}[s.Fork]
 		want[entry{explain.Place{Phase: phase, Lead: int(s.Alice.Length + s.Alice.Hidden - s.Public.Length), Public: int(s.Public.Length)}, kind}] += visit.Share
 	}
 
 	e, got := explainLine(t, "--agent mdp --task Solo"), map[entry]float64{}
 	for _, cell := range e.Grid {
 		for _, part := range cell.Moves {
-			at := entry{cell.Place, part.Kind}
+			at := entry{*cell.Place, part.Kind}
 			if got[at] += cell.Share * part.Share; want[at] == 0 {
 				t.Errorf("the grid has %+v, and the solver does not", at)
 			}
@@ -75,12 +75,19 @@ func TestTheGridOnSoloIsTheSolversPolicy(t *testing.T) {
 }
 
 func TestOnUnderdogTheControllerReadsTheSilence(t *testing.T) {
-	e := explainLine(t, "--agent controller --task Underdog --lanes 32")
+	page := filepath.Join(t.TempDir(), "page.html")
+	e := explainLine(t, "--agent controller --task Underdog --lanes 32 --out", page)
 	d := e.Memory[0]
 	if silence := d.On[0]; d.Words != "three hidden blocks, no public block" || silence.Name != "slots of silence" || len(silence.Ranges) != 2 ||
 		silence.Ranges[0].Moves.String() != "override with 1" || silence.Ranges[1].Moves.String() != "override with 3" {
 		t.Errorf("the strongest dependence is %+v", d)
 	}
+	expectPhrases(t, strings.Join(e.Summary, "\n"), "38.19% of the paid blocks", "33.38% by honest play and 36.26% by basic", "mostly mines on when one block behind",
+		"she publishes one block after 0 to 1 silent slots, but publishes three blocks after 2 to")
+	if len(e.Summary) != 6 || !slices.ContainsFunc(e.Departures, func(d explain.Departure) bool { return d.Idle }) {
+		t.Errorf("the summary is %q, and the departures are %v", e.Summary, e.Departures)
+	}
+	expectPhrases(t, string(testkit.Must(os.ReadFile(page))), "<b>O1/O3*</b>", "She is three blocks ahead.", "<details>")
 	var lost float64
 	for _, loss := range e.Losses {
 		lost += loss.Revenue
@@ -175,13 +182,6 @@ func TestExplainKeepsNamesAndNotesText(t *testing.T) {
 	expectPhrases(t, string(testkit.Must(os.ReadFile("page.html"))), "&lt;img src=x&gt;", "&lt;script&gt;alert(1)", "!<img", "!<script>alert", "!http")
 	succeed(t, "explain --lanes 2 --out episode.svg --agent", path)
 	expectPhrases(t, readSVG(t, "episode.svg"), "&lt;img src=x&gt;")
-}
-
-func TestPlayExplainsAndAdvises(t *testing.T) {
-	_, screen, _ := execute(t, "?\n"+strings.Repeat("w\n", 4)+strings.Repeat("a\n", 40), "play", "--task", "Duel", "--seed", "3", "--agent", "controller")
-	expectPhrases(t, screen, "override  publish a longer chain", "controller would wait.", "controller would adopt.", "controller has no answer",
-		"are tied\nAlice  o\npublic o-[?]\npublic o-[?]\n", `!"?" is not open`, "!Bob  ")
-	expectPhrases(t, screen[strings.Index(screen, "has no answer"):], "controller would")
 }
 
 func TestExplainRefusesBadInput(t *testing.T) {

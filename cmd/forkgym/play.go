@@ -37,8 +37,8 @@ func newPlay() *cobra.Command {
 		if !cmd.Flags().Changed("seed") {
 			*seed = rand.Uint64()
 		}
-		g := play.Game{Config: problem.Config, Seed: *seed, AdviserName: plain.Line(job.Agent.Name)}
-		if g.Config.View.Full = *fullView; job.Agent.New != nil {
+		g := play.Game{Problem: problem, FullView: *fullView, Seed: *seed, AdviserName: plain.Line(job.Agent.Name)}
+		if job.Agent.New != nil {
 			bar := startProgress(cmd, "preparing "+g.AdviserName)
 			g.Adviser, err = job.Agent.New(cmd.Context(), problem)
 			if bar.stop(); err != nil {

@@ -20,7 +20,7 @@ const (
 
 // Style is the style sheet of the drawings. The colours are those of the charts.
 const Style = `.tree { font: 12px system-ui, sans-serif; fill: #1a1a1a; }
-.tree .paid { fill: #efefef; }
+.tree .paid { fill: #dedede; }
 .tree .aside { fill: #555; font-size: 11px; }
 .tree g { color: #d55e00; } .tree .A { color: #0072b2; } .tree .H { color: #00795a; }
 .tree g rect { fill: currentColor; stroke: currentColor; stroke-width: 2; }
@@ -65,16 +65,21 @@ func (e *Episode) draw(f *Frame) string {
 		return labelWidth + cellWidth*(b.height-f.first) + cellWidth/2, headHeight + cellHeight*e.row(b.miner) + cellHeight/2
 	}
 	var back, front strings.Builder
-	rootX, _ := centre(t.root)
-	fmt.Fprintf(&back, `<rect class="paid" x="%d" width="%d" height="%d"/><text class="aside" x="%d" y="13" text-anchor="end">paid</text>`,
-		labelWidth, rootX+cellWidth/2-labelWidth, e.height(), rootX+side/2)
+	fmt.Fprintf(&back, `<rect class="paid" x="%d" y="1" width="12" height="12"/><text class="aside" x="%d" y="11">paid</text>`, labelWidth, labelWidth+16)
+	for i, sure := t.root, true; i != none && t.blocks[i].height >= f.first; i, sure = t.blocks[i].parent, t.blocks[i].orParent == none {
+		if x, y := centre(i); sure {
+			fmt.Fprintf(&back, `<rect class="paid" x="%d" y="%d" width="%d" height="%d"/>`, x-cellWidth/2, y-cellHeight/2, cellWidth, cellHeight)
+		}
+	}
 	for row, m := range e.miners {
 		fmt.Fprintf(&back, `<text y="%d">%s</text>`, headHeight+cellHeight*row+cellHeight/2+4, m.name)
 	}
 
 	for i, b := range t.blocks {
-		// A lost block gives way to a newer one in its place.
-		if b.height < f.first || t.lost(i) && slices.ContainsFunc(t.blocks[i+1:], func(n block) bool { return n.height == b.height && n.miner == b.miner }) {
+		// A lost block gives way to a newer one in its place, and to one that lives.
+		rival := func(n block) bool { return n.height == b.height && n.miner == b.miner }
+		living := func(n block) bool { return n.live && rival(n) }
+		if b.height < f.first || t.lost(i) && (slices.ContainsFunc(t.blocks[i+1:], rival) || slices.ContainsFunc(t.blocks, living)) {
 			continue
 		}
 		x, y := centre(i)
@@ -90,7 +95,8 @@ func (e *Episode) draw(f *Frame) string {
 			edge = "either"
 		}
 		if !b.published {
-			if class += " hidden"; b.miner != alice {
+			class += " hidden"
+			if b.miner != alice {
 				class, edge = class+" unseen", "unseen"
 			}
 		}
@@ -100,13 +106,18 @@ func (e *Episode) draw(f *Frame) string {
 				fmt.Fprintf(&back, `<path class="%s" d="M%d %dL%d %d"/>`, edge, fromX+side/2, fromY, x-side/2, y)
 			}
 		}
-		fmt.Fprintf(&front, `<g class="%s"><rect x="%d" y="%d" width="%d" height="%[4]d" rx="4"/><text x="%d" y="%d">%s</text>`, class, x-side/2, y-side/2, side, x, y+4, letter)
+		front.WriteString(square(class, letter, x, y))
 		if t.lost(i) {
 			fmt.Fprintf(&front, `<path d="M%d %dl%d -%[3]d"/>`, x-side/2, y+side/2, side)
 		}
 		front.WriteString("</g>")
 	}
 	return back.String() + front.String()
+}
+
+// square opens the group of a block.
+func square(class, letter string, x, y int) string {
+	return fmt.Sprintf(`<g class="%s"><rect x="%d" y="%d" width="%d" height="%[4]d" rx="4"/><text x="%d" y="%d">%s</text>`, class, x-side/2, y-side/2, side, x, y+4, letter)
 }
 
 // Storyboard draws all frames under each other, each with its story, as an SVG file.

@@ -61,8 +61,11 @@ func Play(ctx context.Context, config env.Config, policy agents.Policy, seed uin
 	if err != nil {
 		return nil, err
 	}
-	o, e := mining.ObservationOf(game.Reset(seed).Observation(0)), &Episode{}
-	glossary := words.For(config.Whole())
+	glossary, err := words.For(config.Whole())
+	if err != nil {
+		return nil, err
+	}
+	seen, e := slices.Clone(game.Reset(seed).Observation(0)), &Episode{}
 	picture, _ := game.Picture(0) // it has been reset
 	e.miners = minersOf(picture, setup.Lone(config.Whole()))
 	for f := (Frame{tree: newTree()}); len(e.Frames) < slots; e.Frames = append(e.Frames, f) {
@@ -75,13 +78,14 @@ func Play(ctx context.Context, config env.Config, policy agents.Policy, seed uin
 			return nil, err
 		}
 		step := steps.Lane(0)
-		move, before := glossary.Move(o, step.Info.Played), f.tree
+		o, move, before := mining.ObservationOf(seen), glossary.Move(seen, step.Info.Played), f.tree
 		tied := move.Kind == words.Match || move.Kind != words.Adopt && o.Fork.AliceTied()
-		o = mining.ObservationOf(step.Observation)
+		o, seen = mining.ObservationOf(step.Observation), slices.Clone(step.Observation)
 		picture, _ = game.Picture(0)
 		f.Own, f.Others = f.Own+step.Info.Own, f.Others+step.Info.Others
 
-		if f.tree.blocks = slices.Clone(before.blocks); move.Kind == words.Adopt {
+		f.tree.blocks = slices.Clone(before.blocks)
+		if move.Kind == words.Adopt {
 			f.tree.adopt()
 		}
 		if settled := f.Own + f.Others; !f.tree.grow(sight{picture.Chains, settled + o.Public, settled, f.Own}) {
@@ -92,7 +96,8 @@ func Play(ctx context.Context, config env.Config, policy agents.Policy, seed uin
 			f.tree.addOverridden(before.public, tied)
 		}
 		f.Secret = picture.Secret
-		f.Story, f.Situation, f.first = e.tell(move, &before, &f.tree), glossary.Situation(o), f.tree.scroll(f.first)
+		race, _ := glossary.Race(seen)
+		f.Story, f.Situation, f.first = e.tell(move, &before, &f.tree), "As she sees it, she is "+race.String()+".", f.tree.scroll(f.first)
 	}
 	return e, nil
 }

@@ -64,7 +64,8 @@ func (t *tree) grow(s sight) bool {
 			continue
 		}
 		// A block that ends a tie of others, and is paid at once, leaves no trace of the side that it took.
-		if *t = fits[0]; len(fits) > 1 && t.root == len(t.blocks)-1 {
+		*t = fits[0]
+		if len(fits) > 1 && t.root == len(t.blocks)-1 {
 			t.blocks[t.root].orParent = fits[1].blocks[t.root].parent
 		}
 		return true

@@ -5,15 +5,16 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/forkgym/forkgym/baselines/vi"
 	"github.com/forkgym/forkgym/benchmarks"
-	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/shadow"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/random"
+	"github.com/forkgym/forkgym/internal/vectors"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -22,54 +23,86 @@ import (
 type census struct {
 	sampling benchmarks.Sampling
 	glossary words.Glossary
+	defined  bool
 	game     *mining.Game // nil if it is too large to solve
 	ceiling  *vi.Solution
+	matters  map[[2]int]bool // by the model's observation and an action: it is not always as good as waiting
 
-	slots, blocks int
-	decisions     map[decision]count
-	cues          []cue
-	readings      map[reading]tally
-	ties          tieCount
+	observations vectors.Index
+	situations   []Situation // by their numbers there
+
+	slots, total float64 // the total is the goal's denominator
+	decisions    map[decision]count
+	cues         []cue
+	readings     map[reading]tally
+	ties         tieCount
 }
 
 // decision is a move, beside those of the other policy and of the ceiling. These are zero where there is none.
 type decision struct {
-	observation       mining.Observation
+	situation         int32
 	move, other, best words.Move
 }
 
 type count struct {
-	slots  int
+	slots  float64
 	regret float64 // in blocks, by the ceiling's values
 }
 
-// watch plays the sample on three batches in step: one for each policy, and one that shows all to the census.
-func (j Job) watch(ctx context.Context) (*census, error) {
+func (j Job) newCensus(ctx context.Context) (c *census, err error) {
 	whole := j.Problem.Config.Whole()
-	c := &census{sampling: j.Sampling.Fit(whole), glossary: words.For(whole), decisions: map[decision]count{}, readings: map[reading]tally{}}
+	c = &census{sampling: j.Sampling.Fit(whole), decisions: map[decision]count{}, readings: map[reading]tally{}}
 	c.sampling.WarmUp = cmp.Or(c.sampling.WarmUp, c.sampling.Slots/32)
-	var err error
-	if c.game, c.ceiling, err = j.Problem.Solve(ctx); err != nil && !errors.Is(err, pomdp.ErrTooLarge) {
+	c.glossary, err = words.For(whole)
+	if err != nil {
 		return nil, err
 	}
+	c.game, c.ceiling, err = j.Problem.Solve(ctx)
+	if errors.Is(err, pomdp.ErrTooLarge) {
+		return c, nil
+	} else if err != nil {
+		return nil, err
+	}
+	if !c.defined {
+		c.compareWithWaiting()
+	}
+	return c, nil
+}
 
+// compareWithWaiting finds the actions that are better or worse than waiting in some state with their observation.
+func (c *census) compareWithWaiting() {
+	const rounding = 1e-7 // well above the error of the ceiling's values
+	m := c.game.Model
+	c.matters = map[[2]int]bool{}
+	for state, choices := range m.Choices {
+		wait := m.Choice(int32(state), mining.Wait)
+		for k := range choices {
+			if wait < 0 || math.Abs(c.ceiling.Q(&choices[k])-c.ceiling.Q(&choices[wait])) > rounding {
+				c.matters[[2]int{int(m.Observation[state]), choices[k].Action}] = true
+			}
+		}
+	}
+}
+
+// watch plays the sample on batches in step: one for each policy, one that shows what Alice sees, and one that shows all.
+func (j Job) watch(ctx context.Context) (*census, error) {
+	c, err := j.newCensus(ctx)
+	if err != nil {
+		return nil, err
+	}
 	config, lanes, seed := j.Problem.Config, c.sampling.Lanes, random.Spread(c.sampling.Seed, "explain")
-	config.EpisodeLength, config.View = c.sampling.Slots, env.View{Full: true, Silence: true}
-	batch, err := env.NewBatch(config, lanes, env.Disabled)
-	if err != nil {
+	config.EpisodeLength, config.View = c.sampling.Slots, env.View{}
+	blind, blindErr := env.NewBatch(config, lanes, env.Disabled)
+	config.View = env.View{Full: true, Silence: !c.defined}
+	batch, batchErr := env.NewBatch(config, lanes, env.Disabled)
+	player, playerErr := shadow.Lead(config, j.Policy, lanes, seed)
+	other, otherErr := shadow.Follow(config, cmp.Or(j.Against, j.Policy), lanes, seed)
+	if err := cmp.Or(blindErr, batchErr, playerErr, otherErr); err != nil {
 		return nil, err
 	}
-	player, err := shadow.Lead(config, j.Policy, lanes, seed)
-	if err != nil {
-		return nil, err
-	}
-	other, err := shadow.Follow(config, j.Against, lanes, seed)
-	if err != nil {
-		return nil, err
-	}
-	seen := batch.Reset(seed)
-	k := newKnowledge(config, batch, c.game, j.Policy.View().Full, seen)
-	c.cues, c.ties = k.cues(), newTieCount(setup.Regimes(whole), lanes)
+	seen := blind.Reset(seed)
+	k := newKnowledge(config, batch, c.game, j.Policy.View().Full, batch.Reset(seed))
+	c.cues, c.ties = k.cues(), newTieCount(k.regimes, lanes)
 
 	for slot := range c.sampling.Slots {
 		actions, err := player.Choose()
@@ -79,43 +112,70 @@ func (j Job) watch(ctx context.Context) (*census, error) {
 		}
 		counted := slot >= c.sampling.WarmUp
 		for lane := 0; lane < lanes && counted; lane++ {
-			move := c.count(batch, seen, lane, int(actions[lane]), int(others[lane]))
+			move := c.count(c.meet(blind, seen, lane), batch, lane, int(actions[lane]), int(others[lane]))
 			c.ties.move(lane, k.regime(lane), move)
 		}
+		_, blindErr := blind.Step(actions)
 		_, err = batch.Step(actions)
-		if err := cmp.Or(err, player.Step(actions), other.Step(actions), k.update()); err != nil {
+		if err := cmp.Or(blindErr, err, player.Step(actions), other.Step(actions), k.update()); err != nil {
 			return nil, err
 		}
 		for lane := 0; lane < lanes && counted; lane++ {
-			c.blocks += int(seen.Own[lane] + seen.Others[lane])
+			c.total += float64(seen.Own[lane] + seen.Others[lane])
 			c.ties.settle(lane, seen.Own[lane], seen.Others[lane])
 		}
 		j.Progress(slot+1, c.sampling.Slots)
 	}
-	if c.blocks <= 0 {
+	if c.total <= 0 {
 		return nil, errors.New("no block was settled in the sample: play more slots")
 	}
 	return c, nil
 }
 
-// count notes a lane's decision, and returns its move.
-func (c *census) count(batch *env.Batch, seen *env.Steps, lane, action, other int) words.Move {
-	o := mining.ObservationOf(seen.Observation(lane))
-	d := decision{observation: o, move: c.glossary.Move(o, action)}
-	if other != shadow.Lost {
-		d.other = c.glossary.Move(o, other)
+// meet returns the number of a lane's situation.
+func (c *census) meet(blind *env.Batch, seen *env.Steps, lane int) int32 {
+	number, isNew := c.observations.Add(seen.Observation(lane))
+	if isNew {
+		s := Situation{Observation: c.observations.Value(number)}
+		s.Words = c.glossary.Situation(s.Observation)
+		s.picture, _ = blind.Picture(lane) // it has been reset
+		if race, ok := c.glossary.Race(s.Observation); ok {
+			s.race = &race
+		}
+		c.situations = append(c.situations, s)
 	}
-	var regret float64
+	return number
+}
+
+// count notes a lane's decision, and returns its move.
+func (c *census) count(situation int32, batch *env.Batch, lane, action, other int) words.Move {
+	var state int32
+	name := func(action int) words.Move {
+		move := c.glossary.Move(c.observations.Value(situation), action)
+		move.Idle = move.Kind == words.Reveal && c.matters != nil && !c.matters[[2]int{int(c.game.Model.Observation[state]), action}]
+		return move
+	}
+	d, regret := decision{situation: situation}, 0.0
 	if c.ceiling != nil {
-		m, state := c.game.Model, batch.Number(c.game, lane)
-		d.best = c.glossary.Move(o, int(c.ceiling.Policy[state]))
+		m := c.game.Model
+		state = batch.Number(c.game, lane)
+		d.best = name(int(c.ceiling.Policy[state]))
 		regret = c.ceiling.Values[state] - c.ceiling.Q(&m.Choices[state][m.Choice(state, action)])
+	}
+	d.move = name(action)
+	if other != shadow.Lost {
+		d.other = name(other)
 	}
 	c.slots++
 	c.decisions[d] = count{c.decisions[d].slots + 1, c.decisions[d].regret + regret}
+
+	telling := d.move // a choice between equals tells nothing
+	if telling.Idle {
+		telling = name(mining.Wait)
+	}
 	for i, cue := range c.cues {
-		r := reading{o, i, cue.level(lane)}
-		c.readings[r] = c.readings[r].with(d.move, 1)
+		r := reading{situation, i, cue.level(lane)}
+		c.readings[r] = c.readings[r].with(telling, 1)
 	}
 	return d.move
 }
@@ -123,63 +183,14 @@ func (c *census) count(batch *env.Batch, seen *env.Steps, lane, action, other in
 // order lists the decisions in a fixed order, so that sums over them have the same bits each time.
 func (c *census) order() []decision {
 	return slices.SortedFunc(maps.Keys(c.decisions), func(a, b decision) int {
-		return cmp.Or(compareObservations(a.observation, b.observation), compareMoves(a.move, b.move), compareMoves(a.other, b.other), compareMoves(a.best, b.best))
+		return cmp.Or(cmp.Compare(a.situation, b.situation), compareMoves(a.move, b.move), compareMoves(a.other, b.other), compareMoves(a.best, b.best))
 	})
 }
 
-func (c *census) share(slots int) float64 { return float64(slots) / float64(c.slots) }
+func (c *census) share(slots float64) float64 { return slots / c.slots }
 
-func (c *census) situation(o mining.Observation, slots int) Situation {
-	return Situation{o.Vector(), c.glossary.Situation(o), c.share(slots)}
-}
-
-// tieCount follows each match until the next blocks are settled.
-type tieCount struct {
-	regimes []regimeTies
-	open    [][]int // by lane: the regime of each match that is undecided
-}
-
-type regimeTies struct {
-	name                 string
-	slots, won, finished int
-}
-
-func newTieCount(regimes []string, lanes int) tieCount {
-	t := tieCount{make([]regimeTies, max(len(regimes), 1)), make([][]int, lanes)}
-	for i, name := range regimes {
-		t.regimes[i].name = name
-	}
-	return t
-}
-
-func (t *tieCount) move(lane, regime int, move words.Move) {
-	t.regimes[regime].slots++
-	switch move.Kind {
-	case words.Match:
-		t.open[lane] = append(t.open[lane], regime)
-	case words.Adopt:
-		t.finish(lane, false)
-	}
-}
-
-func (t *tieCount) settle(lane int, own, others int32) {
-	if own != 0 || others != 0 {
-		t.finish(lane, own > 0)
-	}
-}
-
-func (t *tieCount) finish(lane int, won bool) {
-	for _, regime := range t.open[lane] {
-		if t.regimes[regime].finished++; won {
-			t.regimes[regime].won++
-		}
-	}
-	t.open[lane] = t.open[lane][:0]
-}
-
-func (t *tieCount) report() (list []Ties) {
-	for _, r := range t.regimes {
-		list = append(list, Ties{r.name, float64(r.finished) / float64(max(r.slots, 1)), float64(r.won) / float64(max(r.finished, 1))})
-	}
-	return list
+func (c *census) situation(number int32, slots float64) Situation {
+	s := c.situations[number]
+	s.Share = c.share(slots)
+	return s
 }

@@ -4,20 +4,21 @@ package explain
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
-	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/env"
 )
 
 // Job is a policy to explain, and another to compare it with.
 type Job struct {
 	Problem         *baselines.Problem
-	Policy, Against agents.Policy
+	Policy, Against agents.Policy // Against may be nil
+	Result          benchmarks.Result
+	Beside          []benchmarks.Result // of honest and bsm, where they play
 	AgainstName     string
 	Sampling        benchmarks.Sampling
 	Progress        func(done, total int)
@@ -25,6 +26,10 @@ type Job struct {
 
 // Report is what a policy does. Its lists begin with what matters most, and shares are fractions of all watched slots unless stated.
 type Report struct {
+	Summary    []string            `json:"summary"`
+	Beside     []benchmarks.Result `json:"beside"`
+	Entries    []string            `json:"entries"` // of an observation
+	Axes       [2]string           `json:"axes"`    // what the grid's rows and columns stand for
 	Watched    benchmarks.Sampling `json:"watched"`
 	Situations []Habit             `json:"situations"`
 	Grid       []Cell              `json:"grid"`
@@ -34,13 +39,18 @@ type Report struct {
 	Losses     []Loss              `json:"losses"`     // nil in a game too large to solve
 	Memory     []Dependence        `json:"memory"`
 	Ties       []Ties              `json:"ties"`
+
+	defined bool // the game is a protocol or a user's rules
 }
 
 // Situation is an observation, with its share of the slots.
 type Situation struct {
-	Observation [mining.ObservationSize]int32 `json:"observation"`
-	Words       string                        `json:"situation"`
-	Share       float64                       `json:"share"`
+	Observation []int32 `json:"observation"`
+	Words       string  `json:"situation"`
+	Share       float64 `json:"share"`
+
+	race    *words.Race // nil under a user's rules
+	picture env.Picture
 }
 
 // Habit is what the policy does in a situation.
@@ -62,40 +72,6 @@ type Loss struct {
 	Revenue float64 `json:"revenue"` // that it costs. All losses sum to the ceiling less the revenue
 }
 
-// Phase is how a cell of the grid stands to ties.
-type Phase string
-
-// The phases.
-const (
-	Quiet     Phase = "quiet"
-	Matchable Phase = "matchable"
-	Tied      Phase = "tied"
-)
-
-func phaseOf(fork mining.Fork) Phase {
-	switch {
-	case fork == mining.Irrelevant:
-		return Quiet
-	case fork.AliceTied():
-		return Tied
-	}
-	return Matchable
-}
-
-// Place is where a situation lies in the grid.
-type Place struct {
-	Phase  Phase `json:"phase"`
-	Lead   int   `json:"lead"`
-	Public int   `json:"public"`
-}
-
-// Cell is all situations of one place.
-type Cell struct {
-	Place
-	Share float64 `json:"share"`
-	Moves Mix     `json:"moves"`
-}
-
 // Ties tells how often Alice matches in a regime, or in a game without regimes, and how that ends.
 type Ties struct {
 	Regime  string  `json:"regime,omitempty"`
@@ -109,32 +85,39 @@ func (j Job) Run(ctx context.Context) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Report{Watched: c.sampling, Against: j.AgainstName, Departures: []Departure{}, Memory: c.dependences(), Ties: c.ties.report()}
-	r.addHabits(c)
-	r.addDepartures(c)
+	r := &Report{
+		Beside: j.Beside, Entries: c.glossary.Entries(), Watched: c.sampling, Situations: c.habits(),
+		Against: j.AgainstName, Departures: []Departure{}, Memory: c.dependences(), Ties: c.ties.report(), defined: c.defined,
+	}
+	r.addGrid(c, r.Situations)
+	if j.Against != nil {
+		r.addDepartures(c)
+	}
 	if c.ceiling != nil {
 		r.addLosses(c)
 	}
+	r.summarise(j)
 	return r, nil
 }
 
-func (r *Report) addHabits(c *census) {
-	bySituation, byPlace := map[mining.Observation]tally{}, map[Place]tally{}
-	for _, d := range c.order() {
-		o, slots := d.observation, c.decisions[d].slots
-		place := Place{phaseOf(o.Fork), o.Lead(), o.Public}
-		bySituation[o], byPlace[place] = bySituation[o].with(d.move, slots), byPlace[place].with(d.move, slots)
+func (c *census) habits() (habits []Habit) {
+	moves := make([]tally, len(c.situations))
+	for d, count := range c.decisions {
+		moves[d.situation] = moves[d.situation].with(d.move, count.slots)
 	}
-	for _, o := range slices.SortedFunc(maps.Keys(bySituation), compareObservations) {
-		r.Situations = append(r.Situations, Habit{c.situation(o, bySituation[o].total()), bySituation[o].mix()})
+	for i, t := range moves {
+		habits = append(habits, Habit{c.situation(int32(i), t.total()), t.mix()})
 	}
-	largestFirst(r.Situations, func(h Habit) float64 { return h.Share })
-	for place, moves := range byPlace {
-		r.Grid = append(r.Grid, Cell{place, c.share(moves.total()), moves.mix()})
+	largestFirst(habits, func(h Habit) float64 { return h.Share })
+	return habits
+}
+
+// departed returns the share of the slots in which the other policy would have moved otherwise.
+func (r *Report) departed() (share float64) {
+	for _, d := range r.Departures {
+		share += d.Share
 	}
-	slices.SortFunc(r.Grid, func(a, b Cell) int {
-		return cmp.Or(cmp.Compare(a.Phase, b.Phase), a.Lead-b.Lead, a.Public-b.Public)
-	})
+	return share
 }
 
 func (r *Report) addDepartures(c *census) {
@@ -158,24 +141,19 @@ func (r *Report) addLosses(c *census) {
 func (c *census) differences(alternative func(decision) words.Move) []Loss {
 	list, index := []Loss{}, map[decision]int{}
 	for _, d := range c.order() {
-		key := decision{observation: d.observation, move: d.move, other: alternative(d)}
+		key := decision{situation: d.situation, move: d.move, other: alternative(d)}
 		if key.other == d.move {
 			continue
 		}
 		if _, ok := index[key]; !ok {
-			index[key], list = len(list), append(list, Loss{Departure: Departure{c.situation(d.observation, 0), d.move, key.other}})
+			index[key], list = len(list), append(list, Loss{Departure: Departure{c.situation(d.situation, 0), d.move, key.other}})
 		}
 		list[index[key]].Share += c.share(c.decisions[d].slots)
-		list[index[key]].Revenue += c.decisions[d].regret / float64(c.blocks)
+		list[index[key]].Revenue += c.decisions[d].regret / c.total
 	}
 	return list
 }
 
 func largestFirst[T any](list []T, size func(T) float64) {
 	slices.SortStableFunc(list, func(a, b T) int { return cmp.Compare(size(b), size(a)) })
-}
-
-func compareObservations(a, b mining.Observation) int {
-	x, y := a.Vector(), b.Vector()
-	return slices.Compare(x[:], y[:])
 }

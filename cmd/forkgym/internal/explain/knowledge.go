@@ -15,7 +15,13 @@ type cue struct {
 	name  string
 	level func(lane int) int
 	words func(low, high int) string // for a range of levels, both included
+	phrases
 }
+
+// phrases put a cue into a sentence: what it is part of, and a format for its values.
+type phrases struct{ source, condition string }
+
+const silence = "slots of silence"
 
 // knowledge is what can be known in each lane. An agent's own memory is closed to us, but
 // the exact belief holds all that any memory could, so its moves can be set against that.
@@ -109,13 +115,14 @@ const (
 
 // cues lists the silence first, and then what is seen or believed of the hidden state.
 func (k *knowledge) cues() []cue {
-	silence := func(lane int) int { state := k.state(lane); return int(state[len(state)-1]) }
-	cues := []cue{{"slots of silence", silence, between}}
+	const seen, believed = "what only the full view shows", "what she remembers"
+	silent := func(lane int) int { state := k.state(lane); return int(state[len(state)-1]) }
+	cues := []cue{{silence, silent, between, phrases{"the silence, since a slot in which she sees no block may be one in which a rival hides one", "after %s silent slots"}}}
 	if k.sighted && k.rivals {
-		cues = append(cues, cue{"blocks that rivals hide", k.hiddenInLane, between})
+		cues = append(cues, cue{"blocks that rivals hide", k.hiddenInLane, between, phrases{seen, "where rivals hide %s"}})
 	}
 	if k.sighted && k.regimes != nil {
-		cues = append(cues, cue{"regime", func(lane int) int { return k.regime(lane) + 1 }, between})
+		cues = append(cues, cue{"regime", func(lane int) int { return k.regime(lane) + 1 }, between, phrases{seen, "in regime %s"}})
 	}
 	if k.beliefs == nil {
 		return cues
@@ -127,6 +134,7 @@ func (k *knowledge) cues() []cue {
 			func(low, high int) string {
 				return fmt.Sprintf("%v to %v", float64(low)*blockStep, float64(high+1)*blockStep)
 			},
+			phrases{believed, "when rivals can be expected to hide %s blocks"},
 		})
 	}
 	for i, name := range k.regimes {
@@ -144,6 +152,7 @@ func (k *knowledge) cues() []cue {
 			"belief: chance of " + name,
 			func(lane int) int { return min(int(k.expect(lane, is)/chanceStep+1e-9), 100/chanceStep-1) },
 			func(low, high int) string { return fmt.Sprintf("%d%% to %d%%", low*chanceStep, (high+1)*chanceStep) },
+			phrases{believed, "when the chance of " + name + " is %s"},
 		})
 	}
 	return cues

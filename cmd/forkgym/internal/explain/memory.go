@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // Dependence is a situation in which the move changes with something that the observation does not hold.
@@ -21,6 +19,8 @@ type Cue struct {
 	Name     string  `json:"cue"`
 	Explains float64 `json:"explains"` // the share of the moves' entropy that knowing it removes
 	Ranges   []Range `json:"ranges"`
+
+	phrases
 }
 
 // Range is the moves at some values of a cue.
@@ -32,8 +32,8 @@ type Range struct {
 
 // reading is one level of one cue in one situation.
 type reading struct {
-	observation mining.Observation
-	cue, level  int
+	situation  int32
+	cue, level int
 }
 
 const (
@@ -48,20 +48,20 @@ const (
 // dependences finds the situations whose moves a cue explains. Each gets the silence, and the best of the other cues.
 func (c *census) dependences() []Dependence {
 	type key struct {
-		observation mining.Observation
-		cue         int
+		situation int32
+		cue       int
 	}
-	levels, situations := map[key]map[int]tally{}, map[mining.Observation]bool{}
+	levels, situations := map[key]map[int]tally{}, map[int32]bool{}
 	for r, moves := range c.readings {
-		k := key{r.observation, r.cue}
+		k := key{r.situation, r.cue}
 		if levels[k] == nil {
 			levels[k] = map[int]tally{}
 		}
-		levels[k][r.level], situations[r.observation] = moves, true
+		levels[k][r.level], situations[r.situation] = moves, true
 	}
 
 	list := []Dependence{}
-	for _, o := range slices.SortedFunc(maps.Keys(situations), compareObservations) {
+	for _, o := range slices.Sorted(maps.Keys(situations)) {
 		var d Dependence
 		var others []Cue
 		for i, cue := range c.cues {
@@ -69,7 +69,8 @@ func (c *census) dependences() []Dependence {
 			if shown.Explains < leastExplained {
 				continue
 			}
-			if d.Situation, d.weight = c.situation(o, all.total()), max(d.weight, nats); i == 0 {
+			d.Situation, d.weight = c.situation(o, all.total()), max(d.weight, nats)
+			if cue.name == silence {
 				d.On = append(d.On, shown)
 			} else {
 				others = append(others, shown)
@@ -90,19 +91,20 @@ func (c *census) dependences() []Dependence {
 func (c cue) weigh(levels map[int]tally) (shown Cue, all tally, nats float64) {
 	order := slices.Sorted(maps.Keys(levels))
 	for _, level := range order {
-		all, nats = all.plus(levels[level]), nats-levels[level].surprise()
+		all = all.plus(levels[level])
 	}
-	if nats += all.surprise(); len(all) < 2 || nats <= aboveLuck*float64((len(order)-1)*(len(all)-1))/2+1e-6 {
+	nats = all.surprise() - doubt(levels)
+	if len(all) < 2 || nats <= aboveLuck*float64((len(order)-1)*(len(all)-1))/2+1e-6 {
 		return shown, all, nats
 	}
-	shown = Cue{Name: c.name, Explains: nats / all.surprise()}
-	isRare := func(t tally) bool { return float64(t.total()) < rare*float64(all.total()) }
+	shown = Cue{Name: c.name, Explains: nats / all.surprise(), phrases: c.phrases}
+	isRare := func(t tally) bool { return t.total() < rare*all.total() }
 	for len(order) > 0 {
 		moves, n := maps.Clone(levels[order[0]]), 1
 		for ; n < len(order) && (moves.distance(levels[order[n]]) < alike || isRare(moves) && isRare(levels[order[n]])); n++ {
 			moves.plus(levels[order[n]])
 		}
-		shown.Ranges = append(shown.Ranges, Range{c.words(order[0], order[n-1]), float64(moves.total()) / float64(all.total()), moves.mix()})
+		shown.Ranges = append(shown.Ranges, Range{c.words(order[0], order[n-1]), moves.total() / all.total(), moves.mix()})
 		order = order[n:]
 	}
 	return shown, all, nats

@@ -42,11 +42,11 @@ func percent(share float64) string {
 	return fmt.Sprintf("%.1f%%", 100*share)
 }
 
-// tally counts the slots in which each move was made.
-type tally map[words.Move]int
+// tally counts the slots, or the share of them, in which each move was made.
+type tally map[words.Move]float64
 
 // with returns the tally, which it makes if need be, with more slots.
-func (t tally) with(move words.Move, slots int) tally {
+func (t tally) with(move words.Move, slots float64) tally {
 	if t == nil {
 		t = tally{}
 	}
@@ -61,16 +61,20 @@ func (t tally) plus(other tally) tally {
 	return t
 }
 
-func (t tally) total() (slots int) {
-	for _, n := range t {
-		slots += n
+// moves lists the moves in a fixed order, so that sums over them have the same bits each time.
+func (t tally) moves() []words.Move { return slices.SortedFunc(maps.Keys(t), compareMoves) }
+
+func (t tally) total() (slots float64) {
+	for _, move := range t.moves() {
+		slots += t[move]
 	}
 	return slots
 }
 
 func (t tally) mix() (m Mix) {
-	for _, move := range slices.SortedFunc(maps.Keys(t), compareMoves) {
-		m = append(m, Part{move, float64(t[move]) / float64(t.total())})
+	total := t.total()
+	for _, move := range t.moves() {
+		m = append(m, Part{move, t[move] / total})
 	}
 	largestFirst(m, func(p Part) float64 { return p.Share })
 	return m
@@ -79,7 +83,15 @@ func (t tally) mix() (m Mix) {
 // surprise returns the entropy of the moves, summed over the slots.
 func (t tally) surprise() (nats float64) {
 	for _, p := range t.mix() {
-		nats -= float64(t[p.Move]) * math.Log(p.Share)
+		nats -= t[p.Move] * math.Log(p.Share)
+	}
+	return nats
+}
+
+// doubt returns the surprise that is left to one who knows the level.
+func doubt(levels map[int]tally) (nats float64) {
+	for _, level := range slices.Sorted(maps.Keys(levels)) {
+		nats += levels[level].surprise()
 	}
 	return nats
 }
@@ -87,9 +99,11 @@ func (t tally) surprise() (nats float64) {
 // distance returns the largest difference between the shares of a move in two tallies.
 func (t tally) distance(other tally) (largest float64) {
 	for move := range maps.Clone(t).plus(other) {
-		largest = max(largest, math.Abs(float64(t[move])/float64(t.total())-float64(other[move])/float64(other.total())))
+		largest = max(largest, math.Abs(t[move]/t.total()-other[move]/other.total()))
 	}
 	return largest
 }
 
-func compareMoves(a, b words.Move) int { return cmp.Or(cmp.Compare(a.Kind, b.Kind), a.Blocks-b.Blocks) }
+func compareMoves(a, b words.Move) int {
+	return cmp.Or(cmp.Compare(a.Kind, b.Kind), a.Blocks-b.Blocks, cmp.Compare(a.String(), b.String()))
+}

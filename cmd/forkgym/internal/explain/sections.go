@@ -3,8 +3,11 @@ package explain
 import (
 	"fmt"
 	"io"
+	"math"
+	"slices"
 	"strings"
 
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/episode"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
 )
 
@@ -14,14 +17,22 @@ type section struct {
 	Tables      []table
 }
 
+// table has a share or a cost in its first column. If its rows are about situations, these come second.
 type table struct {
-	Caption string
+	Caption *Situation
 	Head    []string
-	Rows    [][]string
+	Rows    []row
 	More    int // rows that are left out
 }
 
-func newTable[T any](list []T, most int, head []string, row func(T) []string) table {
+type row struct {
+	Situation *Situation
+	Cells     []string
+}
+
+func newRow(s *Situation, cells ...string) row { return row{s, cells} }
+
+func newTable[T any](list []T, most int, head []string, row func(T) row) table {
 	t := table{Head: head, More: max(len(list)-most, 0)}
 	for _, item := range list[:len(list)-t.More] {
 		t.Rows = append(t.Rows, row(item))
@@ -29,29 +40,49 @@ func newTable[T any](list []T, most int, head []string, row func(T) []string) ta
 	return t
 }
 
+// Sentence is what stands under a situation's sketch, or in its place.
+func (s *Situation) Sentence() string {
+	if s.race == nil {
+		return s.Words
+	}
+	return fmt.Sprintf("She is %v.", s.race)
+}
+
+// line draws a situation for the terminal.
+func (s *Situation) line(between string) string {
+	if s.race == nil {
+		return s.Words
+	}
+	return episode.Line(s.picture) + between + s.race.String()
+}
+
 // sections shows so many rows of the situations, and fewer of the other lists.
 func (r *Report) sections(rows int) []section {
 	some := (rows + 1) / 2
-	return []section{
+	all := []section{
 		{"What it does", "The situations in which it spends the most slots.", []table{
-			newTable(r.Situations, rows, []string{"slots", "situation", "move"}, func(h Habit) []string {
-				return []string{percent(h.Share), h.Words, h.Moves.String()}
+			newTable(r.Situations, rows, []string{"slots", "situation", "move"}, func(h Habit) row {
+				return newRow(&h.Situation, percent(h.Share), h.Moves.String())
 			}),
 		}},
-		r.departures(some), r.losses(some), r.memory((rows + 3) / 4), r.ties(),
+		r.memory((rows + 3) / 4),
 	}
+	if r.Against != "" {
+		all = append(all, r.departures(some))
+	}
+	all = append(all, r.losses(some))
+	if r.Situations[0].race != nil {
+		all = append(all, r.ties())
+	}
+	return all
 }
 
 func (r *Report) departures(rows int) section {
 	s := section{Title: "Where it departs from " + r.Against, Text: "It never did."}
 	if len(r.Departures) > 0 {
-		var share float64
-		for _, d := range r.Departures {
-			share += d.Share
-		}
-		s.Text = fmt.Sprintf("In %s of the slots, %s would have moved otherwise.", percent(share), r.Against)
-		s.Tables = []table{newTable(r.Departures, rows, []string{"slots", "situation", "move", r.Against}, func(d Departure) []string {
-			return []string{percent(d.Share), d.Words, d.String(), d.Instead.String()}
+		s.Text = fmt.Sprintf("In %s of the slots, %s would have moved otherwise.", percent(r.departed()), r.Against)
+		s.Tables = []table{newTable(r.Departures, rows, []string{"slots", "situation", "move", r.Against}, func(d Departure) row {
+			return newRow(&d.Situation, percent(d.Share), d.String(), d.Instead.String())
 		})}
 	}
 	if r.Unanswered > 0 {
@@ -72,16 +103,17 @@ func (r *Report) losses(rows int) section {
 		for _, l := range r.Losses {
 			revenue += l.Revenue
 		}
-		s.Text = fmt.Sprintf("These moves cost %.4f of revenue in all, against the best play with everything in view.", revenue)
-		s.Tables = []table{newTable(r.Losses, rows, []string{"costs", "situation", "move", "ceiling", "slots"}, func(l Loss) []string {
-			return []string{fmt.Sprintf("%.5f", l.Revenue), l.Words, l.String(), l.Instead.String(), percent(l.Share)}
+		decimals := max(5, 2-int(math.Floor(math.Log10(revenue))))
+		s.Text = fmt.Sprintf("These moves cost %.*f in all, against the best play with everything in view.", decimals-1, revenue)
+		s.Tables = []table{newTable(r.Losses, rows, []string{"costs", "situation", "move", "ceiling", "slots"}, func(l Loss) row {
+			return newRow(&l.Situation, fmt.Sprintf("%.*f", decimals, l.Revenue), l.String(), l.Instead.String(), percent(l.Share))
 		})}
 	}
 	return s
 }
 
 func (r *Report) memory(situations int) section {
-	s := section{Title: "What else it goes by", Text: "Nothing was found: neither the silence nor what is hidden explains its moves."}
+	s := section{Title: "What else it goes by", Text: "Nothing was found: neither the past nor what is hidden explains its moves."}
 	if len(r.Memory) == 0 {
 		return s
 	}
@@ -91,12 +123,12 @@ func (r *Report) memory(situations int) section {
 		s.Text += " Here is where that shows most."
 	}
 	for _, d := range shown {
-		caption := fmt.Sprintf("With %s (%s of the slots):", d.Words, percent(d.Share))
+		caption := &d.Situation
 		for _, cue := range d.On {
-			t := newTable(cue.Ranges, len(cue.Ranges), []string{"cases", cue.Name, "move"}, func(r Range) []string {
-				return []string{percent(r.Share), r.Values, r.Moves.String()}
+			t := newTable(cue.Ranges, len(cue.Ranges), []string{"cases", cue.Name, "move"}, func(r Range) row {
+				return newRow(nil, percent(r.Share), r.Values, r.Moves.String())
 			})
-			t.Caption, caption = caption, ""
+			t.Caption, caption = caption, nil
 			s.Tables = append(s.Tables, t)
 		}
 	}
@@ -114,8 +146,8 @@ func (r *Report) ties() section {
 	switch only := r.Ties[0]; {
 	case only.Regime != "":
 		s.Text = "In what share of each regime's slots it matches, and how often her branch then wins."
-		s.Tables = []table{newTable(r.Ties, len(r.Ties), []string{"matches", "regime", "won"}, func(t Ties) []string {
-			return []string{percent(t.Matches), t.Regime, won(t)}
+		s.Tables = []table{newTable(r.Ties, len(r.Ties), []string{"matches", "regime", "won"}, func(t Ties) row {
+			return newRow(nil, percent(t.Matches), t.Regime, won(t))
 		})}
 	case only.Matches == 0:
 		s.Text = "It never matched."
@@ -132,18 +164,39 @@ func (r *Report) Sample() string {
 
 // Print writes the report with so many situations, and with tabs between columns.
 func (r *Report) Print(w io.Writer, rows int) {
-	for _, s := range r.sections(rows) {
+	if r.defined {
+		r.printGrid(w, rows)
+	}
+	inRace := r.Situations[0].race != nil
+	for i, s := range r.sections(rows) {
 		fmt.Fprintf(w, "\n== %s\n%s\n", s.Title, s.Text)
-		for _, t := range s.Tables {
-			if fmt.Fprintln(w); t.Caption != "" {
-				fmt.Fprintln(w, t.Caption)
-			}
-			for _, row := range append([][]string{t.Head}, t.Rows...) {
-				fmt.Fprintf(w, "%7s\t%s\n", row[0], strings.Join(row[1:], "\t"))
-			}
-			if t.More > 0 {
-				fmt.Fprintf(w, "%9sand %d more\n", "", t.More)
-			}
+		if i == 0 && inRace {
+			fmt.Fprintln(w, "Each shows her branch vs the public chain. (A) is hidden, [A] published, [H] Henry's, and [?] of a miner whom she cannot tell.")
 		}
+		for _, t := range s.Tables {
+			t.print(w, inRace)
+		}
+	}
+}
+
+func (t table) print(w io.Writer, inRace bool) {
+	fmt.Fprintln(w)
+	if t.Caption != nil {
+		fmt.Fprintf(w, "At %s (%s of the slots):\n", t.Caption.line(", "), percent(t.Caption.Share))
+	}
+	head := slices.Clone(t.Head)
+	if inRace && t.Rows[0].Situation != nil {
+		head[1] += "\tshe is"
+	}
+	fmt.Fprintf(w, "%7s\t%s\n", head[0], strings.Join(head[1:], "\t"))
+	for _, row := range t.Rows {
+		cells := row.Cells[1:]
+		if row.Situation != nil {
+			cells = append([]string{row.Situation.line("\t")}, cells...)
+		}
+		fmt.Fprintf(w, "%7s\t%s\n", row.Cells[0], strings.Join(cells, "\t"))
+	}
+	if t.More > 0 {
+		fmt.Fprintf(w, "%9sand %d more\n", "", t.More)
 	}
 }

@@ -1,19 +1,42 @@
-// Package words puts observations and actions into the words of the field.
+// Package words puts observations and actions into the words of the field, or of a user's rules.
 package words
 
 import (
 	"fmt"
 	"strings"
 
-	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
-// Kind is what an action amounts to.
+// Glossary names the situations and the moves of one game. It reads only the [Glossary.Entries] of an observation.
+type Glossary interface {
+	Entries() []string
+
+	// Situation describes an observation, and no two alike.
+	Situation(seen []int32) string
+	// Race reads an observation as two branches, unless the game has none that we know of.
+	Race(seen []int32) (race Race, ok bool)
+
+	// Move names a legal action, and Term gives its mark in a grid.
+	Move(seen []int32, action int) Move
+	Term(seen []int32, move Move) Term
+	// Spellings lists what a player may type for a legal action: first its key, and then its name.
+	Spellings(seen []int32, action int) []string
+
+	// Tell says what the player, who is "you" or "Alice", saw happen in a slot.
+	Tell(who string, slot Slot) string
+}
+
+// For returns the glossary of a game.
+func For(game env.Game) (Glossary, error) {
+	return forPaper(game), nil
+}
+
+// Kind is what an action amounts to. Under a user's rules it is the action's name.
 type Kind string
 
-// The kinds of moves.
+// The kinds of moves in a race.
 const (
 	Adopt    Kind = "adopt"
 	Wait     Kind = "wait"
@@ -22,94 +45,96 @@ const (
 	Reveal   Kind = "reveal"
 )
 
-// Kinds lists the kinds of moves.
-func Kinds() []Kind { return []Kind{Adopt, Wait, Match, Override, Reveal} }
-
-// Meaning says what a move of the kind does.
-func (k Kind) Meaning() string {
-	return map[Kind]string{
-		Adopt:    "give up her branch, and mine on the public chain",
-		Wait:     "publish nothing, and mine on",
-		Match:    "publish as many blocks as the public chain has, just after it grew, and so start a tie",
-		Override: "publish a longer chain than the public one, which replaces it",
-		Reveal:   "publish too few blocks, or too late, so that nobody takes notice",
-	}[k]
-}
-
-// Move is a legal action in one situation.
+// Move is a legal action in one situation. The zero Move is none.
 type Move struct {
 	Kind   Kind `json:"move"`
-	Blocks int  `json:"blocks"` // that it publishes
-}
-
-// Glossary names the situations and the moves of one game.
-type Glossary struct {
-	seats bool // in the arena a miner keeps a tied block of its own, and cannot tell with whom it is tied
-}
-
-// For returns the glossary of a game.
-func For(game env.Game) Glossary { return Glossary{setup.HasSeats(game)} }
-
-// Move names a legal action. Where it gives up nothing and adopts nothing, adopting is waiting.
-func (g Glossary) Move(o mining.Observation, action int) Move {
-	blocks := action - mining.Wait
-	switch length := o.Published + blocks; {
-	case action == mining.Wait, o.Hidden == 0 && (o.Public == 0 || g.seats && o.Fork.AliceTied()):
-		return Move{Kind: Wait}
-	case action == mining.Adopt:
-		return Move{Kind: Adopt}
-	case length > o.Public:
-		return Move{Override, blocks}
-	case length == o.Public && o.Fork != mining.Irrelevant:
-		return Move{Match, blocks}
-	}
-	return Move{Reveal, blocks}
+	Blocks int  `json:"blocks"` // that it publishes, where the player chooses how many
+	Action int  `json:"action"`
+	Idle   bool `json:"as_good_as_waiting,omitempty"` // for a reveal, if somebody has worked that out
 }
 
 func (m Move) String() string {
-	if m.Blocks == 0 {
-		return string(m.Kind)
+	switch {
+	case m.Idle:
+		return fmt.Sprintf("%s with %d, as good as waiting", m.Kind, m.Blocks)
+	case m.Blocks > 0:
+		return fmt.Sprintf("%s with %d", m.Kind, m.Blocks)
 	}
-	return fmt.Sprintf("%s with %d", m.Kind, m.Blocks)
+	return string(m.Kind)
 }
 
-var forks = map[mining.Fork]string{
-	mining.Relevant:      " and just grown",
-	mining.TieAliceBob:   ", tied with Bob",
-	mining.TieAliceHenry: ", tied with Henry",
-	mining.TieBobHenry:   ", others tied",
-	mining.TieOfThree:    ", in a tie of three",
+// Term is an entry in the key to a grid.
+type Term struct {
+	Mark    string
+	Name    string
+	Meaning string
+	Colour  int // equal for moves that amount to the same
 }
 
-// Situation describes an observation, and no two alike.
-func (g Glossary) Situation(o mining.Observation) string {
-	var text strings.Builder
-	if o.Hidden == 0 {
-		text.WriteString("nothing hidden")
-	} else {
-		text.WriteString(Count(o.Hidden, "hidden block"))
-	}
-	if o.Published > 0 {
-		fmt.Fprintf(&text, " on %s published", Number(o.Published))
-	}
-	if o.Honest > 0 {
-		fmt.Fprintf(&text, " (%s not hers)", Number(o.Honest))
-	}
-	switch lead := o.Lead(); {
-	case o.Public == 0:
-		text.WriteString(", no public block")
-	case lead == 0:
-		text.WriteString(", the public chain level")
+// Phase is how a race stands to ties.
+type Phase string
+
+// The phases.
+const (
+	Quiet     Phase = "quiet"
+	Matchable Phase = "matchable"
+	Tied      Phase = "tied"
+)
+
+// Race is Alice's branch against the public chain.
+type Race struct {
+	Length, Public int
+	Own            int // her own blocks on her branch
+	Phase          Phase
+
+	news string // what else sets the observation apart
+}
+
+// Lead returns by how many blocks her branch is longer.
+func (r Race) Lead() int { return r.Length - r.Public }
+
+// String completes "she is" or "you are".
+func (r Race) String() string {
+	switch lead := r.Lead(); {
+	case lead > 0:
+		return Count(lead, "block") + " ahead" + r.news
 	case lead < 0:
-		fmt.Fprintf(&text, ", the public chain %s ahead", Number(-lead))
-	default:
-		fmt.Fprintf(&text, ", the public chain %s behind", Number(lead))
+		return Count(-lead, "block") + " behind" + r.news
+	case r.Public == 0:
+		return "at the start of a round" + r.news
 	}
-	if g.seats && o.Fork == mining.TieAliceHenry {
-		return text.String() + ", in a tie of two"
-	}
-	return text.String() + forks[o.Fork]
+	return "level" + r.news
 }
+
+// Slot is one step of a game, as the player sees it.
+type Slot struct {
+	Before, After []int32
+	Action        int
+	rules.Facts
+}
+
+// story gathers sentences.
+type story []string
+
+func (s *story) add(format string, args ...any) {
+	text := fmt.Sprintf(format, args...)
+	*s = append(*s, strings.ToUpper(text[:1])+text[1:]+".")
+}
+
+func (s *story) addPay(who, heading string, own, others float64) {
+	switch {
+	case own != 0 && others != 0:
+		s.add("%s: %.6g for %s and %.6g for others", heading, own, who, others)
+	case own != 0:
+		s.add("%s: %.6g for %s", heading, own, who)
+	case others != 0:
+		s.add("%s: %.6g for others", heading, others)
+	}
+}
+
+func (s story) String() string { return strings.Join(s, " ") }
+
+var pastTense = map[Kind]string{Adopt: "adopted", Wait: "waited", Match: "matched", Override: "overrode", Reveal: "revealed"}
 
 // Number spells out a small count.
 func Number(n int) string {
@@ -125,4 +150,13 @@ func Count(n int, noun string) string {
 		noun += "s"
 	}
 	return Number(n) + " " + noun
+}
+
+// List joins phrases as in "a, b and c".
+func List(phrases []string, and string) string {
+	last := len(phrases) - 1
+	if last < 1 {
+		return strings.Join(phrases, "")
+	}
+	return strings.Join(phrases[:last], ", ") + and + phrases[last]
 }

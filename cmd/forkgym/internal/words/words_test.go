@@ -1,28 +1,37 @@
 package words
 
 import (
+	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // The words are checked against what the rules make of each action.
 func TestWordsTellObservationsAndMovesApart(t *testing.T) {
 	for _, name := range []string{"Cascade", "Stubborn"} {
 		whole := testkit.Must(env.Lookup(name)).Config.Whole()
-		game, glossary := testkit.Must(whole.Compile(t.Context(), mining.MaxStates)), For(whole)
+		game, glossary := testkit.Must(whole.Compile(t.Context(), mining.MaxStates)), testkit.Must(For(whole))
 		m, named := game.Model, map[string]mining.Observation{}
 		for state, choices := range m.Choices {
 			o := game.Observations.Value(m.Observation[state])
-			if other, ok := named[glossary.Situation(o)]; ok && other != o {
-				t.Fatalf("%v and %v are both %q", o, other, glossary.Situation(o))
+			five := o.Vector()
+			seen := five[:]
+			if other, ok := named[glossary.Situation(seen)]; ok && other != o {
+				t.Fatalf("%v and %v are both %q", o, other, glossary.Situation(seen))
 			}
-			named[glossary.Situation(o)] = o
+			named[glossary.Situation(seen)] = o
 
 			for _, c := range choices {
-				move := glossary.Move(o, c.Action)
+				move := glossary.Move(seen, c.Action)
+				if m.Choice(int32(state), move.Action) < 0 || !slices.Contains(glossary.Spellings(seen, move.Action), move.String()) {
+					t.Fatalf("%s: at %v a player cannot type %q", name, o, move)
+				}
 				if wait := m.Choice(int32(state), mining.Wait); move.Kind == Wait && wait >= 0 && (c.Own != choices[wait].Own || c.Others != choices[wait].Others) {
 					t.Fatalf("%s: at %v action %d is called a wait, and yields something else", name, o, c.Action)
 				}
@@ -34,6 +43,24 @@ func TestWordsTellObservationsAndMovesApart(t *testing.T) {
 					t.Fatalf("at %v action %d is called %v, and leads to %v", o, c.Action, move, idle.Next.Fork)
 				}
 			}
+		}
+	}
+}
+
+// The rules say who mined each block. The story is made without being told.
+func TestTheStoryOfASlotIsTrue(t *testing.T) {
+	for _, name := range []string{"Cascade", "Deep", "Underdog"} {
+		whole := testkit.Must(env.Lookup(name)).Config.Whole()
+		glossary, state, luck := testkit.Must(For(whole)), mining.Start(), rand.New(rand.NewPCG(1, 2))
+		for range 5000 {
+			action := whole.Seat.Coerce(state.Observe(), luck.IntN(4))
+			o := whole.Seat.Play(state, action, luck.Float64())
+			before, after := state.Observe().Vector(), o.Next.Observe().Vector()
+			story := glossary.Tell("you", Slot{before[:], after[:], action, rules.Facts{Own: float64(o.Own), Others: float64(o.Others)}})
+			if strings.Contains(story, "You mined") != (o.Block.Miner == mining.Alice) || o.Block.Miner == mining.Henry && !strings.Contains(story, "Others published") {
+				t.Fatalf("%s: from %v by action %d and the block %+v to %v: %s", name, before, action, o.Block, after, story)
+			}
+			state = o.Next
 		}
 	}
 }

@@ -1,0 +1,257 @@
+package explain
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
+)
+
+// Place is where a race lies in the grid.
+type Place struct {
+	Phase  words.Phase `json:"phase"`
+	Lead   int         `json:"lead"`
+	Public int         `json:"public"`
+}
+
+// Cell is all situations that share a phase, a row and a column.
+type Cell struct {
+	*Place         // nil under a user's rules
+	Row    int     `json:"row"`
+	Column int     `json:"column"`
+	Share  float64 `json:"share"`
+	Moves  Mix     `json:"moves"`
+
+	terms   map[words.Term]float64 // their shares of the cell
+	starred bool                   // a move here goes by more than the observation
+}
+
+// spot names a cell.
+type spot struct {
+	phase       words.Phase
+	row, column int
+}
+
+func (c *Cell) spot() spot {
+	if c.Place == nil {
+		return spot{"", c.Row, c.Column}
+	}
+	return spot{c.Phase, c.Row, c.Column}
+}
+
+// axes returns the names of the rows and the columns, and what finds an observation's cell.
+// A user's rules get the first two entries that vary.
+func (c *census) axes(habits []Habit) ([2]string, func(seen []int32) Cell) {
+	if habits[0].race != nil {
+		names := [2]string{"lead", "public length"}
+		if c.defined {
+			names = [2]string{"a", "h"}
+		}
+		return names, func(seen []int32) Cell {
+			race, _ := c.glossary.Race(seen)
+			cell := Cell{Place: &Place{race.Phase, race.Lead(), race.Public}, Row: race.Lead(), Column: race.Public}
+			if c.defined {
+				cell.Row = race.Length
+			}
+			return cell
+		}
+	}
+	var names [2]string
+	var at []int
+	for i, name := range c.glossary.Entries() {
+		if len(at) < 2 && slices.ContainsFunc(habits, func(h Habit) bool { return h.Observation[i] != habits[0].Observation[i] }) {
+			names[len(at)], at = name, append(at, i)
+		}
+	}
+	return names, func(seen []int32) Cell {
+		var values [2]int
+		for axis, i := range at {
+			values[axis] = int(seen[i])
+		}
+		return Cell{Row: values[0], Column: values[1]}
+	}
+}
+
+// addGrid sorts habits into cells.
+func (r *Report) addGrid(c *census, habits []Habit) {
+	axes, locate := c.axes(habits)
+	cells, moves := map[spot]*Cell{}, map[spot]tally{}
+	for _, h := range habits {
+		cell := locate(h.Observation)
+		at := cell.spot()
+		if cells[at] == nil {
+			cell.terms, cells[at] = map[words.Term]float64{}, &cell
+		}
+		cells[at].Share += h.Share
+		for _, p := range h.Moves {
+			moves[at] = moves[at].with(p.Move, h.Share*p.Share)
+			cells[at].terms[c.glossary.Term(h.Observation, p.Move)] += h.Share * p.Share
+		}
+	}
+	for _, d := range r.Memory {
+		if cell := locate(d.Observation); cells[cell.spot()] != nil {
+			cells[cell.spot()].starred = true
+		}
+	}
+	for at, cell := range cells {
+		for term := range cell.terms {
+			cell.terms[term] /= cell.Share
+		}
+		cell.Moves = moves[at].mix()
+		r.Grid = append(r.Grid, *cell)
+	}
+	slices.SortFunc(r.Grid, func(a, b Cell) int {
+		return cmp.Or(cmp.Compare(a.spot().phase, b.spot().phase), a.Row-b.Row, a.Column-b.Column)
+	})
+	r.Axes = axes
+}
+
+// stripe is a term's share of a cell.
+type stripe struct {
+	words.Term
+	Share float64
+}
+
+// Stripes lists the cell's terms, the most common first.
+func (c *Cell) Stripes() (stripes []stripe) {
+	for _, term := range slices.SortedFunc(maps.Keys(c.terms), compareTerms) {
+		stripes = append(stripes, stripe{term, c.terms[term]})
+	}
+	largestFirst(stripes, func(s stripe) float64 { return s.Share })
+	return stripes
+}
+
+func compareTerms(a, b words.Term) int {
+	return cmp.Or(cmp.Compare(a.Name, b.Name), len(a.Mark)-len(b.Mark), cmp.Compare(a.Mark, b.Mark))
+}
+
+// visible is the least share of a cell at which a move is named in it.
+const visible = 0.05
+
+// Label names the two most common moves.
+func (c *Cell) Label() string {
+	stripes := c.Stripes()
+	label := stripes[0].Mark
+	if len(stripes) > 1 && stripes[1].Share >= visible {
+		label += "/" + stripes[1].Mark
+	}
+	if c.starred {
+		label += "*"
+	}
+	return label
+}
+
+// sheet is the grid laid out, with a layer for each phase. All layers have the same rows, so that they can be read across.
+type sheet struct {
+	Rows, Columns []int
+	Layers        []layer
+	Key           []words.Term
+	Starred       bool
+	Cut           bool // there are more rows or columns
+}
+
+type layer struct {
+	Title   string
+	Columns []int     // up to the last that it reaches
+	Cells   [][]*Cell // nil where play never came
+}
+
+var phases = []words.Phase{"", words.Quiet, words.Matchable, words.Tied}
+
+// sheet lays out at most so many rows and columns: those nearest to 0.
+func (r *Report) sheet(most int) (s sheet) {
+	values := func(of func(Cell) int) []int {
+		set := map[int]bool{}
+		for _, c := range r.Grid {
+			set[of(c)] = true
+		}
+		list := slices.SortedFunc(maps.Keys(set), func(a, b int) int { return cmp.Or(max(a, -a)-max(b, -b), a-b) })
+		s.Cut = s.Cut || len(list) > most
+		return slices.Sorted(slices.Values(list[:min(len(list), most)]))
+	}
+	s.Rows, s.Columns = values(func(c Cell) int { return c.Row }), values(func(c Cell) int { return c.Column })
+	titles := []string{"", "The public chain has not just grown", "It has just grown", "She is in a tie"}
+	if !r.defined {
+		slices.Reverse(s.Rows)
+		titles = []string{"", "Nothing to match", "A match is open", "She is in a tie"}
+	}
+	key := map[words.Term]bool{}
+	for i, phase := range phases {
+		l := layer{Title: titles[i]}
+		for range s.Rows {
+			l.Cells = append(l.Cells, make([]*Cell, len(s.Columns)))
+		}
+		for _, c := range r.Grid {
+			row, column := slices.Index(s.Rows, c.Row), slices.Index(s.Columns, c.Column)
+			if c.spot().phase != phase || row < 0 || column < 0 {
+				continue
+			}
+			l.Cells[row][column], l.Columns = &c, s.Columns[:max(len(l.Columns), column+1)]
+			s.Starred = s.Starred || c.starred
+			for term := range c.terms {
+				key[term] = true
+			}
+		}
+		if l.Columns != nil {
+			s.Layers = append(s.Layers, l)
+		}
+	}
+	s.Key = slices.SortedFunc(maps.Keys(key), compareTerms)
+	return s
+}
+
+// printGrid writes a protocol's cell as papers do, with a letter for each phase.
+func (r *Report) printGrid(w io.Writer, most int) {
+	s := r.sheet(most)
+	var key, layers []string
+	for _, term := range s.Key {
+		key = append(key, term.Mark+" "+term.Name)
+	}
+	for _, l := range s.Layers {
+		layers = append(layers, strings.ToLower(l.Title))
+	}
+	fmt.Fprintf(w, "\n== Its moves at a glance\n%s. A dot was never reached.\n", strings.Join(key, ", "))
+	inRace := r.Grid[0].Place != nil
+	if inRace {
+		fmt.Fprintf(w, "Her branch has the length a, and the public one h. A capital is the most common of several moves.\n")
+		fmt.Fprintf(w, "The letters of a cell are for: %s.\n", strings.Join(layers, "; "))
+	}
+	if s.Starred {
+		fmt.Fprintln(w, "With a star, the move goes by more than the observation: see below.")
+	}
+	fmt.Fprintf(w, "\n%7s", strings.TrimSuffix(r.Axes[0]+` \ `+r.Axes[1], ` \ `))
+	for _, column := range s.Columns {
+		if r.Axes[1] != "" {
+			fmt.Fprintf(w, "\t%d", column)
+		}
+	}
+	for row, value := range s.Rows {
+		fmt.Fprintf(w, "\n%7d", value)
+		for column := range s.Columns {
+			fmt.Fprint(w, "\t")
+			for _, l := range s.Layers {
+				fmt.Fprint(w, l.Cells[row][column].letter())
+			}
+		}
+	}
+	fmt.Fprintln(w)
+	if s.Cut {
+		fmt.Fprintln(w, "The grid goes on: raise --rows to see more.")
+	}
+}
+
+func (c *Cell) letter() string {
+	switch {
+	case c == nil:
+		return "."
+	case c.Place == nil:
+		return c.Label()
+	case len(c.terms) > 1:
+		return strings.ToUpper(c.Stripes()[0].Mark)
+	}
+	return c.Stripes()[0].Mark
+}
