@@ -97,8 +97,9 @@ func (p *Planner) q(s, k int, values []float64) float64 {
 // enclose iterates a backup, and returns bounds on its fixed point. They are
 // MacQueen's, which hold after any number of sweeps.
 func (p *Planner) enclose(ctx context.Context, n int, backUp func(s int, values []float64) float64) (lower, upper []float64) {
-	const spread, maxSweeps = 5e-8, 10_000
+	const maxSweeps = 10_000
 	const sweepsPerLeap, leapUntil = 8, 1000 // plain sweeps are sure to converge, and leaps are not
+	spread := 5e-8 * min(1, 100*floats.Norm(p.rewards, math.Inf(1)))
 	values, next := make([]float64, n), make([]float64, n)
 	accelerator := anderson.New(values)
 	future := p.discount / (1 - p.discount)
@@ -109,7 +110,7 @@ func (p *Planner) enclose(ctx context.Context, n int, backUp func(s int, values 
 			least, most = min(least, next[s]-values[s]), max(most, next[s]-values[s])
 		}
 		copy(values, next)
-		if p.discount*(most-least) < spread || sweep == maxSweeps || ctx.Err() != nil {
+		if p.discount*(most-least) <= spread || sweep == maxSweeps || ctx.Err() != nil {
 			floats.AddConst(future*least, values)
 			floats.AddConst(future*most, next)
 			return values, next

@@ -3,6 +3,7 @@ package controller
 import (
 	"context"
 
+	"github.com/forkgym/forkgym/baselines/internal/unit"
 	"github.com/forkgym/forkgym/baselines/memoryless"
 	"github.com/forkgym/forkgym/baselines/vi"
 	"github.com/forkgym/forkgym/pomdp"
@@ -24,6 +25,7 @@ type search struct {
 	grid     *grid
 	full     *vi.Solution
 	settings Settings
+	unit     float64 // of revenue in the grid's model, and so in the settings' gap and the best solution
 	best     Solution
 	played   []pomdp.Visit // by the last controller
 
@@ -41,7 +43,12 @@ func newSearch(ctx context.Context, m *pomdp.Model, full *vi.Solution, settings 
 		}
 		settings.Floor = table.Table
 	}
-	s := &search{grid: newGrid(m, full), full: full, best: Solution{Upper: full.Upper}, settings: settings}
+	game, err := unit.Restate(ctx, m, full)
+	if err != nil {
+		return nil, err
+	}
+	settings.Gap /= max(game.Revenue, 1)
+	s := &search{grid: newGrid(game.Model, game.Full), full: game.Full, unit: game.Revenue, best: Solution{Upper: game.Full.Upper}, settings: settings}
 	if err := s.offer(ctx, &draft{}); err != nil {
 		return nil, err
 	}
@@ -54,12 +61,12 @@ func (s *search) gap() float64 { return s.best.Upper - s.best.Lower }
 // finished reports whether the bounds are close enough. However wide a gap is
 // asked for, the floor will not do before a draft has been tried, unless it is optimal.
 func (s *search) finished() bool {
-	return s.gap() <= s.settings.Gap && (s.draftedAt > 0 || s.gap() < 1e-8)
+	return s.gap() <= s.settings.Gap && (s.draftedAt > 0 || s.gap() < 1e-8 || s.best.Lower >= s.full.Lower)
 }
 
 func (s *search) round(ctx context.Context) error {
 	g, limit := s.grid, s.settings.Beliefs
-	size, upper := g.size(), s.best.Upper
+	size, upper, precision := g.size(), s.best.Upper, s.precision()
 	planned := max(size+size/2, size+firstBeliefs, g.model.States()/32)
 	if planned+planned/5 > limit {
 		planned = limit // a small last round would cost much and add little
@@ -69,7 +76,8 @@ func (s *search) round(ctx context.Context) error {
 	}
 	s.work += g.size() + firstBeliefs
 	fall := upper - s.best.Upper
-	s.exhausted = planned == limit || s.work/4 > limit || g.size() == size && fall <= 0
+	stalled := g.size() == size && fall <= 0
+	s.exhausted = planned == limit && g.size() > limit/2 || s.work/4 > max(limit, 2*firstBeliefs) || stalled
 
 	// Once the bound hardly falls, most of the gap is likely to be the controller's.
 	due := fall < s.gap()/10 && s.work >= 3*s.draftedAt && g.size() <= limit/2
@@ -78,14 +86,19 @@ func (s *search) round(ctx context.Context) error {
 			return err
 		}
 	}
+	if stalled && s.precision() < precision/2 {
+		s.exhausted = false // the new controller is close enough for a finer bound to matter
+	}
 	s.report()
 	return nil
 }
 
+// precision returns the gap that a round works to. Neither the mixtures nor the bound need be much finer than what is left.
+func (s *search) precision() float64 { return min(s.gap(), 0.01) }
+
 // refine lowers the upper bound with a grid of some size.
 func (s *search) refine(ctx context.Context, size int) error {
-	// Neither the mixtures nor the bound need be much finer than the gap that is left.
-	g, gap := s.grid, min(s.gap(), 0.01)
+	g, gap := s.grid, s.precision()
 	rare := gap / 10 / float64(size)
 	if err := g.mixNewChoices(ctx, rare); err != nil {
 		return err
@@ -132,6 +145,13 @@ func (s *search) offer(ctx context.Context, d *draft) error {
 
 func (s *search) report() {
 	if s.settings.Progress != nil {
-		s.settings.Progress(&s.best)
+		s.settings.Progress(s.solution())
 	}
+}
+
+// solution returns the best so far, in the caller's units.
+func (s *search) solution() *Solution {
+	solution := s.best
+	solution.Lower, solution.Upper = s.unit*solution.Lower, s.unit*solution.Upper
+	return &solution
 }

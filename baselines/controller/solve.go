@@ -12,7 +12,7 @@ import (
 
 // Settings say when to stop. Both limits are reproducible; for a limit on time, give the context a deadline.
 type Settings struct {
-	Gap float64 // stop once the bounds are this close
+	Gap float64 // stop once the bounds are this close, or closer in proportion where rewards are tiny
 
 	// Or stop once the grid holds this many beliefs besides the single states, or has
 	// all but ceased to grow. The size of the controller follows from that of the grid.
@@ -85,5 +85,5 @@ func Solve(ctx context.Context, m *pomdp.Model, full *vi.Solution, settings Sett
 			}
 		}
 	}
-	return &s.best, nil
+	return s.solution(), nil
 }

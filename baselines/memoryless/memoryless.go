@@ -5,6 +5,7 @@
 // The search first climbs among tables that draw their actions at random, where
 // revenue is smooth and every observation is reached. It rounds to a fixed table
 // along the way, and at last changes single entries while that pays.
+// Where the tables are few, it tries them all.
 package memoryless
 
 import (
@@ -13,6 +14,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/forkgym/forkgym/baselines/internal/unit"
 	"github.com/forkgym/forkgym/baselines/vi"
 	"github.com/forkgym/forkgym/pomdp"
 )
@@ -25,6 +27,8 @@ const (
 
 	// polishBudget is the total size of the Markov chains that polish may solve.
 	polishBudget = 500_000
+
+	fewTables = 50_000 // times the model's states
 )
 
 // Solution is a table and its exact revenue.
@@ -37,23 +41,60 @@ type Solution struct {
 
 // Solve starts from the model's full-state solution. It draws nothing at random.
 func Solve(ctx context.Context, m *pomdp.Model, full *vi.Solution) (*Solution, error) {
-	best := &Solution{Revenue: math.Inf(-1)}
-	soft := newSoftTable(m, full)
+	game, err := unit.Restate(ctx, m, full)
+	if err != nil {
+		return nil, err
+	}
+	best, soft := &Solution{Revenue: math.Inf(-1)}, newSoftTable(game.Model, game.Full)
+	if err := best.climb(ctx, soft); err != nil {
+		return nil, err
+	}
+	if err := best.tryAll(ctx, game.Model, soft.example); err != nil {
+		return nil, err
+	}
+	if m.Observations == m.States() { // nothing is hidden, so the full-state policy is a table
+		if _, err := best.try(ctx, game.Model, slices.Clone(full.Policy)); err != nil {
+			return nil, err
+		}
+	}
+	best.Revenue *= game.Revenue
+	return best, nil
+}
+
+func (s *Solution) climb(ctx context.Context, soft *softTable) error {
 	for step := 1; step <= climbSteps; step++ {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return err
 		}
 		soft.climb(exploration*(1-float64(step)/climbSteps) + 1e-6)
 		if step%roundEvery == 0 {
-			if _, err := best.try(ctx, m, soft.round()); err != nil {
-				return nil, err
+			if _, err := s.try(ctx, soft.model, soft.round()); err != nil {
+				return err
 			}
 		}
 	}
-	if err := best.polish(ctx, m); err != nil {
-		return nil, err
+	return s.polish(ctx, soft.model)
+}
+
+// tryAll tries every table, if they are few. It takes a state of each observation.
+func (s *Solution) tryAll(ctx context.Context, m *pomdp.Model, examples []int32) error {
+	tables := 1
+	for _, state := range examples {
+		if tables *= len(m.Choices[state]); tables > fewTables/m.States() {
+			return nil
+		}
 	}
-	return best, nil
+	for digits := range tables {
+		table := make([]int32, len(examples))
+		for o, state := range examples {
+			choices := m.Choices[state]
+			table[o], digits = int32(choices[digits%len(choices)].Action), digits/len(choices)
+		}
+		if _, err := s.try(ctx, m, table); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // try takes a table if it is better.

@@ -10,20 +10,20 @@ import (
 	"github.com/forkgym/forkgym/pomdp"
 )
 
-// tie is the difference in value below which two actions count as equal, well
-// above the error of the values. The first of them is taken.
-const tie = 1e-7
-
 // Planner holds the value of each choice with the state in full view. Goroutines may share it.
 type Planner struct {
 	model *pomdp.Model
 	first []int32 // where each state's choices begin in q
 	q     []float64
+
+	// tie is the difference in value below which two actions count as equal, well
+	// above the error of the values. The first of them is taken.
+	tie float64
 }
 
 // New returns the planner for a model and its full-state solution.
 func New(m *pomdp.Model, full *vi.Solution) *Planner {
-	p := &Planner{model: m, first: make([]int32, m.States())}
+	p := &Planner{model: m, first: make([]int32, m.States()), tie: min(1e-7, 200*(full.Upper-full.Lower))}
 	for s, choices := range m.Choices {
 		p.first[s] = int32(len(p.q))
 		for k := range choices {
@@ -42,7 +42,7 @@ func (p *Planner) Decide(b pomdp.Belief) int {
 		for _, t := range b {
 			value += t.Prob * p.q[int(p.first[t.State])+k]
 		}
-		if value > best+tie {
+		if value > best+p.tie {
 			best, action = value, choices[k].Action
 		}
 	}

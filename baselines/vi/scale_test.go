@@ -75,7 +75,9 @@ func TestAnOptimumOfZero(t *testing.T) {
 			return outcomes{{Next: (s + 1) % 3, Prob: 1, Own: []float64{0.1, 0.2, -0.3}[s]}}
 		}, 2e-9},
 	} {
-		t.Run(name, func(t *testing.T) { encloses(t, testkit.Must(vi.Solve(t.Context(), paying(2, test.step))), 0, test.width) })
+		t.Run(name, func(t *testing.T) {
+			encloses(t, testkit.Must(vi.Solve(t.Context(), paying(2, test.step))), 0, test.width)
+		})
 	}
 }
 
