@@ -61,7 +61,7 @@ func (a *ArenaBatch) useRules(e arenaEngine) {
 			o := rules.Play(&s.blocks, rules.choose(s, played...), first.lanes[i].random.Float64())
 			s.blocks = o.Next
 			for seat, b := range a.seats {
-				b.steps.record(i, b.config.Rho, actions[seat][i], int32(played[seat]), int32(o.Own[seat]), int32(o.Others[seat]))
+				b.steps.record(i, b.config.Rho, actions[seat][i], new(inBlocks(played[seat], int32(o.Own[seat]), int32(o.Others[seat]))))
 				b.steps.show(i, &e.seat, rules.Observe(&s.blocks, seat))
 			}
 		}
@@ -72,7 +72,7 @@ func (a *ArenaBatch) useTable(t *table) {
 	first, width, picked := a.seats[0], len(t.moves)/t.states, make([]int32, a.Lanes())
 	var players []*tablePlayer
 	for seat, b := range a.seats {
-		players = append(players, &tablePlayer{t.seenFrom(seat), make([]landing, a.Lanes())})
+		players = append(players, newTablePlayer(t.seenFrom(seat), a.Lanes()))
 		b.player = players[seat]
 	}
 	a.play = func(actions [][]int32) {

@@ -87,11 +87,11 @@ func (c ArenaConfig) engine() (none arenaEngine, _ error) {
 		}
 		powers = append(powers, s.Power)
 	}
-	game, err := Game{c.seat(0).Game, cmp.Or(c.World, `{"opponents":[]}`)}.resolve()
+	game, err := Game{Seat: c.seat(0).Game, World: cmp.Or(c.World, `{"opponents":[]}`)}.resolve()
 	if err != nil {
 		return none, err
-	} else if game.stay != 0 {
-		return none, errors.New("an arena with free seats has no regimes: give opponents alone")
+	} else if game.stay != 0 || game.defined != nil {
+		return none, errors.New("an arena with free seats has no regimes and no protocol: give opponents alone")
 	}
 	rules := game.regimes[0].withFreeSeats(powers...)
 	if len(rules.Powers) > arena.MaxSeats {

@@ -44,7 +44,7 @@ func (e arenaEngine) tabulate(ctx context.Context) (*table, error) {
 			if moves[legal] == (move{}) { // only the start has the first landing
 				outcomes = rules.jointOutcomes(outcomes[:0], b.queue[s], played...)
 				moves[legal] = b.add(outcomes, played[0])
-				e.addRivals(t, played)
+				e.addRivals(&b.tableBuilder, played)
 			}
 			moves[asked] = moves[legal]
 		}
@@ -70,11 +70,12 @@ func (e arenaEngine) coerce(played []int, observations []mining.Observation, ask
 }
 
 // addRivals adds what the latest outcomes bring to the free seats after the first.
-func (e arenaEngine) addRivals(t *table, played []int) {
+func (e arenaEngine) addRivals(b *tableBuilder, played []int) {
+	t := b.table
 	for i := range t.rivals {
 		for k := range e.all.latest {
 			o := &e.all.latest[k]
-			t.rivals[i] = append(t.rivals[i], landing{played: int16(played[1+i]), own: o.Own[1+i], others: o.Others[1+i]})
+			t.rivals[i] = append(t.rivals[i], landing{yield: b.blocks(played[1+i], int32(o.Own[1+i]), int32(o.Others[1+i]))})
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/forkgym/forkgym/internal/random"
 	"github.com/forkgym/forkgym/pomdp/mining"
@@ -36,8 +37,8 @@ type Batch struct {
 	kind   kind
 	player player
 	lanes  []lane
-	before []mining.Observation // by lane, if the view appends anything
-	shown  int                  // the entries of an observation before the silence count and the history
+	before []int32 // the plain observation of each lane, if the view appends anything
+	shown  int     // the entries of an observation before the silence count and the history
 	steps  Steps
 	seeded bool
 	room   []int32
@@ -53,20 +54,15 @@ type lane struct {
 
 // NewBatch returns a batch that waits for [Batch.Reset].
 func NewBatch(config Config, lanes int, mode Autoreset) (*Batch, error) {
-	if err := config.Validate(); err != nil {
-		return nil, err
-	}
-	b, err := newBatch(config, config.kind(), lanes, mode)
+	k, err := config.kind()
 	if err != nil {
 		return nil, err
 	}
-	if lanes >= tableLanes {
-		if t := tableOf(config.Whole(), config.kind().tabulate); t != nil {
-			b.player = &tablePlayer{t, make([]landing, lanes)}
-			return b, nil
-		}
+	b, err := newBatch(config, k, lanes, mode)
+	if err != nil {
+		return nil, err
 	}
-	b.player = b.kind.newPlayer(lanes)
+	b.player = k.newPlayer(config.Whole(), lanes)
 	return b, nil
 }
 
@@ -80,9 +76,9 @@ func newBatch(config Config, k kind, lanes int, mode Autoreset) (*Batch, error) 
 	}
 	b := &Batch{config: config, mode: mode, kind: k, lanes: make([]lane, lanes)}
 	space := config.space(b.kind)
-	b.steps, b.shown = newSteps(lanes, space, mode), len(space.High)-config.View.memorySize()
+	b.steps, b.shown = newSteps(lanes, space, mode), len(space.High)-config.View.memorySize(space.Plain)
 	if config.View != (View{}) {
-		b.before = make([]mining.Observation, lanes)
+		b.before = make([]int32, lanes*space.Plain)
 	}
 	return b, nil
 }
@@ -145,7 +141,7 @@ func (b *Batch) Step(actions []int32) (*Steps, error) {
 }
 
 // State returns the truth about a lane of the paper's game, for debugging. It is not for agents.
-// In another world it returns the zero State: use the full view there.
+// In another world it returns the zero State: [Batch.StateNumber] and the full view serve every game.
 func (b *Batch) State(lane int) mining.State {
 	if b.config.World != "" {
 		return mining.State{}
@@ -154,9 +150,12 @@ func (b *Batch) State(lane int) mining.State {
 	return mining.StateOf(b.room)
 }
 
-// Number returns the number that a lane's state has in the batch's own game, compiled.
+// StateNumber returns the number that a lane's state has in the model of the batch's own game.
 // It is for scoring, and not for agents.
-func (b *Batch) Number(game *mining.Game, lane int) int32 { return b.player.number(game, lane) }
+func (b *Batch) StateNumber(model *Model, lane int) int32 { return b.player.number(model.Number, lane) }
+
+// Number is [Batch.StateNumber] for a game of five integers.
+func (b *Batch) Number(game *mining.Game, lane int) int32 { return b.player.number(game.Number, lane) }
 
 func (b *Batch) checkLane(lane int) error {
 	if !b.seeded {
@@ -193,14 +192,18 @@ func (b *Batch) checkAction(lane, action int) error {
 		return nil
 	case over:
 		return errors.New("the episode is over: reset it before the next step")
+	case (action < 0 || action >= b.steps.actions) && b.steps.space.ActionNames != nil:
+		return fmt.Errorf("action %d is outside the action space: use 0 to %d, for %s", action, b.steps.actions-1, strings.Join(b.steps.space.ActionNames, ", "))
 	case action < 0 || action >= b.steps.actions:
 		return fmt.Errorf("action %d is outside the action space: use 0 to adopt, or 1+k to publish k blocks, up to %d", action, b.steps.actions-1)
 	case b.config.Strict && !b.steps.Mask(lane)[action]:
 		return fmt.Errorf("action %d is illegal at observation %v: follow the mask, or turn strict actions off to have it coerced",
-			action, b.steps.Observation(lane)[:mining.ObservationSize])
+			action, b.plain(lane))
 	}
 	return nil
 }
+
+func (b *Batch) plain(lane int) []int32 { return b.steps.Observation(lane)[:b.steps.space.Plain] }
 
 func (b *Batch) playing(lane int) bool { return b.clock < b.lanes[lane].end }
 
@@ -213,7 +216,7 @@ func (b *Batch) begin(i int) {
 	if b.before != nil {
 		clear(b.steps.Observation(i)[b.shown:])
 		b.showState(i)
-		b.before[i] = mining.ObservationOf(b.steps.Observation(i))
+		copy(row(b.before, i, b.steps.space.Plain), b.plain(i))
 	}
 }
 
@@ -221,19 +224,18 @@ func (b *Batch) updateViews() {
 	view := b.config.View
 	for i := range b.lanes {
 		if b.playing(i) {
-			observation := b.steps.Observation(i)
-			now := mining.ObservationOf(observation)
-			view.remember(observation[b.shown:], &b.before[i], &now, b.steps.Played[i])
-			b.before[i] = now
+			before, now := row(b.before, i, b.steps.space.Plain), b.plain(i)
+			view.remember(b.steps.Observation(i)[b.shown:], before, now, b.steps.Played[i])
+			copy(before, now)
 			b.showState(i)
 		}
 	}
 }
 
-// showState writes a lane's state behind its five integers, if the view is full.
+// showState writes a lane's state behind its plain observation, if the view is full.
 func (b *Batch) showState(lane int) {
 	if b.config.View.Full {
-		b.player.vector(b.steps.Observation(lane)[:mining.ObservationSize], lane)
+		b.player.vector(b.plain(lane), lane)
 	}
 }
 

@@ -29,7 +29,7 @@ func (e engine[S]) exceeds(ctx context.Context, maxStates int) bool {
 	}.Exceeds(ctx, maxStates)
 }
 
-func (e engine[S]) compile(ctx context.Context, maxStates int, name string) (*mining.Game, error) {
+func (e engine[S]) compile(ctx context.Context, maxStates int, name string) (*Model, error) {
 	if e.exceeds(ctx, maxStates) {
 		return nil, fmt.Errorf("%w: %s", pomdp.ErrTooLarge, census.Limit(maxStates))
 	}
@@ -60,14 +60,14 @@ func (e engine[S]) compile(ctx context.Context, maxStates int, name string) (*mi
 	if game.Compiled, _ = any(compiled).(*pomdp.Compiled[mining.State, mining.Observation]); game.Compiled == nil {
 		names, _ := e.space()
 		game.Compiled = &pomdp.Compiled[mining.State, mining.Observation]{Model: compiled.Model, Observations: compiled.Observations}
-		game.Truth = &truth[S]{rules: e.rules, states: compiled.States, width: len(names), name: name}
+		game.Truth = &truth[S]{rules: e.seatRules, states: compiled.States, width: len(names), name: name}
 	}
-	return game, nil
+	return ModelOf(game), nil
 }
 
 // truth is the [mining.Truth] of any rules. Goroutines may share it.
 type truth[S comparable] struct {
-	rules  rules[S]
+	rules  seatRules[S]
 	states pomdp.Index[S]
 	width  int // of a vector
 	name   string

@@ -5,18 +5,20 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
-// World says whom Alice plays against, as the JSON object of a game's keys
-// "opponents", "regimes" and "stay". The empty World is the paper's game.
-// docs/worlds.md describes the keys.
+// World holds the keys of a game that are not Alice's own, as a JSON object: her opponents, the regimes,
+// or a protocol and a goal. The empty World is the paper's game. [Keys] are the way to read and change it.
 //
 //	{"opponents": [{"power": 0.25, "plays": "bsm"}, {"power": 0.2, "plays": "stubborn"}]}
 //	{"stay": 256, "regimes": [{"gamma1": 0}, {"gamma1": 1}]}
+//	{"protocol": "nakamoto", "goal": "reorgs", "depth": 11}
 type World string
 
 // Game is a whole game: Alice's seat, and the world that she plays in.
@@ -24,13 +26,40 @@ type World string
 type Game struct {
 	// Seat has her power, the cap, the horizon and p, which hold in every world. Bob and the tie
 	// shares hold unless a regime overrides them. With opponents, Bob is 0 and the shares have their default.
+	// A protocol reads only Alice, Gamma1 and Cap, and a user's rules read nothing.
 	Seat  mining.Params
 	World World
+
+	// Rules are a user's own, which the World names by their SHA-256. A game that was read
+	// from a policy or a result lacks them: it can be matched and written, but not played.
+	Rules *rules.Table
 }
 
 // Config returns the game's configuration, as [Custom] does.
 func (g Game) Config() Config {
-	return Config{Game: g.Seat, World: g.World, Rho: g.Seat.Alice, EpisodeLength: DefaultEpisodeLength}
+	c := Config{Game: g.Seat, World: g.World, Rules: g.Rules, Rho: g.Seat.Alice, EpisodeLength: DefaultEpisodeLength}
+	if r, err := g.resolve(); err == nil && r.defined != nil {
+		c.Rho = r.defined.rho()
+	}
+	return c
+}
+
+// Defined reports whether the game is a protocol or a user's rules, and so has actions and an observation of its own.
+func (g Game) Defined() bool {
+	r, _ := g.resolve()
+	return r.defined != nil
+}
+
+// Goal returns what Alice wants, which is revenue unless a defined game says otherwise.
+func (g Game) Goal() rules.Goal {
+	r, _ := g.resolve()
+	return r.goal()
+}
+
+// Alone reports whether Alice is the only attacker, in every regime.
+func (g Game) Alone() bool {
+	r, _ := g.resolve()
+	return !slices.ContainsFunc(r.regimes, func(r regime) bool { return r.seat.Bob > 0 || len(r.opponents) > 0 })
 }
 
 // Validate returns an error that names the first thing that is wrong with the game.
@@ -56,7 +85,7 @@ func (g Game) Match(other Game) error {
 // Task returns the task that plays the game, if there is one.
 func (g Game) Task() (Task, bool) {
 	if ours, err := g.resolve(); err == nil {
-		for _, task := range allTasks() {
+		for _, task := range everyTask() {
 			if theirs, _ := task.Config.Whole().resolve(); ours.match(theirs) == nil {
 				return task, true
 			}
@@ -88,29 +117,66 @@ func (r resolved) maxStates() int {
 	return most * 3 * 3 * 3 / (seats * seats * regimes)
 }
 
-// Compile tabulates the game for solvers. Its error wraps [pomdp.ErrTooLarge] past maxStates,
-// and past [mining.MaxStates] for the paper's game or, for another, 400,000 states or fewer.
-func (g Game) Compile(ctx context.Context, maxStates int) (*mining.Game, error) {
+// Model tabulates the game for solvers. Its error wraps [pomdp.ErrTooLarge] past maxStates, and past
+// [mining.MaxStates] for the paper's game, [rules.MaxStates] for a defined one, or else 400,000 states or fewer.
+func (g Game) Model(ctx context.Context, maxStates int) (*Model, error) {
 	r, err := g.resolve()
 	if err != nil {
 		return nil, err
 	}
-	if g.World != "" {
+	if g.World == "" && maxStates >= mining.MaxStates {
+		game, err := mining.Compile(ctx, g.Seat)
+		if err != nil {
+			return nil, err
+		}
+		return ModelOf(game), nil
+	}
+	size := fmt.Sprintf("with cap %d and horizon %d", g.Seat.Cap, g.Seat.Explicit().Horizon)
+	if r.defined != nil {
+		size = "of " + r.defined.name()
+	} else if g.World != "" {
 		maxStates = min(maxStates, r.maxStates())
-	} else if maxStates >= mining.MaxStates {
-		return mining.Compile(ctx, g.Seat)
 	}
-	compiled, err := r.kind().compile(ctx, maxStates, r.String())
+	k, err := r.kind()
+	if err != nil {
+		return nil, err
+	}
+	model, err := k.compile(ctx, maxStates, r.String())
 	if errors.Is(err, pomdp.ErrTooLarge) {
-		err = fmt.Errorf("the game with cap %d and horizon %d is %w; make it smaller to solve it", g.Seat.Cap, g.Seat.Explicit().Horizon, err)
+		err = fmt.Errorf("the game %s is %w; make it smaller to solve it", size, err)
 	}
-	return compiled, err
+	return model, err
 }
 
-// resolved is a valid game with every default and override applied.
+// Compile is [Game.Model] for a game of five integers. For a defined game it returns an error.
+func (g Game) Compile(ctx context.Context, maxStates int) (*mining.Game, error) {
+	model, err := g.Model(ctx, maxStates)
+	if err != nil {
+		return nil, err
+	}
+	return model.Mining()
+}
+
+func (g Game) kind() (kind, error) {
+	r, err := g.resolve()
+	if err != nil {
+		return nil, err
+	}
+	return r.kind()
+}
+
+// resolved is a valid game with every default and override applied. It is either defined, or has regimes.
 type resolved struct {
+	defined *defined
 	regimes []regime // one, in a game without regimes
 	stay    float64  // 0 in a game without regimes
+}
+
+func (r resolved) goal() rules.Goal {
+	if r.defined == nil {
+		return revenue
+	}
+	return r.defined.goal
 }
 
 // regime is a game whose rules never change.
@@ -120,14 +186,18 @@ type regime struct {
 }
 
 // kind is the one place that turns a game's keys into its rules.
-func (r resolved) kind() kind {
-	if r.regimes[0].opponents != nil {
-		return kindOf(r, newArenaRules)
+func (r resolved) kind() (kind, error) {
+	switch {
+	case r.defined != nil:
+		table, err := r.defined.table()
+		return definedRules{r.defined, table}, err
+	case r.regimes[0].opponents != nil:
+		return kindOf(r, newArenaRules), nil
 	}
-	return kindOf(r, newPaperRules)
+	return kindOf(r, newPaperRules), nil
 }
 
-func kindOf[S comparable](r resolved, newRules func(regime) rules[S]) kind {
+func kindOf[S comparable](r resolved, newRules func(regime) seatRules[S]) kind {
 	seat, states := r.regimes[0].seat, min(tableStates, r.maxStates())
 	if r.stay == 0 {
 		return engine[S]{newRules(r.regimes[0]), seat, states}
@@ -144,6 +214,12 @@ const sameShare = 1e-9
 
 func (r resolved) match(other resolved) error {
 	switch {
+	case r.defined != nil && other.defined != nil:
+		return r.defined.match(other.defined)
+	case r.defined != nil:
+		return fmt.Errorf("play follows %s, not the paper's rules", r.defined.name())
+	case other.defined != nil:
+		return fmt.Errorf("play follows the paper's rules, not %s", other.defined.name())
 	case (r.stay == 0) != (other.stay == 0) || len(r.regimes) != len(other.regimes):
 		return fmt.Errorf("there are %s regimes, not %s", r.count(), other.count())
 	case math.Abs(r.stay-other.stay) > sameShare:
@@ -179,6 +255,9 @@ func (r regime) match(other regime) error {
 }
 
 func (r resolved) String() string {
+	if r.defined != nil {
+		return r.defined.String()
+	}
 	first := r.regimes[0]
 	if r.stay == 0 && first.opponents == nil {
 		return first.seat.String()
@@ -197,9 +276,11 @@ func (r resolved) String() string {
 // rivals names all that may differ among regimes.
 func (r regime) rivals() string {
 	if r.opponents == nil {
-		text := fmt.Sprintf("bob %.6g", r.seat.Bob)
-		if _, ties, ok := strings.Cut(r.seat.String(), ", gamma"); ok {
-			text += ", gamma" + ties
+		s, usual := r.seat, withoutBob(r.seat)
+		usual.Bob = s.Bob
+		text := fmt.Sprintf("bob %.6g", s.Bob)
+		if s != usual {
+			text += fmt.Sprintf(", gamma %.6g and %.6g, theta %.6g and %.6g", s.Gamma1, s.Gamma2, s.Theta1, s.Theta2)
 		}
 		return text
 	}

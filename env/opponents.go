@@ -9,7 +9,6 @@ import (
 
 	"github.com/forkgym/forkgym/internal/arena"
 	"github.com/forkgym/forkgym/internal/files"
-	"github.com/forkgym/forkgym/internal/safepack"
 	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -27,7 +26,7 @@ type opponent struct {
 const allPower = 1 - 1e-12
 
 // readOpponents never returns nil without an error, since nil means the paper's game.
-func readOpponents(given []opponentJSON, seat mining.Params) ([]opponent, error) {
+func readOpponents(given []OpponentKeys, seat mining.Params) ([]opponent, error) {
 	if len(given) >= arena.MaxSeats {
 		return nil, fmt.Errorf("there are %d opponents, and the arena has %d seats, Alice's among them", len(given), arena.MaxSeats)
 	}
@@ -45,32 +44,32 @@ func readOpponents(given []opponentJSON, seat mining.Params) ([]opponent, error)
 	return opponents, nil
 }
 
-func writeOpponents(opponents []opponent) *[]opponentJSON {
+func writeOpponents(opponents []opponent) *[]OpponentKeys {
 	if opponents == nil {
 		return nil
 	}
-	list := []opponentJSON{}
+	list := []OpponentKeys{}
 	for _, o := range opponents {
-		list = append(list, opponentJSON{&o.power, &safepack.JSON{RawMessage: o.plays}})
+		list = append(list, OpponentKeys{&o.power, o.plays})
 	}
 	return &list
 }
 
-func (o opponentJSON) read(seat mining.Params) (read opponent, err error) {
+func (o OpponentKeys) read(seat mining.Params) (read opponent, err error) {
 	switch {
 	case o.Power == nil || o.Plays == nil:
 		return read, errors.New(`it needs a "power" and what it "plays", as in {"power": 0.3, "plays": "bsm"}`)
 	case !(*o.Power > 0 && *o.Power < 1):
 		return read, fmt.Errorf("its power is %v: it must be a share above 0 and below 1", *o.Power)
 	}
-	if json.Unmarshal(o.Plays.RawMessage, &read.name) == nil {
+	if json.Unmarshal(o.Plays, &read.name) == nil {
 		read.strategy, err = strategy.Named(read.name, seat)
 		if err != nil && strings.ContainsAny(read.name, `./\`) {
 			err = fmt.Errorf("%w, or put a policy file's content here in place of its path", err)
 		}
 		read.name = strings.ToLower(read.name)
 		read.plays = fmt.Appendf(nil, "%q", read.name)
-	} else if read, err = readStored(o.Plays.RawMessage, seat); err != nil {
+	} else if read, err = readStored(o.Plays, seat); err != nil {
 		err = fmt.Errorf("its policy: %w", err)
 	}
 	read.power = *o.Power
@@ -116,15 +115,22 @@ func readStored(text []byte, seat mining.Params) (o opponent, err error) {
 	return o, err
 }
 
+var errDefinedOpponent = errors.New("it is for a protocol or for rules of their own, and an opponent needs the paper's observation and actions")
+
 // seatOf returns the seat that a policy was made for. The rest of its game does not matter to an opponent.
 func seatOf(file *strategy.File) (mining.Params, error) {
 	if file.Task != "" {
 		task, err := Lookup(file.Task)
+		if err == nil && task.Config.Whole().Defined() {
+			err = errDefinedOpponent
+		}
 		return task.Config.Game, err
 	}
-	doc, err := readGame(file.Game)
+	doc, err := readKeys(file.Game)
 	if err != nil {
 		return mining.Params{}, fmt.Errorf("its game: %w", err)
+	} else if doc.isDefined() {
+		return mining.Params{}, errDefinedOpponent
 	}
 	seat := withoutBob(doc.seat())
 	return seat, seat.Validate()

@@ -14,7 +14,7 @@ type player interface {
 	play(b *Batch, actions []int32)
 
 	vector(dst []int32, lane int) []int32
-	number(game *mining.Game, lane int) int32
+	number(find func(vector []int32) (int32, bool), lane int) int32
 }
 
 type rulesPlayer[S comparable] struct {
@@ -24,7 +24,12 @@ type rulesPlayer[S comparable] struct {
 	room   []int32
 }
 
-func (e engine[S]) newPlayer(lanes int) player {
+func (e engine[S]) newPlayer(game Game, lanes int) player {
+	if lanes >= tableLanes {
+		if t := tableOf(game, e.tabulate); t != nil {
+			return newTablePlayer(t, lanes)
+		}
+	}
 	return &rulesPlayer[S]{engine: e, first: e.starts(), states: make([]S, lanes)}
 }
 
@@ -44,21 +49,21 @@ func (p *rulesPlayer[S]) play(b *Batch, actions []int32) {
 	for i, asked := range actions {
 		if b.playing(i) {
 			played := p.seat.Coerce(mining.ObservationOf(b.steps.Observation(i)), int(asked))
-			o := p.rules.play(p.states[i], played, b.lanes[i].random.Float64())
+			o := p.seatRules.play(p.states[i], played, b.lanes[i].random.Float64())
 			p.states[i] = o.next
-			b.steps.record(i, b.config.Rho, asked, int32(played), o.own, o.others)
+			b.steps.record(i, b.config.Rho, asked, new(inBlocks(played, o.own, o.others)))
 			b.steps.show(i, &p.seat, p.observe(o.next))
 		}
 	}
 }
 
 func (p *rulesPlayer[S]) vector(dst []int32, lane int) []int32 {
-	return p.rules.vector(dst, p.states[lane])
+	return p.seatRules.vector(dst, p.states[lane])
 }
 
-func (p *rulesPlayer[S]) number(game *mining.Game, lane int) int32 {
+func (p *rulesPlayer[S]) number(find func([]int32) (int32, bool), lane int) int32 {
 	p.room = p.vector(p.room[:0], lane)
-	state, _ := game.Number(p.room)
+	state, _ := find(p.room)
 	return state
 }
 
@@ -67,8 +72,10 @@ type tablePlayer struct {
 	landed []landing // by lane: where its last slot ended
 }
 
+func newTablePlayer(t *table, lanes int) *tablePlayer { return &tablePlayer{t, make([]landing, lanes)} }
+
 func (p *tablePlayer) begin(b *Batch, lane int) {
-	draw := startDraw(&b.lanes[lane].random, len(p.odds[p.start.odds].bounds))
+	draw := startDraw(&b.lanes[lane].random, len(p.odds[p.start.odds]))
 	p.landed[lane] = p.land(p.start, uint64(draw*(1<<drawBits)))
 	p.show(&b.steps, lane)
 }
@@ -88,8 +95,7 @@ func (p *tablePlayer) play(b *Batch, actions []int32) {
 func (p *tablePlayer) report(b *Batch, actions []int32) {
 	landed := p.landed[:len(actions)]
 	for i, asked := range actions { // a lane that sat this slot out is blanked later
-		l := &landed[i]
-		b.steps.record(i, b.config.Rho, asked, int32(l.played), int32(l.own), int32(l.others))
+		b.steps.record(i, b.config.Rho, asked, &p.yields[landed[i].yield])
 	}
 	for i := range actions {
 		p.show(&b.steps, i)
@@ -98,7 +104,11 @@ func (p *tablePlayer) report(b *Batch, actions []int32) {
 
 func (p *tablePlayer) show(steps *Steps, lane int) {
 	seen := int(p.landed[lane].seen)
-	*(*[mining.ObservationSize]int32)(steps.Observation(lane)) = p.observations[seen]
+	if from, to := row(p.observations, seen, p.width), steps.Observation(lane); len(from) == mining.ObservationSize {
+		*(*[mining.ObservationSize]int32)(to) = [mining.ObservationSize]int32(from) // quicker than a call to copy
+	} else {
+		copy(to, from)
+	}
 	copy(steps.Mask(lane), row(p.masks, seen, p.actions))
 }
 
@@ -106,4 +116,6 @@ func (p *tablePlayer) vector(dst []int32, lane int) []int32 {
 	return p.stateVector(dst, p.landed[lane].state)
 }
 
-func (p *tablePlayer) number(_ *mining.Game, lane int) int32 { return p.landed[lane].state }
+func (p *tablePlayer) number(_ func([]int32) (int32, bool), lane int) int32 {
+	return p.landed[lane].state
+}

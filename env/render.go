@@ -62,7 +62,7 @@ func (b *Batch) picture(lane int, full bool) (Picture, error) {
 }
 
 // PictureOf returns the picture of a state, by its number in the compiled game that the batch plays.
-func (b *Batch) PictureOf(game *mining.Game, state int32) Picture {
+func (b *Batch) PictureOf(game *Model, state int32) Picture {
 	return b.kind.picture(game.Vector(nil, state), b.config.View.Full)
 }
 

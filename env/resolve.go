@@ -26,9 +26,9 @@ type resolution struct {
 // resolve reads and checks the game. Callers share the result, and must not change it.
 func (g Game) resolve() (resolved, error) {
 	r := g.kept(func() (r resolution) {
-		var doc gameJSON
-		if doc, r.err = g.document(); r.err == nil {
-			r.game, r.err = doc.resolve()
+		var k Keys
+		if k, r.err = g.Keys(); r.err == nil {
+			r.game, r.err = k.resolve()
 		}
 		return r
 	})
@@ -44,27 +44,34 @@ func (g Game) kept(read func() resolution) resolution {
 }
 
 // resolve applies the defaults and the overrides, and checks the result.
-func (doc gameJSON) resolve() (resolved, error) {
-	switch {
-	case doc.Regimes == nil && doc.Stay == nil:
-		only, err := doc.regimeJSON.resolve()
-		return resolved{regimes: []regime{only}}, err
-	case doc.Regimes == nil:
-		return resolved{}, errors.New("stay says how long a regime lasts, and the game has no regimes: give them, or leave it out")
-	case len(doc.Regimes) < 1 || len(doc.Regimes) > maxRegimes:
-		return resolved{}, fmt.Errorf("the game has %d regimes: give from 1 to %d", len(doc.Regimes), maxRegimes)
-	case doc.Stay == nil:
-		return resolved{}, errors.New(`a game with regimes needs "stay", the mean number of slots until the regime is drawn again, such as 256`)
-	case !(*doc.Stay >= 1 && *doc.Stay <= maxStay):
-		return resolved{}, fmt.Errorf("stay is %v: it must be from 1 to %.0f slots", *doc.Stay, maxStay)
-	case doc.policyBytes() > maxGameSize:
-		return resolved{}, fmt.Errorf("the opponents' policies have %d bytes once they stand in each regime, and the limit is %d: use smaller ones, or fewer regimes",
-			doc.policyBytes(), maxGameSize)
+func (k Keys) resolve() (resolved, error) {
+	if k.isDefined() {
+		d, err := k.resolveDefined()
+		return resolved{defined: d}, err
+	} else if err := k.checkUndefined(); err != nil {
+		return resolved{}, err
 	}
-	r := resolved{stay: *doc.Stay}
-	for i, keys := range doc.Regimes {
-		next, err := keys.within(doc.regimeJSON).resolve()
-		if r.regimes = append(r.regimes, next); err == nil {
+	switch {
+	case k.Regimes == nil && k.Stay == nil:
+		only, err := k.RegimeKeys.resolve()
+		return resolved{regimes: []regime{only}}, err
+	case k.Regimes == nil:
+		return resolved{}, errors.New("stay says how long a regime lasts, and the game has no regimes: give them, or leave it out")
+	case len(k.Regimes) < 1 || len(k.Regimes) > maxRegimes:
+		return resolved{}, fmt.Errorf("the game has %d regimes: give from 1 to %d", len(k.Regimes), maxRegimes)
+	case k.Stay == nil:
+		return resolved{}, errors.New(`a game with regimes needs "stay", the mean number of slots until the regime is drawn again, such as 256`)
+	case !(*k.Stay >= 1 && *k.Stay <= maxStay):
+		return resolved{}, fmt.Errorf("stay is %v: it must be from 1 to %.0f slots", *k.Stay, maxStay)
+	case k.policyBytes() > maxGameSize:
+		return resolved{}, fmt.Errorf("the opponents' policies have %d bytes once they stand in each regime, and the limit is %d: use smaller ones, or fewer regimes",
+			k.policyBytes(), maxGameSize)
+	}
+	r := resolved{stay: *k.Stay}
+	for i, keys := range k.Regimes {
+		next, err := keys.within(k.RegimeKeys).resolve()
+		r.regimes = append(r.regimes, next)
+		if err == nil {
 			err = next.checkBeside(r.regimes[0])
 		}
 		if err != nil {
@@ -75,18 +82,16 @@ func (doc gameJSON) resolve() (resolved, error) {
 }
 
 // policyBytes returns the size of what the opponents play, summed over the regimes.
-func (doc gameJSON) policyBytes() (size int) {
-	for _, keys := range doc.Regimes {
-		for _, o := range *cmp.Or(keys.Opponents, doc.Opponents, new([]opponentJSON)) {
-			if o.Plays != nil {
-				size += len(o.Plays.RawMessage)
-			}
+func (k Keys) policyBytes() (size int) {
+	for _, keys := range k.Regimes {
+		for _, o := range *cmp.Or(keys.Opponents, k.Opponents, new([]OpponentKeys)) {
+			size += len(o.Plays)
 		}
 	}
 	return size
 }
 
-func (k regimeJSON) resolve() (r regime, err error) {
+func (k RegimeKeys) resolve() (r regime, err error) {
 	r.seat = k.params().Explicit()
 	if k.Opponents == nil {
 		return r, r.seat.Validate()

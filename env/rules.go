@@ -6,8 +6,18 @@ import (
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// rules are one kind of game as Alice plays it, over states of type S. This is the seam:
-// lanes, tables and models are built from it once, for every kind.
+// kind is a game's rules with their type of state out of sight. Lanes, tables and models come from it alone.
+// [definedRules] make one of any [rules.Table], and an [engine] of rules that are played without being listed.
+type kind interface {
+	plain() Space                          // the observation without a view, and the actions
+	space() (names []string, high []int32) // what the full view adds
+	picture(vector []int32, full bool) Picture
+	newPlayer(game Game, lanes int) player
+	tabulate(ctx context.Context) (*table, error)
+	compile(ctx context.Context, maxStates int, name string) (*Model, error)
+}
+
+// seatRules are a game with the paper's five integers and actions, over states of type S.
 // Goroutines may share rules, but for outcomes and play.
 //
 // Masks and coercion follow from the five integers alone, so rules meet legal actions only.
@@ -47,20 +57,15 @@ func pick[S comparable](outcomes []outcome[S], draw float64) outcome[S] {
 	return outcomes[i]
 }
 
-// kind is rules whose type of state is out of sight.
-type kind interface {
-	space() (names []string, high []int32)
-	picture(vector []int32, full bool) Picture
-	newPlayer(lanes int) player
-	tabulate(ctx context.Context) (*table, error)
-	compile(ctx context.Context, maxStates int, name string) (*mining.Game, error)
-}
-
-// engine makes a kind of any rules.
+// engine makes a kind of a seat's rules.
 type engine[S comparable] struct {
-	rules[S]
+	seatRules[S]
 	seat        mining.Params
 	tableStates int // the most that its stepping table may have
 }
 
 func (e engine[S]) picture(vector []int32, full bool) Picture { return e.draw(e.stateOf(vector), full) }
+
+func (e engine[S]) plain() Space {
+	return Space{Names: []string{"fork", "l1", "h1", "h3", "u1"}, High: new(e.seat.MaxObservation().Vector())[:], Actions: e.seat.Actions()}
+}

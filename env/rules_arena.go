@@ -9,7 +9,7 @@ import (
 )
 
 // arenaRules are the arena with its last seats, the opponents, following their strategies.
-// As [rules] they have one free seat before those, Alice's; an [ArenaBatch] may have more.
+// As [seatRules] they have one free seat before those, Alice's; an [ArenaBatch] may have more.
 type arenaRules struct {
 	arena.Rules
 	free      int
@@ -26,7 +26,7 @@ type arenaState struct {
 	memories [arena.MaxSeats - 1]int16
 }
 
-func newArenaRules(game regime) rules[arenaState] { return game.withFreeSeats(game.seat.Alice) }
+func newArenaRules(game regime) seatRules[arenaState] { return game.withFreeSeats(game.seat.Alice) }
 
 func (r regime) withFreeSeats(powers ...float64) *arenaRules {
 	rules := &arenaRules{

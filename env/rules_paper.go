@@ -7,7 +7,7 @@ import (
 // paperRules are the paper's game, in which Bob's strategy is part of the rules.
 type paperRules struct{ mining.Params }
 
-func newPaperRules(r regime) rules[mining.State] { return &paperRules{r.seat} }
+func newPaperRules(r regime) seatRules[mining.State] { return &paperRules{r.seat} }
 
 func (*paperRules) starts() []outcome[mining.State] {
 	return []outcome[mining.State]{{prob: 1, next: mining.Start()}}

@@ -9,7 +9,7 @@ import (
 // regimeRules play each slot by the rules of the present regime. After it, with chance
 // 1/stay, the regime is drawn again evenly among all. The blocks are not touched.
 type regimeRules[S comparable] struct {
-	regimes []rules[S] // they observe and show a state alike
+	regimes []seatRules[S] // they observe and show a state alike
 	stay    float64
 
 	slot []outcome[S]

@@ -1,9 +1,11 @@
 package env
 
 import (
+	"math"
 	"slices"
 
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // Step is what one game shows after a reset or a slot.
@@ -18,9 +20,10 @@ type Step struct {
 // Info is what a step tells beyond the usual four values.
 type Info struct {
 	Mask        []bool // which actions are legal now
-	Own, Others int    // the blocks behind the reward
-	Played      int    // the action that was played
-	Coerced     bool   // it is not the action that was asked for
+	Own, Others int    // the blocks behind the reward: the whole part of those in Facts
+	Facts       rules.Facts
+	Played      int  // the action that was played
+	Coerced     bool // it is not the action that was asked for
 }
 
 // Steps is what all lanes of a batch show, as flat arrays by lane. They belong
@@ -31,7 +34,8 @@ type Steps struct {
 	Rewards      []float64
 	Terminated   []bool
 	Truncated    []bool
-	Own, Others  []int32
+	Own, Others  []int32 // the whole part of those in Facts
+	Facts        []rules.Facts
 	Played       []int32
 	Coerced      []bool
 
@@ -42,6 +46,7 @@ type Steps struct {
 	FinalObservations []int32
 	FinalMasks        []bool
 
+	space          Space
 	width, actions int
 }
 
@@ -54,9 +59,11 @@ func newSteps(lanes int, space Space, mode Autoreset) Steps {
 		Truncated:    make([]bool, lanes),
 		Own:          make([]int32, lanes),
 		Others:       make([]int32, lanes),
+		Facts:        make([]rules.Facts, lanes),
 		Played:       make([]int32, lanes),
 		Coerced:      make([]bool, lanes),
 		First:        make([]bool, lanes),
+		space:        space,
 		width:        len(space.High),
 		actions:      space.Actions,
 	}
@@ -65,6 +72,9 @@ func newSteps(lanes int, space Space, mode Autoreset) Steps {
 	}
 	return s
 }
+
+// Space describes the observations and the actions.
+func (s *Steps) Space() Space { return s.space }
 
 // Observation returns a lane's row of Observations.
 func (s *Steps) Observation(lane int) []int32 { return row(s.Observations, lane, s.width) }
@@ -83,6 +93,7 @@ func (s *Steps) Lane(lane int) Step {
 			Mask:    slices.Clone(s.Mask(lane)),
 			Own:     int(s.Own[lane]),
 			Others:  int(s.Others[lane]),
+			Facts:   s.Facts[lane],
 			Played:  int(s.Played[lane]),
 			Coerced: s.Coerced[lane],
 		},
@@ -95,16 +106,38 @@ func (s *Steps) show(lane int, game *mining.Params, o mining.Observation) {
 	fillMask(s.Mask(lane), game, o)
 }
 
+// yield is what a slot brings.
+type yield struct {
+	played, own, others int32
+	facts               rules.Facts
+	gain, rest          float64 // the goal's gain, and the rest of its total
+}
+
+var revenue = rules.Goal{Name: rules.Revenue}
+
+func newYield(played int, f rules.Facts, goal rules.Goal) yield {
+	whole := func(x float64) int32 { return int32(max(min(x, math.MaxInt32), math.MinInt32)) }
+	gain, total := goal.Amounts(f)
+	return yield{int32(played), whole(f.Own), whole(f.Others), f, gain, total - gain}
+}
+
+// inBlocks is newYield for whole blocks and the goal revenue, and quicker.
+func inBlocks(played int, own, others int32) yield {
+	f := rules.Facts{Own: float64(own), Others: float64(others)}
+	return yield{int32(played), own, others, f, f.Own, f.Others}
+}
+
 // record writes what a lane's slot brought.
-func (s *Steps) record(lane int, rho float64, asked, played, own, others int32) {
-	s.Played[lane], s.Coerced[lane] = played, played != asked
-	s.Own[lane], s.Others[lane] = own, others
-	s.Rewards[lane] = reward(rho, own, others)
+func (s *Steps) record(lane int, rho float64, asked int32, y *yield) {
+	s.Played[lane], s.Coerced[lane] = y.played, y.played != asked
+	s.Own[lane], s.Others[lane], s.Facts[lane] = y.own, y.others, y.facts
+	// Each product is rounded, so that processors with a fused multiply-add give the same bits.
+	s.Rewards[lane] = float64((1-rho)*y.gain) - float64(rho*y.rest)
 }
 
 // blank writes that a lane played no slot.
 func (s *Steps) blank(lane int) {
-	s.record(lane, 0, 0, 0, 0, 0)
+	s.record(lane, 0, 0, &yield{})
 	s.Truncated[lane] = false
 }
 

@@ -30,7 +30,7 @@ func buildTable(tabulate func(context.Context) (*table, error)) *table {
 	if err != nil {
 		return nil
 	}
-	bytes := int64(128*t.states + 8*cap(t.moves) + 16*cap(t.landings)*(1+len(t.rivals)) + 1100*cap(t.odds) + cap(t.masks)) // roughly
+	bytes := int64(128*t.states + 8*cap(t.moves) + 12*cap(t.landings)*(1+len(t.rivals)) + 64*(cap(t.odds)+cap(t.yields)) + 4*cap(t.observations) + cap(t.masks)) // roughly
 	tableBytes.Add(bytes)
 	runtime.AddCleanup(t, func(bytes int64) { tableBytes.Add(-bytes) }, bytes)
 	return t

@@ -2,13 +2,11 @@ package env
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // The limits of a table keep it to about 80 MB, and keep building it, or finding that the game is too large, short.
@@ -45,23 +43,19 @@ func (e engine[S]) tabulate(ctx context.Context) (*table, error) {
 	return b.finish(), nil
 }
 
-// tabulator builds a table by a breadth-first search.
+// tabulator builds the table of a seat's rules by a breadth-first search.
 type tabulator[S comparable] struct {
 	engine[S]
-	table  *table
-	queue  []S
-	found  map[S]landing
-	seen   map[mining.Observation]int32
-	shared map[string]int32 // odds, by the bytes of their bounds
-
-	bounds []uint64
-	key    []byte
+	tableBuilder
+	queue []S
+	found map[S]landing
+	seen  map[mining.Observation]int32
 }
 
 func (e engine[S]) newTabulator() *tabulator[S] {
 	b := &tabulator[S]{
-		engine: e, table: &table{actions: e.seat.Actions()},
-		found: map[S]landing{}, seen: map[mining.Observation]int32{}, shared: map[string]int32{},
+		engine: e, tableBuilder: newTableBuilder(e.seat.Actions(), mining.ObservationSize),
+		found: map[S]landing{}, seen: map[mining.Observation]int32{},
 	}
 	b.table.start = b.add(e.starts(), 0)
 	return b
@@ -84,18 +78,18 @@ func (b *tabulator[S]) finish() *table {
 }
 
 func (b *tabulator[S]) add(outcomes []outcome[S], played int) move {
-	t, sum := b.table, 0.0
-	first := len(t.landings)
-	b.bounds = b.bounds[:0]
 	for i := range outcomes {
 		o := &outcomes[i]
 		l := b.find(o.next)
-		l.played, l.own, l.others = int16(played), int16(o.own), int16(o.others)
-		sum += o.prob
-		t.landings, b.bounds = append(t.landings, l), append(b.bounds, uint64(math.Ceil(min(sum, 1)*(1<<drawBits))))
+		l.yield = b.blocks(played, o.own, o.others)
+		b.addLanding(o.prob, l)
 	}
-	b.bounds[len(outcomes)-1] = 1 << drawBits // the last outcome takes every draw that is left
-	return move{int32(first), b.share(b.bounds)}
+	return b.endMove()
+}
+
+// blocks returns the number of a yield of whole blocks.
+func (b *tableBuilder) blocks(played int, own, others int32) int32 {
+	return b.yield(played, rules.Facts{Own: float64(own), Others: float64(others)}, revenue)
 }
 
 // find returns the numbers of a state and of its observation, which it gives out if they are new.
@@ -113,29 +107,10 @@ func (b *tabulator[S]) find(s S) landing {
 func (b *tabulator[S]) see(o mining.Observation) int32 {
 	number, known := b.seen[o]
 	if t := b.table; !known {
-		number = int32(len(t.observations))
+		number = int32(len(b.seen))
 		b.seen[o] = number
-		t.observations, t.masks = append(t.observations, o.Vector()), append(t.masks, make([]bool, t.actions)...)
+		t.observations, t.masks = append(t.observations, new(o.Vector())[:]...), append(t.masks, make([]bool, t.actions)...)
 		fillMask(row(t.masks, int(number), t.actions), &b.seat, o)
-	}
-	return number
-}
-
-// share returns the number of the odds with these bounds.
-func (b *tabulator[S]) share(bounds []uint64) int32 {
-	b.key = b.key[:0]
-	for _, bound := range bounds {
-		b.key = binary.LittleEndian.AppendUint64(b.key, bound)
-	}
-	number, known := b.shared[string(b.key)]
-	if !known {
-		o := odds{bounds: slices.Clone(bounds)}
-		for top := range o.guide {
-			least := uint64(top) << (drawBits - guideBits)
-			o.guide[top] = int32(slices.IndexFunc(bounds, func(bound uint64) bool { return bound > least }))
-		}
-		number = int32(len(b.table.odds))
-		b.table.odds, b.shared[string(b.key)] = append(b.table.odds, o), number
 	}
 	return number
 }

@@ -1,6 +1,7 @@
 package env
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/forkgym/forkgym/internal/suggest"
@@ -51,19 +52,38 @@ func frontier() []Task {
 	}
 }
 
-func allTasks() []Task { return append(Tasks(), frontier()...) }
-
-// Suite returns the tasks of the suite "paper" or "frontier", or "all" of them.
-func Suite(name string) ([]Task, error) {
-	switch strings.ToLower(name) {
-	case "paper":
-		return Tasks(), nil
-	case "frontier":
-		return frontier(), nil
-	case "all":
-		return allTasks(), nil
+// protocolTasks returns the tasks in which Alice attacks a protocol alone. Where the goal is not revenue, ρ is 0.
+func protocolTasks() []Task {
+	attack := func(id string, alice, gamma float64, limit int, rho float64, summary string, world World) Task {
+		seat := mining.Params{Alice: alice, Gamma1: gamma, Cap: limit, P: 1}
+		return Task{id, summary, Config{Game: seat, World: world, Rho: rho, EpisodeLength: DefaultEpisodeLength}}
 	}
-	return nil, suggest.Unknown("suite", name, []string{"paper", "frontier", "all"})
+	return []Task{
+		attack("Reorg-v0", 0.33, 0, 30, 0, "deep reorgs: one reward in 179 steps, after a long wait",
+			`{"protocol":"nakamoto","stale":0,"finality":0,"goal":"reorgs","depth":11}`),
+		attack("Spend-v0", 0.3, 0.5, 30, 0, "double spending: rare, large rewards",
+			`{"protocol":"nakamoto","stale":0,"finality":0,"goal":"double-spend","depth":6,"payment":10}`),
+		attack("Perish-v0", 0.35, 0, 20, 0.3942, "publish or perish: 33,190 states, all in view",
+			`{"protocol":"publish-or-perish","lead":3,"goal":"revenue"}`),
+		attack("Split-v0", 0.4, 0.5, 20, 0.4939, "reward splitting: rewards that come late",
+			`{"protocol":"reward-splitting","window":6,"goal":"revenue"}`),
+	}
+}
+
+func everyTask() []Task { return slices.Concat(Tasks(), frontier(), protocolTasks()) }
+
+// Suite returns the tasks of the suite "paper", "frontier" or "protocols", or of a list such as
+// "paper,protocols". The suite "all" is the first two: the twelve tasks with the paper's five integers.
+func Suite(name string) (tasks []Task, _ error) {
+	suites := map[string][]Task{"paper": Tasks(), "frontier": frontier(), "protocols": protocolTasks(), "all": append(Tasks(), frontier()...)}
+	for name := range strings.SplitSeq(name, ",") {
+		suite, ok := suites[strings.ToLower(strings.TrimSpace(name))]
+		if !ok {
+			return nil, suggest.Unknown("suite", name, []string{"paper", "frontier", "protocols", "all"})
+		}
+		tasks = append(tasks, slices.DeleteFunc(slices.Clone(suite), func(t Task) bool { return slices.Contains(tasks, t) })...)
+	}
+	return tasks, nil
 }
 
 // Lookup finds a task of any suite by its ID, in any letter case. Without a version it finds the newest.
@@ -71,7 +91,7 @@ func Lookup(name string) (Task, error) {
 	name = strings.TrimPrefix(name, "forkgym/") // as Gymnasium has it
 	var found Task
 	var ids []string
-	for _, task := range allTasks() {
+	for _, task := range everyTask() {
 		if strings.EqualFold(name, task.ID) || strings.EqualFold(name, unversioned(task.ID)) {
 			found = task
 		}

@@ -6,10 +6,12 @@ package protocols
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/forkgym/forkgym/internal/suggest"
+	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
@@ -50,7 +52,11 @@ func (p Protocol) Define(ctx context.Context, params Params) (*rules.Table, erro
 	if err := params.Validate(); err != nil {
 		return nil, err
 	}
-	return p.define(ctx, p.Name, params)
+	table, err := p.define(ctx, p.Name, params)
+	if errors.Is(err, pomdp.ErrTooLarge) {
+		err = fmt.Errorf("%s with cap %d is %w: the limit is %d states, so lower the cap", p.Name, params.Cap, pomdp.ErrTooLarge, rules.MaxStates)
+	}
+	return table, err
 }
 
 // Params are the parameters of all protocols. Start from [Default].

@@ -70,6 +70,26 @@ func (t *Table) Check(goal Goal) error {
 	return nil
 }
 
+// FairShare returns the revenue of honest play to four decimals, or 1/2 if there is none.
+// It is the ρ of a learner's reward, unless another is given.
+func (t *Table) FairShare() float64 { return t.fairShare() }
+
+func (t *Table) findFairShare() float64 {
+	const unknown = 0.5
+	if t.honest == nil {
+		return unknown
+	}
+	model, _, err := t.Model(context.Background(), Goal{Name: Revenue})
+	if err != nil {
+		return unknown
+	}
+	e, err := model.Evaluate(context.Background(), model.ByObservation(t.honest))
+	if err != nil {
+		return unknown
+	}
+	return math.Round(e.Revenue()*1e4) / 1e4
+}
+
 // Shares reports whether own and others divide something between them, so that a revenue means something.
 func (t *Table) Shares() bool { return t.noShares() == nil }
 

@@ -25,16 +25,17 @@ type Table struct {
 	firstState   []int32 // by observation
 	honest       []int32 // by observation
 
-	describe func(state int32) string // for errors
-	digest   func() string
-	noShares func() error
-	idles    func() error
+	describe  func(state int32) string // for errors
+	digest    func() string
+	noShares  func() error
+	idles     func() error
+	fairShare func() float64
 }
 
 func newTable(name string, actions, names []string) *Table {
 	t := &Table{name: name, actions: slices.Clone(actions), names: slices.Clone(names)}
 	t.digest = sync.OnceValue(func() string { return files.Digest(t.Encode()) })
-	t.noShares, t.idles = sync.OnceValue(t.checkShares), sync.OnceValue(t.checkProgress)
+	t.noShares, t.idles, t.fairShare = sync.OnceValue(t.checkShares), sync.OnceValue(t.checkProgress), sync.OnceValue(t.findFairShare)
 	return t
 }
 

@@ -1,0 +1,243 @@
+package env
+
+import (
+	"cmp"
+	"context"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/protocols"
+	"github.com/forkgym/forkgym/pomdp/rules"
+)
+
+// defined is a valid game on a [rules.Table]: a protocol's, or a user's own.
+type defined struct {
+	keys   Keys // each that it uses, with the defaults spelled out
+	goal   rules.Goal
+	params protocols.Params // if it has a protocol
+}
+
+// numbers returns the keys that hold a number, by name. Those that are missing are left out.
+func (k Keys) numbers() map[string]float64 {
+	given := map[string]float64{}
+	for name, x := range map[string]*float64{
+		"alice": k.Alice, "bob": k.Bob, "gamma1": k.Gamma1, "gamma2": k.Gamma2, "theta1": k.Theta1, "theta2": k.Theta2,
+		"p": k.P, "stay": k.Stay, "stale": k.Stale, "payment": k.Payment,
+	} {
+		if x != nil {
+			given[name] = *x
+		}
+	}
+	for name, n := range map[string]*int{"cap": k.Cap, "horizon": k.Horizon, "finality": k.Finality, "window": k.Window, "lead": k.Lead, "depth": k.Depth} {
+		if n != nil {
+			given[name] = float64(*n)
+		}
+	}
+	return given
+}
+
+func (k Keys) isDefined() bool { return k.Protocol != "" || k.Digest != "" || k.Rules != nil }
+
+// checkUndefined refuses the keys of a protocol or a goal in a game that has neither.
+func (k Keys) checkUndefined() error {
+	rest := Keys{Stale: k.Stale, Finality: k.Finality, Window: k.Window, Lead: k.Lead, Depth: k.Depth, Payment: k.Payment}
+	stray := slices.Sorted(maps.Keys(rest.numbers()))
+	if k.Goal != "" && !strings.EqualFold(k.Goal, rules.Revenue) {
+		stray = []string{"the goal " + k.Goal}
+	}
+	if len(stray) > 0 {
+		return fmt.Errorf("%.80s needs a protocol, such as nakamoto, or rules of your own: name one, or leave it out", stray[0])
+	}
+	return nil
+}
+
+// use returns a key's value, or else its default, and keeps it as one of the keys in use.
+func use[T any](kept **T, given *T, fallback T) T {
+	*kept = new(*cmp.Or(given, &fallback))
+	return **kept
+}
+
+func (k Keys) resolveDefined() (*defined, error) {
+	d := &defined{goal: rules.Goal{Name: strings.ToLower(cmp.Or(k.Goal, rules.Revenue))}}
+	d.keys.Goal = d.goal.Name
+	if d.goal.Name == rules.Reorgs || d.goal.Name == rules.DoubleSpend {
+		d.goal.Depth = use(&d.keys.Depth, k.Depth, 6)
+	}
+	if d.goal.Name == rules.DoubleSpend {
+		d.goal.Payment = use(&d.keys.Payment, k.Payment, 10)
+	}
+	if err := d.goal.Validate(); err != nil {
+		return nil, err
+	}
+	take := d.takeRules
+	if k.Protocol != "" {
+		take = d.takeProtocol
+	}
+	if err := take(k); err != nil {
+		return nil, err
+	}
+	return d, d.checkAllUsed(k)
+}
+
+func (d *defined) takeProtocol(k Keys) error {
+	if k.Digest != "" || k.Rules != nil {
+		return errors.New("the game has both a protocol and rules of its own: give one or the other")
+	}
+	protocol, err := protocols.Lookup(k.Protocol)
+	if err != nil {
+		return err
+	}
+	kept, p := &d.keys, protocols.Default()
+	kept.Protocol, p.Alice, p.Cap = protocol.Name, use(&kept.Alice, k.Alice, p.Alice), use(&kept.Cap, k.Cap, p.Cap)
+	for _, key := range protocol.Keys {
+		switch key {
+		case "gamma1":
+			p.Gamma1 = use(&kept.Gamma1, k.Gamma1, p.Gamma1)
+		case "stale":
+			p.Stale = use(&kept.Stale, k.Stale, p.Stale)
+		case "finality":
+			p.Finality = use(&kept.Finality, k.Finality, p.Finality)
+		case "window":
+			p.Window = use(&kept.Window, k.Window, p.Window)
+		case "lead":
+			p.Lead = use(&kept.Lead, k.Lead, p.Lead)
+		}
+	}
+	d.params = p
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	if d.goal.Depth >= p.Cap {
+		return fmt.Errorf("cap %d rules out a depth of %d, since her branch must be longer than the one that it replaces: raise the cap, to %d or so",
+			p.Cap, d.goal.Depth, 2*d.goal.Depth)
+	}
+	return nil
+}
+
+func (d *defined) takeRules(k Keys) error {
+	d.keys.Rules, d.keys.Digest = k.Rules, strings.ToLower(k.Digest)
+	if k.Rules == nil {
+		if sum, err := hex.DecodeString(k.Digest); err != nil || len(sum) != 32 {
+			return fmt.Errorf(`"rules" is %.80q: it must be the SHA-256 of a rules file. To play that file, give it as the game itself`, k.Digest)
+		}
+		return nil
+	}
+	if d.keys.Digest = cmp.Or(d.keys.Digest, k.Rules.Digest()); d.keys.Digest != k.Rules.Digest() {
+		return fmt.Errorf("the game is for the rules with the SHA-256 %.12s…, and %s has %.12s…", k.Digest, k.Rules.Name(), k.Rules.Digest())
+	}
+	return k.Rules.Check(d.goal)
+}
+
+// checkAllUsed refuses a key that would change nothing.
+func (d *defined) checkAllUsed(k Keys) error {
+	given, used := slices.Sorted(maps.Keys(k.numbers())), d.keys.numbers()
+	if k.Opponents != nil || k.Regimes != nil {
+		given = []string{"opponents or regimes"}
+	}
+	for _, key := range given {
+		if _, ok := used[key]; !ok {
+			takes := strings.Join(append([]string{"goal"}, slices.Sorted(maps.Keys(used))...), ", ")
+			return fmt.Errorf("%s with the goal %s takes no %s: leave that out. It takes %s", cmp.Or(d.keys.Protocol, "a table of rules"), d.goal.Name, key, takes)
+		}
+	}
+	return nil
+}
+
+// split returns Alice's seat, and the keys that it does not hold.
+func (d *defined) split() (seat mining.Params, world Keys) {
+	world = d.keys
+	world.RegimeKeys = RegimeKeys{}
+	return mining.Params{Alice: d.params.Alice, Gamma1: *cmp.Or(d.keys.Gamma1, new(0.0)), Cap: d.params.Cap, P: 1}, world
+}
+
+// withSeat undoes split. A seat that has a Bob keeps him, so that he is refused.
+func (k Keys) withSeat(seat mining.Params) Keys {
+	if seat.Bob != 0 {
+		k.Bob = &seat.Bob
+	}
+	if k.Protocol != "" {
+		k.Alice, k.Cap = &seat.Alice, &seat.Cap
+	}
+	if protocol, _ := protocols.Lookup(k.Protocol); slices.Contains(protocol.Keys, "gamma1") {
+		k.Gamma1 = &seat.Gamma1
+	}
+	return k
+}
+
+// name tells the rules from all others.
+func (d *defined) name() string {
+	if d.keys.Protocol != "" {
+		return d.keys.Protocol
+	}
+	if d.keys.Rules == nil {
+		return fmt.Sprintf("the rules %.12s", d.keys.Digest)
+	}
+	return fmt.Sprintf("%s (the rules %.12s)", d.keys.Rules.Name(), d.keys.Digest)
+}
+
+func (d *defined) String() string {
+	text, used := d.name(), d.keys.numbers()
+	if protocol, err := protocols.Lookup(d.keys.Protocol); err == nil {
+		for _, key := range append([]string{"alice", "cap"}, protocol.Keys...) {
+			if used[key] != 0 || key == "gamma1" { // 0 turns the others off
+				text += fmt.Sprintf(", %s %.6g", key, used[key])
+			}
+		}
+	}
+	return fmt.Sprintf("%s, goal %v", text, d.goal)
+}
+
+func (d *defined) match(other *defined) error {
+	if d.keys.Protocol != other.keys.Protocol || d.keys.Digest != other.keys.Digest {
+		return fmt.Errorf("play follows %s, not %s", d.name(), other.name())
+	} else if d.goal.Name != other.goal.Name {
+		return fmt.Errorf("the goal is %s, not %s", d.goal.Name, other.goal.Name)
+	}
+	ours, theirs := d.keys.numbers(), other.keys.numbers()
+	for _, key := range slices.Sorted(maps.Keys(ours)) {
+		if math.Abs(ours[key]-theirs[key]) > sameShare {
+			return fmt.Errorf("%s is %v, not %v", key, ours[key], theirs[key])
+		}
+	}
+	return nil
+}
+
+type protocolTable struct {
+	table *rules.Table
+	err   error
+}
+
+var protocolTables = recent[protocolTable]{size: 4}
+
+// table returns the rules, which for a protocol may take a second to list.
+func (d *defined) table() (*rules.Table, error) {
+	if d.keys.Rules != nil {
+		return d.keys.Rules, nil
+	}
+	protocol, err := protocols.Lookup(d.keys.Protocol)
+	if err != nil {
+		return nil, fmt.Errorf("the game names %s, and does not hold them: give their file beside it, as --game", d.name())
+	}
+	made := protocolTables.get([2]any{protocol.Name, d.params}, func() (made protocolTable) {
+		made.table, made.err = protocol.Define(context.Background(), d.params)
+		return made
+	})
+	return made.table, made.err
+}
+
+// rho returns the ρ of a custom game's reward.
+func (d *defined) rho() float64 {
+	switch {
+	case d.goal.Name != rules.Revenue:
+		return 0 // it would change no choice
+	case d.keys.Rules != nil:
+		return d.keys.Rules.FairShare()
+	}
+	return d.params.Alice
+}

@@ -1,0 +1,180 @@
+package env
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+
+	"github.com/forkgym/forkgym/internal/cassandra"
+	"github.com/forkgym/forkgym/internal/tally"
+	"github.com/forkgym/forkgym/internal/vectors"
+	"github.com/forkgym/forkgym/pomdp"
+	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
+)
+
+// definedRules are the [kind] of a protocol or of a user's rules. The full view shows a state by its number.
+type definedRules struct {
+	*defined
+	rules *rules.Table
+}
+
+func (r definedRules) plain() Space {
+	high := make([]int32, len(r.rules.Names()))
+	for s := range int32(r.rules.States()) {
+		for i, x := range r.rules.Observe(s) {
+			high[i] = max(high[i], x)
+		}
+	}
+	return Space{Names: r.rules.Names(), High: high, Actions: len(r.rules.Actions()), ActionNames: r.rules.Actions()}
+}
+
+func (r definedRules) space() ([]string, []int32) {
+	return []string{"number"}, []int32{int32(r.rules.States() - 1)}
+}
+
+func (definedRules) Vector(dst []int32, state int32) []int32 { return append(dst, state) }
+
+func (r definedRules) Number(vector []int32) (int32, bool) {
+	if len(vector) == 0 || vector[0] < 0 || int(vector[0]) >= r.rules.States() {
+		return 0, false
+	}
+	return vector[0], true
+}
+
+// Coerce replaces an illegal action by the first legal one.
+func (r definedRules) Coerce(state int32, action int) int {
+	for next := 0; len(r.rules.Step(state, action)) == 0; next++ {
+		action = next
+	}
+	return action
+}
+
+func (r definedRules) picture(vector []int32, full bool) Picture {
+	var entries []string
+	for i, x := range r.rules.Observe(vector[0]) {
+		entries = append(entries, fmt.Sprintf("%s %d", r.rules.Names()[i], x))
+	}
+	p := Picture{Caption: strings.Join(entries, ", ")}
+	if full {
+		p.Secret = fmt.Sprint("state ", vector[0])
+	}
+	return p
+}
+
+// newPlayer steps on a table with any number of lanes, since the rules are one already.
+func (r definedRules) newPlayer(game Game, lanes int) player {
+	t := tableOf(game, r.tabulate)
+	if t == nil { // too many are shared
+		t, _ = r.tabulate(context.Background())
+	}
+	return newTablePlayer(t, lanes)
+}
+
+func (r definedRules) tabulate(context.Context) (*table, error) {
+	b := newTableBuilder(len(r.rules.Actions()), len(r.rules.Names()))
+	t, seen := b.table, make([]int32, r.rules.States())
+	var observations vectors.Index
+	for s := range int32(len(seen)) {
+		var isNew bool
+		if seen[s], isNew = observations.Add(r.rules.Observe(s)); isNew {
+			t.observations = append(t.observations, r.rules.Observe(s)...)
+			for action := range t.actions {
+				t.masks = append(t.masks, len(r.rules.Step(s, action)) > 0)
+			}
+		}
+	}
+	add := func(outcomes []rules.Outcome[int32], played int) move {
+		for _, o := range outcomes {
+			b.addLanding(o.Prob, landing{o.Next, seen[o.Next], b.yield(played, o.Facts(), r.goal)})
+		}
+		return b.endMove()
+	}
+	t.start = add(r.rules.Start(), 0)
+	t.states, t.stateVector, t.moves = len(seen), r.Vector, make([]move, len(seen)*t.actions)
+	for s := range int32(t.states) {
+		moves := row(t.moves, int(s), t.actions)
+		for action := range moves {
+			if outcomes := r.rules.Step(s, action); len(outcomes) > 0 {
+				moves[action] = add(outcomes, action)
+			}
+		}
+		for action := range moves {
+			moves[action] = moves[r.Coerce(s, action)]
+		}
+	}
+	return t, nil
+}
+
+func (r definedRules) compile(ctx context.Context, maxStates int, _ string) (*Model, error) {
+	if r.rules.States() > maxStates {
+		return nil, fmt.Errorf("%w: it has %d states, and the limit is %d", pomdp.ErrTooLarge, r.rules.States(), maxStates)
+	}
+	model, scale, err := r.rules.Model(ctx, r.goal)
+	if err != nil {
+		return nil, err
+	}
+	observations := sync.OnceValue(func() (index *vectors.Index) {
+		index = &vectors.Index{}
+		for s := range int32(model.States()) {
+			index.Add(r.rules.Observe(s))
+		}
+		return index
+	})
+	return &Model{Model: model, Rules: r.rules, Scale: scale, meaning: definedMeaning{r, model, observations}}, nil
+}
+
+// definedMeaning is the [meaning] of a defined game's model.
+type definedMeaning struct {
+	definedRules
+	model        *pomdp.Model
+	observations func() *vectors.Index
+}
+
+func (m definedMeaning) Observe(dst []int32, state int32) []int32 {
+	return append(dst, m.rules.Observe(state)...)
+}
+
+func (m definedMeaning) ObservationNumber(seen []int32) (int32, bool) {
+	return m.observations().Number(seen)
+}
+
+func (m definedMeaning) Measure(e *pomdp.Evaluation) (mining.Shares, *rules.Effects) {
+	var sums tally.Tally
+	for _, visit := range e.Visits {
+		for _, o := range m.rules.Step(visit.State, visit.Action) {
+			sums.Add(o.Facts(), visit.Share*o.Prob)
+		}
+	}
+	effects, revenue := sums.Effects(m.rules)
+	if effects.Orphans == nil {
+		return mining.Shares{}, effects
+	}
+	return mining.Shares{Alice: revenue, Henry: 1 - revenue}, effects
+}
+
+func (m definedMeaning) Export(ctx context.Context, out io.Writer, discount, rho float64) error {
+	return cassandra.Problem{
+		Model: m.model, Discount: discount, Observe: m.rules.Observe, Coerce: m.Coerce,
+		Comments: []string{
+			fmt.Sprint("forkgym: ", m.defined),
+			fmt.Sprintf("The reward is the goal's gain less rho times its total, with rho = %v.", rho),
+			fmt.Sprintf("The actions, from 0, are %s. An illegal one plays the first legal one.", strings.Join(m.rules.Actions(), ", ")),
+		},
+		Reward: func(s int32, c *pomdp.Choice) (mean float64) {
+			for _, o := range m.rules.Step(s, c.Action) {
+				gain, total := m.goal.Amounts(o.Facts())
+				mean += o.Prob * (gain - rho*total)
+			}
+			return mean
+		},
+	}.Write(ctx, out)
+}
+
+func (m definedMeaning) Mining() (*mining.Game, error) { return nil, m.errNotMining() }
+
+func (d *defined) errNotMining() error {
+	return fmt.Errorf("this needs the five integers and the actions of the paper's game, and %s has others", d.name())
+}
