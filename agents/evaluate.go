@@ -3,45 +3,59 @@ package agents
 import (
 	"context"
 
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // Evaluation is how a finite policy fares in the long run.
 type Evaluation struct {
-	Shares  mining.Shares // Alice's is her revenue
-	Coerced float64       // the share of slots in which its action is illegal
+	Value   float64        // the figure of the game's goal
+	Shares  mining.Shares  // Alice's is her revenue
+	Coerced float64        // the share of slots in which its action is illegal
+	Effects *rules.Effects // in a defined game
 }
 
-// Evaluate works out a finite policy's results exactly, from its Markov chain.
-// Illegal actions are coerced, as in the environment.
+// Evaluate is [EvaluateOn] for a game of five integers.
 func Evaluate(ctx context.Context, game *mining.Game, policy Finite) (Evaluation, error) {
-	if _, ok := policy.(StateRule); ok && game.Truth != nil {
+	return EvaluateOn(ctx, env.ModelOf(game), policy)
+}
+
+// EvaluateOn works out a finite policy's results exactly, from its Markov chain.
+// Illegal actions are coerced, as in the environment.
+func EvaluateOn(ctx context.Context, model *env.Model, policy Finite) (Evaluation, error) {
+	game, err := model.Mining()
+	if err != nil && readsFive(policy) {
+		return Evaluation{}, errFive
+	} else if _, ok := policy.(StateRule); ok && game.Truth != nil {
 		return Evaluation{}, errStateRule
 	}
-	var seen []int32
+	var seen, vector []int32
 	full := policy.View().Full
 	// The lowest bit of the chain's memory notes that the action was coerced.
-	chain, err := game.Model.Evaluate(ctx, func(memory, state int32) (int, int32, error) {
-		o := game.Observations.Value(game.Model.Observation[state])
-		five := o.Vector()
-		if seen = append(seen[:0], five[:]...); full {
-			seen = game.Vector(seen, state)
+	chain, err := model.Evaluate(ctx, func(memory, state int32) (int, int32, error) {
+		seen = model.Observe(seen[:0], state)
+		if full {
+			vector = model.Vector(vector[:0], state)
 		}
-		asked, next, err := policy.decide(memory>>1, seen)
+		asked, next, err := policy.decide(memory>>1, seen, vector)
+		if err == nil {
+			err = strategy.CheckAction(asked, model.Actions)
+		}
 		if err != nil {
 			return 0, 0, err
 		}
-		played := game.Params.Coerce(o, asked)
-		if played != asked {
-			return played, next<<1 | 1, strategy.CheckAction(game.Params, asked)
+		if played := model.Coerce(state, asked); played != asked {
+			return played, next<<1 | 1, nil
 		}
-		return played, next << 1, nil
+		return asked, next << 1, nil
 	})
 	if err != nil {
 		return Evaluation{}, err
 	}
-	e := Evaluation{Shares: game.Shares(chain)}
+	e := Evaluation{Value: model.Scale * chain.Revenue()}
+	e.Shares, e.Effects = model.Measure(chain)
 	for _, visit := range chain.Visits {
 		e.Coerced += visit.Share * float64(visit.Memory&1)
 	}

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"maps"
-	"slices"
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
@@ -20,9 +18,9 @@ const MaxFileSize = 64 << 20
 // docs/formats.md describes it.
 type File struct {
 	Game   mining.Params // the game that the policy is for
-	World  env.World     // with its opponents or regimes, if it has any
+	World  env.World     // with the rest of its keys, which name a user's rules by their SHA-256
 	Notes  string        // free text, such as the command that made it
-	Policy Finite        // a Table or a Controller
+	Policy Finite        // a table or a controller, as from [TableOf] and [ControllerOf]
 }
 
 // Load reads a policy file.
@@ -54,27 +52,29 @@ func (f *File) Encode() ([]byte, error) {
 	if err := game.Validate(); err != nil {
 		return nil, err
 	}
-	doc := strategy.File{Header: strategy.Header, Notes: f.Notes}
-	if f.World == "" {
-		doc.Version = 1 // so that every release reads it
+	doc := &strategy.File{Header: strategy.Header, Notes: f.Notes}
+	switch { // the lowest version that can hold it, so that older releases read it
+	case f.World == "":
+		doc.Version = 1
+	case !game.Defined():
+		doc.Version = 2
 	}
-	switch policy := f.Policy.(type) {
-	case Table:
-		inOrder := func(a, b mining.Observation) int {
-			x, y := a.Vector(), b.Vector()
-			return slices.Compare(x[:], y[:])
-		}
-		for _, o := range slices.SortedFunc(maps.Keys(policy), inOrder) {
-			doc.Table = append(doc.Table, strategy.Node{Observation: o, Action: policy[o]}.Entry())
-		}
-	case Controller:
-		for _, node := range policy {
-			doc.Controller = append(doc.Controller, strategy.Node(node).Entry())
-		}
+	rows, nodes := Entries(f.Policy)
+	for _, row := range rows {
+		doc.Table = append(doc.Table, strategy.Row(row).Entry())
+	}
+	for _, node := range nodes {
+		doc.Controller = append(doc.Controller, strategy.Row(node).Entry())
+	}
+	switch f.Policy.(type) {
+	case Table, Controller, *anyTable, anyController:
 	default:
 		return nil, fmt.Errorf("a policy file holds a Table or a Controller, not a %T", f.Policy)
 	}
-	_, err := doc.Nodes(f.Game)
+	if game.Defined() && readsFive(f.Policy) {
+		return nil, errFive
+	}
+	_, err := entriesOf(doc, game)
 	if err != nil {
 		return nil, err
 	}
@@ -103,25 +103,30 @@ func Decode(data []byte) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	nodes, err := doc.Nodes(game.Seat)
+	entries, err := entriesOf(doc, game)
 	if err != nil {
 		return nil, err
 	}
-	file := &File{Game: game.Seat, World: game.World, Notes: doc.Notes}
+	policyOf := ControllerOf
 	if len(doc.Table) > 0 {
-		table := make(Table, len(nodes))
-		for _, row := range nodes {
-			table[row.Observation] = row.Action
-		}
-		file.Policy = table
-	} else {
-		controller := make(Controller, len(nodes))
-		for i, node := range nodes {
-			controller[i] = Node(node)
-		}
-		file.Policy = controller
+		policyOf = TableOf
 	}
-	return file, nil
+	return &File{Game: game.Seat, World: game.World, Notes: doc.Notes, Policy: policyOf(game, entries)}, nil
+}
+
+// entriesOf checks a file's entries against its game, as far as that is at hand.
+func entriesOf(doc *strategy.File, game env.Game) ([]Entry, error) {
+	space := doc.UnknownSpace()
+	if config := game.Config(); config.Validate() == nil {
+		known := config.Space()
+		space = strategy.Space{Names: known.Names, High: known.High, Actions: known.Actions}
+	}
+	rows, err := doc.Rows(space)
+	entries := make([]Entry, len(rows))
+	for i, row := range rows {
+		entries[i] = Entry(row)
+	}
+	return entries, err
 }
 
 func gameOf(doc *strategy.File) (game env.Game, err error) {

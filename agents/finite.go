@@ -2,21 +2,43 @@ package agents
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// Finite is a deterministic policy with finite memory: a [Rule], [StateRule], [FullRule], [Table] or [Controller].
+// Finite is a deterministic policy with finite memory: an [AnyRule], a [FullRule], or what [TableOf] and
+// [ControllerOf] return. A [Rule], [StateRule], [Table] or [Controller] is one for the paper's five integers alone.
 type Finite interface {
 	Policy
 
-	// decide reads an observation in the policy's view. The memory starts at 0.
-	decide(memory int32, seen []int32) (action int, next int32, err error)
+	// decide reads the plain observation and, with the full view, the state. The memory starts at 0.
+	decide(memory int32, seen, state []int32) (action int, next int32, err error)
 }
 
-// Rule is a policy without memory. It must give one answer for each observation.
+// readsFive reports whether a policy is of a type for the paper's five integers.
+func readsFive(policy Finite) bool {
+	switch policy.(type) {
+	case Rule, StateRule, Table, Controller:
+		return true
+	}
+	return false
+}
+
+var errFive = errors.New("the policy reads the paper's five integers, and this game has an observation of its own: use an AnyRule, TableOf or ControllerOf")
+
+// AnyRule is a policy without memory, in any game. It must give one answer for each observation, and not keep it.
+type AnyRule func(observation []int32) (action int)
+
+// View returns the plain view.
+func (AnyRule) View() env.View { return env.View{} }
+
+// NewAgent returns an agent that follows the rule.
+func (r AnyRule) NewAgent(lanes int, _ uint64) Agent { return newFollower(r, lanes) }
+
+func (r AnyRule) decide(_ int32, seen, _ []int32) (int, int32, error) { return r(seen), 0, nil }
+
+// Rule is an [AnyRule] for the paper's five integers.
 type Rule func(mining.Observation) (action int)
 
 // View returns the plain view.
@@ -25,7 +47,7 @@ func (Rule) View() env.View { return env.View{} }
 // NewAgent returns an agent that follows the rule.
 func (r Rule) NewAgent(lanes int, _ uint64) Agent { return newFollower(r, lanes) }
 
-func (r Rule) decide(_ int32, seen []int32) (int, int32, error) {
+func (r Rule) decide(_ int32, seen, _ []int32) (int, int32, error) {
 	return r(mining.ObservationOf(seen)), 0, nil
 }
 
@@ -38,17 +60,17 @@ func (StateRule) View() env.View { return env.View{Full: true} }
 // NewAgent returns an agent that follows the rule.
 func (r StateRule) NewAgent(lanes int, _ uint64) Agent { return newFollower(r, lanes) }
 
-func (r StateRule) decide(_ int32, seen []int32) (int, int32, error) {
-	if len(seen) < mining.ObservationSize+mining.StateSize {
+func (r StateRule) decide(_ int32, _, state []int32) (int, int32, error) {
+	if len(state) < mining.StateSize {
 		return 0, 0, errStateRule
 	}
-	return r(mining.StateOf(seen[mining.ObservationSize:])), 0, nil
+	return r(mining.StateOf(state)), 0, nil
 }
 
 var errStateRule = errors.New("a StateRule reads the full view of the paper's game: in a game with opponents or regimes, use a FullRule")
 
 // FullRule is a [Rule] that sees the state of any game, as the integers that
-// follow the first five in the full view. It must not keep them.
+// follow the plain observation in the full view. It must not keep them.
 type FullRule func(state []int32) (action int)
 
 // View returns the full view.
@@ -57,9 +79,7 @@ func (FullRule) View() env.View { return env.View{Full: true} }
 // NewAgent returns an agent that follows the rule.
 func (r FullRule) NewAgent(lanes int, _ uint64) Agent { return newFollower(r, lanes) }
 
-func (r FullRule) decide(_ int32, seen []int32) (int, int32, error) {
-	return r(seen[mining.ObservationSize:]), 0, nil
-}
+func (r FullRule) decide(_ int32, _, state []int32) (int, int32, error) { return r(state), 0, nil }
 
 // Table is a policy without memory that lists the action for each observation that it can meet.
 type Table map[mining.Observation]int
@@ -70,10 +90,10 @@ func (Table) View() env.View { return env.View{} }
 // NewAgent returns an agent that follows the table.
 func (t Table) NewAgent(lanes int, _ uint64) Agent { return newFollower(t, lanes) }
 
-func (t Table) decide(_ int32, seen []int32) (int, int32, error) {
+func (t Table) decide(_ int32, seen, _ []int32) (int, int32, error) {
 	action, ok := t[mining.ObservationOf(seen)]
 	if !ok {
-		return 0, 0, fmt.Errorf("the table has no action for the observation %v, which play reaches: add one", seen[:mining.ObservationSize])
+		return 0, 0, errNoRow(seen)
 	}
 	return action, 0, nil
 }
@@ -96,22 +116,13 @@ func (Controller) View() env.View { return env.View{} }
 // NewAgent returns an agent that follows the controller.
 func (c Controller) NewAgent(lanes int, _ uint64) Agent { return newFollower(c, lanes) }
 
-// decide remembers the last node plus 1, which leaves 0 for the start.
-func (c Controller) decide(memory int32, seen []int32) (int, int32, error) {
-	candidates := []int32{0}
-	if memory > 0 {
-		candidates = c[memory-1].Next
-	}
+func (c Controller) decide(memory int32, seen, _ []int32) (int, int32, error) {
 	o := mining.ObservationOf(seen)
-	for _, n := range candidates {
-		if uint(n) < uint(len(c)) && c[n].Observation == o {
-			return c[n].Action, n + 1, nil
-		}
+	n, err := follow(memory, seen, len(c), func(n int32) []int32 { return c[n].Next }, func(n int32) bool { return c[n].Observation == o })
+	if err != nil {
+		return 0, 0, err
 	}
-	if memory == 0 {
-		return 0, 0, fmt.Errorf("the controller needs a node 0 with the first observation, %v", o.Vector())
-	}
-	return 0, 0, fmt.Errorf("node %d of the controller has no successor for the observation %v, which play reaches: add one", memory-1, o.Vector())
+	return c[n].Action, n + 1, nil
 }
 
 // follower is the agent of every finite policy.
@@ -123,11 +134,16 @@ type follower struct {
 func newFollower(policy Finite, lanes int) Agent { return &follower{policy, make([]int32, lanes)} }
 
 func (f *follower) Act(seen *env.Steps, actions []int32) error {
+	space := seen.Space()
+	if space.ActionNames != nil && readsFive(f.policy) {
+		return errFive
+	}
 	for lane := range actions {
 		if seen.First[lane] {
 			f.memory[lane] = 0
 		}
-		action, next, err := f.policy.decide(f.memory[lane], seen.Observation(lane))
+		observation := seen.Observation(lane)
+		action, next, err := f.policy.decide(f.memory[lane], observation[:space.Plain], observation[space.Plain:])
 		if err != nil {
 			return err
 		}

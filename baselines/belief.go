@@ -6,7 +6,6 @@ import (
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp"
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // decider picks the action for a lane's belief.
@@ -14,7 +13,7 @@ type decider func(lane int, b pomdp.Belief) int
 
 // beliefPolicy acts on the exact belief of each lane.
 type beliefPolicy struct {
-	game       *mining.Game
+	game       *env.Model
 	newDecider func(lanes int) decider
 }
 
@@ -25,7 +24,7 @@ func (p beliefPolicy) NewAgent(lanes int, _ uint64) agents.Agent {
 }
 
 type beliefAgent struct {
-	game    *mining.Game
+	game    *env.Model
 	decide  decider
 	beliefs []pomdp.Belief
 	spare   pomdp.Belief
@@ -43,14 +42,14 @@ func (a *beliefAgent) Act(seen *env.Steps, actions []int32) error {
 
 func (a *beliefAgent) observe(seen *env.Steps, lane int) error {
 	if seen.First[lane] || a.beliefs[lane] == nil {
-		a.beliefs[lane] = append(a.beliefs[lane][:0], a.game.Model.Start...)
+		a.beliefs[lane] = append(a.beliefs[lane][:0], a.game.Start...)
 		return nil
 	}
-	observation, ok := a.game.Observations.Number(mining.ObservationOf(seen.Observation(lane)))
+	observation, ok := a.game.ObservationNumber(seen.Observation(lane)[:seen.Space().Plain])
 	if !ok {
 		return pomdp.ErrImpossible
 	}
-	next, err := a.game.Model.Update(a.spare, a.beliefs[lane], int(seen.Played[lane]), observation)
+	next, err := a.game.Update(a.spare, a.beliefs[lane], int(seen.Played[lane]), observation)
 	if err == nil {
 		a.spare, a.beliefs[lane] = a.beliefs[lane], next
 	}

@@ -3,10 +3,12 @@ package baselines
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines/scripted"
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/suggest"
 )
 
@@ -77,10 +79,30 @@ func Lookup(name string) (Baseline, error) {
 
 func newRandom(context.Context, *Problem) (agents.Policy, error) { return scripted.Random{}, nil }
 
-func newHonest(_ context.Context, p *Problem) (agents.Policy, error) {
-	return scripted.Honest(p.Config.Game), nil
+func newHonest(ctx context.Context, p *Problem) (agents.Policy, error) {
+	if !p.Config.Whole().Defined() {
+		return scripted.Honest(p.Config.Game), nil
+	}
+	model, err := p.Model(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return honestOn(model)
+}
+
+func honestOn(model *env.Model) (agents.Finite, error) {
+	if _, ok := model.Rules.Honest(model.Observe(nil, 0)); !ok {
+		return nil, fmt.Errorf("honest is %w: the rules %s do not say what honest play is", ErrUnavailable, model.Rules.Name())
+	}
+	return agents.AnyRule(func(seen []int32) int {
+		action, _ := model.Rules.Honest(seen)
+		return action
+	}), nil
 }
 
 func newBSM(_ context.Context, p *Problem) (agents.Policy, error) {
+	if p.Config.Whole().Defined() {
+		return nil, fmt.Errorf("bsm is %w in a game with actions of its own: try honest, or mdp for the best attack", ErrUnavailable)
+	}
 	return scripted.BSM(p.Config.Game), nil
 }

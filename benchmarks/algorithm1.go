@@ -7,6 +7,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/baselines/aems2"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // DefaultGap takes plain bisection the 15 iterations that the paper's savings are counted from.
@@ -42,7 +43,10 @@ func SearchRho(ctx context.Context, problem *baselines.Problem, settings SearchS
 	if !(settings.Gap >= 1e-9 && settings.Gap < 1) {
 		return nil, fmt.Errorf("the gap is %v: it must be from 1e-9 to below 1", settings.Gap)
 	}
-	_, ceiling, err := problem.Solve(ctx)
+	if goal := problem.Config.Whole().Goal(); goal.Name != rules.Revenue {
+		return nil, fmt.Errorf("the paper's Algorithm 1 searches for a share, and the goal is %s: use the method pomdp", goal.Name)
+	}
+	_, ceiling, err := problem.Ceiling(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -42,20 +42,27 @@ func Evaluate(ctx context.Context, problem *baselines.Problem, policy agents.Pol
 }
 
 func solve(ctx context.Context, problem *baselines.Problem, policy agents.Finite) (Result, error) {
-	game, ceiling, err := problem.Solve(ctx)
+	scale, err := scaleOf(ctx, problem)
 	if err != nil {
 		return Result{}, err
 	}
-	e, err := agents.Evaluate(ctx, game, policy)
+	model, err := problem.Model(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	e, err := agents.EvaluateOn(ctx, model, policy)
 	if err != nil {
 		return Result{}, err
 	}
 	r := Result{
 		Task: problem.Name(), Revenue: e.Shares.Alice, Exact: true, Method: Exact,
-		Coerced: e.Coerced, FullView: policy.View().Full, Silence: readsSilence(game.Params, policy),
-		Rivals: &Rivals{e.Shares.Bob, e.Shares.Henry},
+		Coerced: e.Coerced, FullView: policy.View().Full, Silence: readsSilence(problem.Config.Game, policy),
+		Rivals: &Rivals{e.Shares.Bob, e.Shares.Henry}, Effects: e.Effects,
 	}
-	r.place(game.Params.Alice, ceiling.Lower)
+	if e.Effects != nil {
+		r.Value = &e.Value
+	}
+	r.place(scale)
 	return r, nil
 }
 

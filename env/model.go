@@ -17,11 +17,11 @@ type Model struct {
 	// Scale times a solver's revenue is the figure of the game's goal. See [rules.Table.Model].
 	Scale float64
 
-	meaning
+	Meaning
 }
 
-// meaning translates between a model's numbers and what an environment shows.
-type meaning interface {
+// Meaning translates between a model's numbers and what an environment shows.
+type Meaning interface {
 	// Observe appends what Alice sees in a state, and ObservationNumber finds that again.
 	Observe(dst []int32, state int32) []int32
 	ObservationNumber(seen []int32) (int32, bool)
@@ -45,7 +45,7 @@ type meaning interface {
 
 // ModelOf returns a compiled game of five integers as a Model.
 func ModelOf(game *mining.Game) *Model {
-	return &Model{Model: game.Model, Scale: 1, meaning: miningMeaning{game}}
+	return &Model{Model: game.Model, Scale: 1, Meaning: miningMeaning{game}}
 }
 
 type miningMeaning struct{ *mining.Game }

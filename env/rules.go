@@ -21,7 +21,7 @@ type kind interface {
 // Goroutines may share rules, but for outcomes and play.
 //
 // Masks and coercion follow from the five integers alone, so rules meet legal actions only.
-type rules[S comparable] interface {
+type seatRules[S comparable] interface {
 	// starts lists where an episode may begin. All of them look the same to Alice.
 	starts() []outcome[S]
 	observe(s S) mining.Observation

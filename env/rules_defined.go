@@ -123,10 +123,10 @@ func (r definedRules) compile(ctx context.Context, maxStates int, _ string) (*Mo
 		}
 		return index
 	})
-	return &Model{Model: model, Rules: r.rules, Scale: scale, meaning: definedMeaning{r, model, observations}}, nil
+	return &Model{Model: model, Rules: r.rules, Scale: scale, Meaning: definedMeaning{r, model, observations}}, nil
 }
 
-// definedMeaning is the [meaning] of a defined game's model.
+// definedMeaning is the [Meaning] of a defined game's model.
 type definedMeaning struct {
 	definedRules
 	model        *pomdp.Model

@@ -20,9 +20,9 @@ type tableFile struct {
 	// The outcome is the first whose bound is above the top 53 bits of a draw.
 	Bounds [][]uint64 `json:"bounds"` // by odds
 
-	Next   []byte  `json:"next"`  // int32 by landing: its state
-	Yield  []byte  `json:"yield"` // int32 by landing
-	Yields []yield `json:"yields"`
+	Next   []byte      `json:"next"`  // int32 by landing: its state
+	Yield  []byte      `json:"yield"` // int32 by landing
+	Yields []fileYield `json:"yields"`
 
 	States       []byte `json:"states"`       // int16, a row for each state, as the full view shows it
 	Observed     []byte `json:"observed"`     // int32 by state: its observation
@@ -32,18 +32,17 @@ type tableFile struct {
 	Rivals []map[string]any `json:"rivals,omitempty"` // for each further free seat of an arena, the keys in which it differs
 }
 
-// yield is what a landing brings: own, others, the action played, and the next silence count after each count.
-type yield [3 + silence.Max + 1]int16
+// fileYield is what a landing brings: own, others, the action played, and the next silence count after each count.
+type fileYield [3 + silence.Max + 1]int16
 
 // SteppingTable returns as msgpack all that the Python package needs to play the game by looking it up, or else
 // each state's picture in this view. The layout may change with any release. For a game too large, the
 // error wraps pomdp.ErrTooLarge.
 func (c Config) SteppingTable(ctx context.Context, pictures bool) ([]byte, error) {
-	r, err := c.Whole().resolve()
+	k, err := c.Whole().kind()
 	if err != nil {
 		return nil, err
 	}
-	k := r.kind()
 	t, err := k.tabulate(ctx)
 	if err != nil {
 		return nil, err
@@ -79,9 +78,9 @@ func (t *table) file() tableFile {
 	}
 	f.First, f.Odds = littleEndian(append(first, t.start.first)), littleEndian(append(odds, t.start.odds))
 	for i := range t.odds {
-		f.Bounds = append(f.Bounds, t.odds[i].bounds)
+		f.Bounds = append(f.Bounds, t.odds[i])
 	}
-	numbers, yields := t.yields(observed)
+	numbers, yields := t.fileYields(observed)
 	f.Next, f.Yield, f.Yields = littleEndian(next), littleEndian(numbers), yields
 
 	var vector []int32
@@ -89,28 +88,27 @@ func (t *table) file() tableFile {
 		vector = t.stateVector(vector[:0], s)
 		f.States = appendShorts(f.States, vector)
 	}
-	for _, o := range t.observations {
-		f.Observations = appendShorts(f.Observations, o[:])
-	}
+	f.Observations = appendShorts(nil, t.observations)
 	f.Observed, f.Masks = littleEndian(observed), littleEndian(t.masks)
 	return f
 }
 
-// yields returns the number of each landing's yield, and the few different ones. The start's is the zero yield.
-func (t *table) yields(observed []int32) (numbers []int32, yields []yield) {
-	numbers, yields = make([]int32, len(t.landings)), []yield{{}}
-	known := map[yield]int32{{}: 0}
+// fileYields returns the number of each landing's yield, and the few different ones. The start's is the zero yield.
+func (t *table) fileYields(observed []int32) (numbers []int32, yields []fileYield) {
+	numbers, yields = make([]int32, len(t.landings)), []fileYield{{}}
+	known := map[fileYield]int32{{}: 0}
 	for s, seen := range observed {
-		before := mining.ObservationOf(t.observations[seen][:])
+		before := mining.ObservationOf(row(t.observations, int(seen), t.width))
 		for _, m := range row(t.moves, s, len(t.moves)/t.states) {
 			if numbers[m.first] != 0 {
 				continue // an illegal action shares the landings of a legal one
 			}
-			for i := int(m.first); i < int(m.first)+len(t.odds[m.odds].bounds); i++ {
+			for i := int(m.first); i < int(m.first)+len(t.odds[m.odds]); i++ {
 				l := t.landings[i]
-				y, now := yield{l.own, l.others, l.played}, mining.ObservationOf(t.observations[l.seen][:])
+				brings := t.yields[l.yield]
+				y, now := fileYield{int16(brings.own), int16(brings.others), int16(brings.played)}, mining.ObservationOf(row(t.observations, int(l.seen), t.width))
 				for count := range int32(silence.Max + 1) {
-					y[3+count] = int16(silence.After(count, &before, int(l.played), &now))
+					y[3+count] = int16(silence.After(count, &before, int(brings.played), &now))
 				}
 				number, ok := known[y]
 				if !ok {

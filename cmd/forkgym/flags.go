@@ -12,6 +12,7 @@ import (
 
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env/blocktree"
+	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -22,20 +23,8 @@ func (n *number) Type() string   { return "number" }
 func (n *number) String() string { return strconv.FormatFloat(float64(*n), 'g', 6, 64) }
 
 func (n *number) Set(text string) error {
-	parse := func(text string) float64 {
-		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-		if err != nil {
-			return math.NaN()
-		}
-		return x
-	}
-	value := parse(text)
-	if percent, ok := strings.CutSuffix(strings.TrimSpace(text), "%"); ok {
-		value = parse(strings.TrimSpace(percent) + "e-2") // dividing would round twice
-	} else if above, below, ok := strings.Cut(text, "/"); ok {
-		value = parse(above) / parse(below)
-	}
-	if math.IsNaN(value) || math.IsInf(value, 0) {
+	value, ok := files.ParseNumber(text)
+	if !ok {
 		return errors.New("it is a number, typed like 256, 0.3, 30% or 1/3")
 	}
 	*n = number(value)

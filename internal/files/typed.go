@@ -1,11 +1,29 @@
 package files
 
 import (
-	"regexp"
+	"bytes"
+	"math"
 	"strconv"
+	"strings"
 )
 
-var typedShare = regexp.MustCompile(`^"\s*([0-9.]+)\s*(?:%|/\s*([0-9.]+))\s*"$`)
+// ParseNumber reads a finite number as people type it: 0.3, 30% or 1/3.
+func ParseNumber(text string) (value float64, ok bool) {
+	parse := func(text string) float64 {
+		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil {
+			return math.NaN()
+		}
+		return x
+	}
+	value = parse(text)
+	if percent, ok := strings.CutSuffix(strings.TrimSpace(text), "%"); ok {
+		value = parse(strings.TrimSpace(percent) + "e-2") // dividing would round twice
+	} else if above, below, ok := strings.Cut(text, "/"); ok {
+		value = parse(above) / parse(below)
+	}
+	return value, !math.IsNaN(value) && !math.IsInf(value, 0)
+}
 
 // SharesAsNumbers rewrites each string such as "30%" or "1/3" in JSON text as the number that it stands for.
 func SharesAsNumbers(data []byte) []byte {
@@ -17,24 +35,12 @@ func SharesAsNumbers(data []byte) []byte {
 	for len(text) > 0 {
 		token := text[:tokenLength(text)]
 		text = text[len(token):]
-		if x, ok := parseShare(token); ok {
-			token = strconv.AppendFloat(nil, x, 'g', -1, 64)
+		if token[0] == '"' && bytes.ContainsAny(token, "%/") {
+			if x, ok := ParseNumber(strings.Trim(string(token), `"`)); ok {
+				token = strconv.AppendFloat(nil, x, 'g', -1, 64)
+			}
 		}
 		out = append(out, token...)
 	}
 	return out
-}
-
-func parseShare(token []byte) (share float64, ok bool) {
-	match := typedShare.FindSubmatch(token)
-	if match == nil {
-		return 0, false
-	}
-	if match[2] == nil {
-		share, err := strconv.ParseFloat(string(match[1])+"e-2", 64) // dividing by 100 would round twice
-		return share, err == nil
-	}
-	above, errAbove := strconv.ParseFloat(string(match[1]), 64)
-	below, errBelow := strconv.ParseFloat(string(match[2]), 64)
-	return above / below, errAbove == nil && errBelow == nil && below >= 1
 }

@@ -4,14 +4,17 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/vectors"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// Header opens a policy file of the newest version. Version 2 adds games with opponents or regimes.
-var Header = files.Header{Format: "forkgym-policy", Version: 2}
+// Header opens a policy file of the newest version. Version 2 adds games with opponents or regimes, and 3 defined ones.
+var Header = files.Header{Format: "forkgym-policy", Version: 3}
 
 // File is the JSON of a policy file, whether it stands alone or inside a game.
 type File struct {
@@ -31,7 +34,21 @@ type Entry struct {
 	Next        []*int32 `json:"next,omitempty"`
 }
 
-// Node is an Entry that has been checked.
+// Row is an Entry that has been checked.
+type Row struct {
+	Observation []int32
+	Action      int
+	Next        []int32
+}
+
+// Space is what a game's observations and actions may be.
+type Space struct {
+	Names   []string // of an observation's integers
+	High    []int32
+	Actions int
+}
+
+// Node is a Row of the paper's five integers.
 type Node struct {
 	Observation mining.Observation
 	Action      int
@@ -53,20 +70,26 @@ func Decode(data []byte) (*File, error) {
 	return &f, nil
 }
 
-// Entry returns the node as a file holds it.
-func (n Node) Entry() Entry {
-	entry := Entry{Action: &n.Action}
-	for _, x := range n.Observation.Vector() {
-		entry.Observation = append(entry.Observation, &x)
-	}
-	for _, next := range n.Next {
-		entry.Next = append(entry.Next, &next)
-	}
-	return entry
+// Entry returns the row as a file holds it.
+func (r Row) Entry() Entry {
+	return Entry{Observation: pointers(r.Observation), Action: &r.Action, Next: pointers(r.Next)}
 }
 
-// Nodes checks the table or the controller against a game's cap and horizon, and returns its entries.
+// Entry returns the node as a file holds it.
+func (n Node) Entry() Entry { return Row{new(n.Observation.Vector())[:], n.Action, n.Next}.Entry() }
+
+// Nodes is [File.Rows] for a game of five integers with this cap and horizon.
 func (f *File) Nodes(game mining.Params) ([]Node, error) {
+	rows, err := f.Rows(Space{[]string{"fork", "l1", "h1", "h3", "u1"}, new(game.MaxObservation().Vector())[:], game.Actions()})
+	nodes := make([]Node, len(rows))
+	for i, row := range rows {
+		nodes[i] = Node{mining.ObservationOf(row.Observation), row.Action, row.Next}
+	}
+	return nodes, err
+}
+
+// Rows checks the table or the controller against a game's space, and returns its entries.
+func (f *File) Rows(space Space) ([]Row, error) {
 	entries, noun, check := f.Table, "table entry", checkTable
 	switch {
 	case (len(f.Table) == 0) == (len(f.Controller) == 0):
@@ -74,70 +97,82 @@ func (f *File) Nodes(game mining.Params) ([]Node, error) {
 	case len(f.Controller) > 0:
 		entries, noun, check = f.Controller, "controller node", checkController
 	}
-	nodes := make([]Node, len(entries))
+	rows := make([]Row, len(entries))
 	for i, entry := range entries {
 		var err error
-		if nodes[i], err = entry.node(game); err != nil {
+		if rows[i], err = entry.row(space); err != nil {
 			return nil, fmt.Errorf("%s %d: %w", noun, i, err)
 		}
 	}
-	return nodes, check(nodes)
+	return rows, check(rows)
 }
 
-func checkTable(rows []Node) error {
-	covered := map[mining.Observation]bool{}
+// UnknownSpace returns the widest space that fits the file's first entry, for a game whose rules are not at hand.
+func (f *File) UnknownSpace() Space {
+	width := 1
+	if entries := slices.Concat(f.Table[:min(len(f.Table), 1)], f.Controller[:min(len(f.Controller), 1)]); len(entries) > 0 {
+		width = max(len(entries[0].Observation), 1)
+	}
+	return Space{[]string{"that the first entry has"}, slices.Repeat([]int32{math.MaxInt32}, width), math.MaxInt32}
+}
+
+func checkTable(rows []Row) error {
+	var covered vectors.Index
 	for i, row := range rows {
 		if row.Next != nil {
 			return fmt.Errorf(`table entry %d has "next", which belongs in a "controller"`, i)
 		}
-		if covered[row.Observation] {
-			return fmt.Errorf("table entry %d repeats the observation %v: keep one", i, row.Observation.Vector())
+		if _, isNew := covered.Add(row.Observation); !isNew {
+			return fmt.Errorf("table entry %d repeats the observation %v: keep one", i, row.Observation)
 		}
-		covered[row.Observation] = true
 	}
 	return nil
 }
 
-func checkController(nodes []Node) error {
-	covered := map[mining.Observation]bool{}
+func checkController(nodes []Row) error {
+	var all vectors.Index
+	observed := make([]int32, len(nodes))
+	for i, node := range nodes {
+		observed[i], _ = all.Add(node.Observation)
+	}
+	covered := map[int32]bool{}
 	for i, node := range nodes {
 		clear(covered)
 		for _, n := range node.Next {
 			if n < 0 || int(n) >= len(nodes) {
 				return fmt.Errorf("controller node %d leads to node %d, but nodes run from 0 to %d", i, n, len(nodes)-1)
 			}
-			o := nodes[n].Observation
-			if covered[o] {
-				return fmt.Errorf("controller node %d has two successors for the observation %v: keep one", i, o.Vector())
+			if covered[observed[n]] {
+				return fmt.Errorf("controller node %d has two successors for the observation %v: keep one", i, nodes[n].Observation)
 			}
-			covered[o] = true
+			covered[observed[n]] = true
 		}
 	}
 	return nil
 }
 
-func (e Entry) node(game mining.Params) (Node, error) {
+func (e Entry) row(space Space) (Row, error) {
 	switch {
-	case len(e.Observation) != mining.ObservationSize || slices.Contains(e.Observation, nil):
-		return Node{}, errors.New(`"observation" must be the five integers fork, l1, h1, h3 and u1`)
+	case len(e.Observation) != len(space.High) || slices.Contains(e.Observation, nil):
+		return Row{}, fmt.Errorf(`"observation" must be the %d integers %s`, len(space.High), strings.Join(space.Names, ", "))
 	case e.Action == nil:
-		return Node{}, errors.New(`it has no "action"`)
+		return Row{}, errors.New(`it has no "action"`)
 	case slices.Contains(e.Next, nil):
-		return Node{}, errors.New(`"next" must hold node numbers, not null`)
+		return Row{}, errors.New(`"next" must hold node numbers, not null`)
 	}
-	observation, high := values(e.Observation), game.MaxObservation().Vector()
+	observation := values(e.Observation)
 	for i, x := range observation {
-		if x < 0 || x > high[i] {
-			return Node{}, fmt.Errorf("the observation %v is outside this game's space, which runs from zeros to %v", observation, high)
+		if x < 0 || x > space.High[i] {
+			return Row{}, fmt.Errorf("the observation %v is outside this game's space, which runs from zeros to %v", observation, space.High)
 		}
 	}
-	return Node{mining.ObservationOf(observation), *e.Action, values(e.Next)}, CheckAction(game, *e.Action)
+	return Row{observation, *e.Action, values(e.Next)}, CheckAction(*e.Action, space.Actions)
 }
 
-// CheckAction returns an error for an action outside a game's action space.
-func CheckAction(game mining.Params, action int) error {
-	if action < 0 || action >= game.Actions() {
-		return fmt.Errorf("action %d is outside the action space: with cap %d, use 0 to %d", action, game.Cap, game.Actions()-1)
+// CheckAction returns an error for an action outside an action space of some size.
+func CheckAction(action, actions int) error {
+	if action < 0 || action >= actions {
+		return fmt.Errorf("action %d is outside the action space: use 0 to %d", action, actions-1)
 	}
 	return nil
 }
@@ -147,6 +182,13 @@ func values(pointers []*int32) (numbers []int32) {
 		numbers = append(numbers, *p)
 	}
 	return numbers
+}
+
+func pointers(numbers []int32) (list []*int32) {
+	for i := range numbers {
+		list = append(list, &numbers[i])
+	}
+	return list
 }
 
 // Compare orders checked entries by their observations.
