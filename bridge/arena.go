@@ -69,14 +69,14 @@ func (r *makeRequest) planArena() (p arenaPlan, err error) {
 		return p, err
 	}
 	p.config = c
-	p.reply = arenaReply{Cap: c.Cap, Horizon: c.Horizon, P: c.P, EpisodeLength: c.EpisodeLength, Lanes: valueOr(r.Lanes, 1), spaceReply: spaceReply(c.StateSpace())}
+	p.reply = arenaReply{Cap: c.Cap, Horizon: c.Horizon, P: c.P, EpisodeLength: c.EpisodeLength, Lanes: valueOr(r.Lanes, 1), spaceReply: replyOf(c.StateSpace())}
 	if c.Horizon == 0 {
 		p.reply.Horizon = c.Cap + 1
 	}
 	spaces := []env.Space{c.StateSpace()}
 	for i, seat := range c.Seats {
 		spaces = append(spaces, c.Space(i))
-		p.reply.Seats = append(p.reply.Seats, seatReply{seat.Power, seat.Rho, spaceReply(spaces[1+i])})
+		p.reply.Seats = append(p.reply.Seats, seatReply{seat.Power, seat.Rho, replyOf(spaces[1+i])})
 	}
 	p.bytes, err = footprintOf(c.World, p.reply.Lanes, spaces...)
 	return p, err

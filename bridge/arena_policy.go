@@ -53,7 +53,7 @@ func writeSeatPolicy(_ context.Context, request *seatPolicyRequest) (none fileRe
 	}
 	table, controller := agents.Table{}, agents.Controller{}
 	for _, node := range strategy.Complete(game, situations, actions) {
-		if err := strategy.CheckAction(game, node.Action); err != nil {
+		if err := strategy.CheckAction(node.Action, game.Actions()); err != nil {
 			return none, fmt.Errorf("at the observation %v: %w", node.Observation.Vector(), err)
 		}
 		table[node.Observation], controller = node.Action, append(controller, agents.Node(node))
@@ -79,5 +79,5 @@ func (r *seatPolicyRequest) show(situations []strategy.Situation) situationsRepl
 			masks = append(masks, config.Game.Legal(s.Observation, action))
 		}
 	}
-	return situationsReply{spaceReply(space), packShorts(nil, observations), packBools(nil, masks)}
+	return situationsReply{replyOf(space), packShorts(nil, observations), packBools(nil, masks)}
 }

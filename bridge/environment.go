@@ -66,7 +66,7 @@ func footprintOf(world env.World, lanes int, spaces ...env.Space) (int64, error)
 func describe(id, task string, config env.Config, lanes int) makeReply {
 	return makeReply{
 		Env: id, Task: task, Game: config.Whole(), Rho: config.Rho, EpisodeLength: config.EpisodeLength,
-		Lanes: lanes, spaceReply: spaceReply(config.Space()),
+		Lanes: lanes, spaceReply: replyOf(config.Space()),
 	}
 }
 

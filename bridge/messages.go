@@ -116,6 +116,8 @@ type spaceReply struct {
 	Actions int      `json:"actions"`
 }
 
+func replyOf(s env.Space) spaceReply { return spaceReply{s.Names, s.High, s.Actions} }
+
 type envRequest struct {
 	Env string `json:"env"`
 }

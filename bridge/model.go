@@ -41,7 +41,7 @@ func (s *service) model(ctx context.Context, request *gameChoice) (modelReply, e
 	if err != nil {
 		return modelReply{}, err
 	}
-	reply := modelReply{Task: problem.Name(), Rho: problem.Config.Rho, spaceReply: spaceReply(problem.Config.Space())}
+	reply := modelReply{Task: problem.Name(), Rho: problem.Config.Rho, spaceReply: replyOf(problem.Config.Space())}
 	reply.fillMeanings(game)
 	reply.fillTransitions(game)
 	return reply, nil

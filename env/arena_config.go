@@ -56,7 +56,7 @@ func (c ArenaConfig) Space(seat int) Space {
 func (c ArenaConfig) StateSpace() Space {
 	e, _ := c.engine()
 	names, high := e.space()
-	return Space{Names: names, High: high, Actions: e.seat.Actions()}
+	return Space{Names: names, High: high, Actions: e.seat.Actions(), Plain: len(high)}
 }
 
 // seat returns what a free seat's own environment would be, but for its rivals.

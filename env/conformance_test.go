@@ -12,13 +12,15 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/forkgym/forkgym/baselines/vi"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/random"
 	"github.com/forkgym/forkgym/internal/stats"
-	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/protocols"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 const (
@@ -49,6 +51,21 @@ func parse(text string) (game env.Game) {
 	return game
 }
 
+// everyKind adds the defined games: a user's with something hidden, and each protocol with each goal.
+func everyKind() map[string]env.Game {
+	games := map[string]env.Game{"tiger": testkit.Must(env.Keys{Rules: testkit.TigerRules(1), Goal: rules.Reward}.Game())}
+	for name, text := range kinds {
+		games[name] = parse(text)
+	}
+	for _, p := range protocols.All() {
+		for _, goal := range []string{`"revenue"`, `"reward"`, `"reorgs", "depth": 2`, `"double-spend", "depth": 2, "payment": 1.5`} {
+			game := parse(fmt.Sprintf(`{"protocol": %q, "alice": 0.4, "cap": 5, "goal": %s}`, p.Name, goal))
+			games[p.Name+", "+game.Goal().Name] = game
+		}
+	}
+	return games
+}
+
 // anyGame draws the paper's game with any parameters, or a game of any kind.
 func anyGame(t *rapid.T) env.Game {
 	if rapid.Bool().Draw(t, "paper") {
@@ -58,55 +75,65 @@ func anyGame(t *rapid.T) env.Game {
 }
 
 func TestEveryKindOfGameConforms(t *testing.T) {
-	for name, text := range kinds {
+	games := everyKind()
+	for name, game := range games {
 		t.Run(name, func(t *testing.T) {
-			game := parse(text)
-			compiled := testkit.Must(game.Compile(t.Context(), mining.MaxStates))
+			model := testkit.Must(game.Model(t.Context(), mining.MaxStates))
 			survivesBeingWritten(t, game)
-			playsAsItsModel(t, game, compiled, 8)  // by the rules
-			playsAsItsModel(t, game, compiled, 64) // on the table
-			earnsWhatItsModelSays(t, game, compiled)
-			testkit.Do(compiled.Export(t.Context(), io.Discard, 0.9, 0.3))
+			for otherName, other := range games {
+				if err := other.Match(game); (otherName == name) != (err == nil) {
+					t.Errorf("%v against %v: %v", game, other, err)
+				}
+			}
+			playsAsItsModel(t, game, model, 8)  // by the rules
+			playsAsItsModel(t, game, model, 64) // on the table
+			earnsWhatItsModelSays(t, game, model)
+			testkit.Do(model.Export(t.Context(), io.Discard, 0.9, 0.3))
+			if _, err := game.Compile(t.Context(), mining.MaxStates); (err != nil) != game.Defined() {
+				t.Errorf("as a game of five integers it gives the error %v", err)
+			}
 		})
 	}
 }
 
 func survivesBeingWritten(t *testing.T, game env.Game) {
+	if again := testkit.Must(testkit.Must(game.Keys()).Game()); again.Match(game) != nil || again.Rules != game.Rules {
+		t.Errorf("%+v became %+v by way of its keys", game, again)
+	}
 	var fromJSON, fromMsgpack env.Game
 	testkit.Do(json.Unmarshal(testkit.Must(json.Marshal(game)), &fromJSON))
 	testkit.Do(fromMsgpack.UnmarshalMsgpack(testkit.Must(game.MarshalMsgpack())))
-	if game.Seat = game.Seat.Explicit(); fromJSON != game || fromMsgpack != game {
-		t.Errorf("%+v became %+v as JSON and %+v as msgpack", game, fromJSON, fromMsgpack)
+	if !game.Defined() {
+		game.Seat = game.Seat.Explicit()
 	}
-	for _, text := range kinds {
-		if other := parse(text); (other.World == game.World) != (other.Match(game) == nil) {
-			t.Errorf("%v against %v: %v", game, other, other.Match(game))
-		}
+	game.Rules = nil // they are only named
+	if fromJSON != game || fromMsgpack != game {
+		t.Errorf("%+v became %+v as JSON and %+v as msgpack", game, fromJSON, fromMsgpack)
 	}
 }
 
 // playsAsItsModel follows a batch with the full view, and a twin without, through the compiled model.
-func playsAsItsModel(t *testing.T, game env.Game, compiled *mining.Game, lanes int) {
+func playsAsItsModel(t *testing.T, game env.Game, m *env.Model, lanes int) {
 	config := game.Config()
 	blind := testkit.Must(env.NewBatch(config, lanes, env.Disabled))
 	config.View.Full = true
-	batch, space, m := testkit.Must(env.NewBatch(config, lanes, env.Disabled)), config.Space(), compiled.Model
+	batch, space := testkit.Must(env.NewBatch(config, lanes, env.Disabled)), config.Space()
 	steps, player, actions := batch.Reset(1), random.New(2), make([]int32, lanes)
 	blind.Reset(1)
 	possible, pictures := slices.Repeat([][]pomdp.Transition{m.Start}, lanes), map[int32]string{}
 	states := make([]int32, lanes)
-	for range 8000 / lanes {
+	for range 4000 / lanes {
 		for lane := range lanes {
-			seen, state := steps.Observation(lane), batch.Number(compiled, lane)
-			o, vector := mining.ObservationOf(seen), seen[mining.ObservationSize:]
-			if number, ok := compiled.Number(vector); !ok || number != state || !slices.Equal(compiled.Vector(nil, state), vector) {
+			seen, state := steps.Observation(lane), batch.StateNumber(m, lane)
+			plain, vector := seen[:space.Plain], seen[space.Plain:]
+			if number, ok := m.Number(vector); !ok || number != state || !slices.Equal(m.Vector(nil, state), vector) {
 				t.Fatalf("the view %v is of state %d, which the batch calls %d", vector, number, state)
 			}
 			if !slices.ContainsFunc(possible[lane], func(to pomdp.Transition) bool { return to.State == state }) {
 				t.Fatalf("the model does not lead to the state %v", vector)
 			}
-			if compiled.Observations.Value(m.Observation[state]) != o {
-				t.Fatalf("the model has another observation than %v", o)
+			if number, ok := m.ObservationNumber(plain); !ok || number != m.Observation[state] || !slices.Equal(m.Observe(nil, state), plain) {
+				t.Fatalf("the model has another observation than %v", plain)
 			}
 			for i, x := range seen {
 				if x < 0 || x > space.High[i] {
@@ -115,15 +142,15 @@ func playsAsItsModel(t *testing.T, game env.Game, compiled *mining.Game, lanes i
 			}
 			for action, legal := range steps.Mask(lane) {
 				if legal != (m.Choice(state, action) >= 0) {
-					t.Fatalf("the mask %v at %v is not the model's", steps.Mask(lane), o)
+					t.Fatalf("the mask %v at %v is not the model's", steps.Mask(lane), plain)
 				}
 			}
 			_, picture, _ := strings.Cut(testkit.Must(blind.Render(lane)), ", ")
 			if before, ok := pictures[m.Observation[state]]; ok && before != picture {
-				t.Fatalf("pictures tell more than the observation %v:\n%s\n%s", o, before, picture)
+				t.Fatalf("pictures tell more than the observation %v:\n%s\n%s", plain, before, picture)
 			}
-			if full := testkit.Must(batch.Render(lane)); strings.Count(full, "(A)") != o.Hidden {
-				t.Fatalf("she has %d hidden blocks in\n%s", o.Hidden, full)
+			if full := testkit.Must(batch.Render(lane)); space.ActionNames == nil && strings.Count(full, "(A)") != mining.ObservationOf(plain).Hidden {
+				t.Fatalf("she sees %v in\n%s", plain, full)
 			}
 			pictures[m.Observation[state]], states[lane] = picture, state
 			actions[lane] = int32(patient(&player, space.Actions))
@@ -131,33 +158,39 @@ func playsAsItsModel(t *testing.T, game env.Game, compiled *mining.Game, lanes i
 		testkit.Must(batch.Step(actions))
 		testkit.Must(blind.Step(actions))
 		for lane, state := range states {
+			if want := m.Coerce(state, int(actions[lane])); int(steps.Played[lane]) != want {
+				t.Fatalf("action %d was played as %d, and in the model as %d", actions[lane], steps.Played[lane], want)
+			}
 			possible[lane] = m.Choices[state][m.Choice(state, int(steps.Played[lane]))].Next
 		}
 	}
 }
 
-// earnsWhatItsModelSays checks the chances and the rewards, by counting the blocks of one policy.
-func earnsWhatItsModelSays(t *testing.T, game env.Game, compiled *mining.Game) {
-	policy := func(o mining.Observation) int { return strategy.BSM(&game.Seat, o) }
-	e := testkit.Must(compiled.Model.Evaluate(t.Context(), func(_, state int32) (int, int32, error) {
-		return policy(compiled.Observations.Value(compiled.Model.Observation[state])), 0, nil
-	}))
-	const lanes = 128
-	batch := testkit.Must(env.NewBatch(game.Config(), lanes, env.Disabled))
-	steps, actions, own, blocks := batch.Reset(3), make([]int32, lanes), make([]float64, lanes), make([]float64, lanes)
+// earnsWhatItsModelSays checks the chances and the rewards, by counting what the best policy gets.
+func earnsWhatItsModelSays(t *testing.T, game env.Game, m *env.Model) {
+	const lanes = 64
+	best := testkit.Must(vi.Solve(t.Context(), m.Model))
+	config, goal := game.Config(), game.Goal()
+	config.Rho = 0.25
+	batch := testkit.Must(env.NewBatch(config, lanes, env.Disabled))
+	steps, actions, gains, totals := batch.Reset(3), make([]int32, lanes), make([]float64, lanes), make([]float64, lanes)
 	for range env.DefaultEpisodeLength {
 		for lane := range actions {
-			actions[lane] = int32(policy(mining.ObservationOf(steps.Observation(lane))))
+			actions[lane] = best.Policy[batch.StateNumber(m, lane)]
 		}
 		testkit.Must(batch.Step(actions))
-		for lane := range actions {
-			own[lane] += float64(steps.Own[lane])
-			blocks[lane] += float64(steps.Own[lane] + steps.Others[lane])
+		for lane, facts := range steps.Facts {
+			gain, total := goal.Amounts(facts)
+			gains[lane] += gain
+			totals[lane] += total
+			if math.Abs(steps.Rewards[lane]-(gain-config.Rho*total)) > 1e-12 || steps.Own[lane] != int32(facts.Own) || steps.Others[lane] != int32(facts.Others) {
+				t.Fatalf("%+v is shown as %+v", facts, steps.Lane(lane))
+			}
 		}
 	}
-	counted, stderr := stats.Ratio(own, blocks)
-	testkit.Near(t, "the counted revenue", counted, e.Revenue(), 4*stderr)
-	shares := compiled.Shares(e)
+	counted, stderr := stats.Ratio(gains, totals)
+	testkit.Near(t, "the counted figure", counted, m.Scale*best.Lower, 4*stderr+1e-9)
+	shares, _ := m.Measure(testkit.Must(m.Evaluate(t.Context(), pomdp.ByState(best.Policy))))
 	if math.Min(shares.Bob, shares.Henry) < -1e-12 {
 		t.Errorf("the shares are %+v", shares)
 	}

@@ -93,7 +93,7 @@ func (k *knowledge) hiddenInLane(lane int) int {
 func (k *knowledge) hiddenInState(state int32) float64 {
 	blocks, ok := k.hiding[state]
 	if !ok {
-		blocks = float64(hidden(k.batch.PictureOf(k.game, state)))
+		blocks = float64(hidden(k.batch.PictureOf(env.ModelOf(k.game), state)))
 		k.hiding[state] = blocks
 	}
 	return blocks

@@ -58,7 +58,7 @@ func (s *Shadow) Choose() ([]int32, error) {
 	for lane, action := range s.actions {
 		if s.each != nil && action == Lost {
 			continue
-		} else if err := strategy.CheckAction(game, int(action)); err != nil {
+		} else if err := strategy.CheckAction(int(action), game.Actions()); err != nil {
 			return nil, err
 		}
 		s.actions[lane] = int32(game.Coerce(mining.ObservationOf(s.seen.Observation(lane)), int(action)))
