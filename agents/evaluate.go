@@ -5,6 +5,7 @@ import (
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/strategy"
+	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
@@ -22,19 +23,32 @@ func Evaluate(ctx context.Context, game *mining.Game, policy Finite) (Evaluation
 	return EvaluateOn(ctx, env.ModelOf(game), policy)
 }
 
-// EvaluateOn works out a finite policy's results exactly, from its Markov chain.
-// Illegal actions are coerced, as in the environment.
+// EvaluateOn works out a finite policy's results exactly, from its [Chain].
 func EvaluateOn(ctx context.Context, model *env.Model, policy Finite) (Evaluation, error) {
+	chain, err := Chain(ctx, model, policy)
+	if err != nil {
+		return Evaluation{}, err
+	}
+	e := Evaluation{Value: model.Scale * chain.Revenue()}
+	e.Shares, e.Effects = model.Measure(chain)
+	for _, visit := range chain.Visits {
+		e.Coerced += visit.Share * float64(visit.Memory&1)
+	}
+	return e, nil
+}
+
+// Chain solves the Markov chain that a finite policy makes of a model. Illegal actions
+// are coerced, as in the environment, and the lowest bit of a visit's memory notes that.
+func Chain(ctx context.Context, model *env.Model, policy Finite) (*pomdp.Evaluation, error) {
 	game, err := model.Mining()
 	if err != nil && readsFive(policy) {
-		return Evaluation{}, errFive
+		return nil, errFive
 	} else if _, ok := policy.(StateRule); ok && game.Truth != nil {
-		return Evaluation{}, errStateRule
+		return nil, errStateRule
 	}
 	var seen, vector []int32
 	full := policy.View().Full
-	// The lowest bit of the chain's memory notes that the action was coerced.
-	chain, err := model.Evaluate(ctx, func(memory, state int32) (int, int32, error) {
+	return model.Evaluate(ctx, func(memory, state int32) (int, int32, error) {
 		seen = model.Observe(seen[:0], state)
 		if full {
 			vector = model.Vector(vector[:0], state)
@@ -51,13 +65,4 @@ func EvaluateOn(ctx context.Context, model *env.Model, policy Finite) (Evaluatio
 		}
 		return asked, next << 1, nil
 	})
-	if err != nil {
-		return Evaluation{}, err
-	}
-	e := Evaluation{Value: model.Scale * chain.Revenue()}
-	e.Shares, e.Effects = model.Measure(chain)
-	for _, visit := range chain.Visits {
-		e.Coerced += visit.Share * float64(visit.Memory&1)
-	}
-	return e, nil
 }

@@ -25,7 +25,7 @@ type Table struct {
 	firstState   []int32 // by observation
 	honest       []int32 // by observation
 
-	describe  func(state int32) string // for errors
+	describe  func(state int32) string
 	digest    func() string
 	noShares  func() error
 	idles     func() error
@@ -62,6 +62,9 @@ func (t *Table) Step(state int32, action int) []Outcome[int32] {
 
 // Observe returns what the agent sees in a state.
 func (t *Table) Observe(state int32) []int32 { return t.observations.Value(t.observed[state]) }
+
+// Describe names a state as its definition prints it. A file's states have only their numbers, unless it names them.
+func (t *Table) Describe(state int32) string { return t.describe(state) }
 
 // Honest returns the honest action at an observation, if the rules have one and play can reach it.
 func (t *Table) Honest(observation []int32) (action int, ok bool) {
