@@ -12,8 +12,9 @@ RELEASES := 9972896 68b5890
 # The learners have a virtual environment of their own, since Ray pins an older Gymnasium.
 VENV := .venv
 LEARNERS_VENV := .venv-learners
+MINIMA_VENV := .venv-minima
 
-.PHONY: build server test test-go test-race test-python test-learners test-packaging
+.PHONY: build server test test-go test-race test-python test-learners test-minima test-packaging
 .PHONY: test-slow test-landmarks test-entries board board-dqn board-pages compat lint lint-go lint-python bench bench-go bench-python
 
 build:
@@ -55,6 +56,14 @@ test-entries: $(VENV)/.installed
 # Stable-Baselines3, Tianshou, RLlib, JAX and the examples. The first run downloads PyTorch.
 test-learners: $(LEARNERS_VENV)/.installed server
 	$(LEARNERS_VENV)/bin/python -m pytest -q bridge/python/tests/learners
+
+# The same with the oldest release that each requirement in pyproject.toml allows. Ray and JAX rule some of those out.
+test-minima: server
+	$(PYTHON) -m venv --clear $(MINIMA_VENV)
+	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' >$(MINIMA_VENV)/minima.txt
+	$(MINIMA_VENV)/bin/python -m pip install --quiet --constraint $(MINIMA_VENV)/minima.txt --editable '.[dev,sb3,onnx,pettingzoo,tianshou,video]'
+	$(MINIMA_VENV)/bin/python -m pytest -q -W ignore::DeprecationWarning bridge/python/tests/test_*.py bridge/python/tests/learners/test_sb3.py \
+		bridge/python/tests/learners/test_onnx_export.py bridge/python/tests/learners/test_tianshou.py
 
 # A wheel, an sdist and the last commit, each in a new virtual environment.
 test-packaging: $(VENV)/.installed
@@ -106,9 +115,10 @@ board-dqn: build
 
 $(VENV)/.installed: EXTRAS := dev
 $(LEARNERS_VENV)/.installed: EXTRAS := dev,sb3,onnx,ray,tianshou,jax2onnx,video
+$(LEARNERS_VENV)/.installed: OTHERS := supersuit torchrl
 $(VENV)/.installed $(LEARNERS_VENV)/.installed: pyproject.toml internal/version/version.go
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]' $(OTHERS)
 	touch $@
 
 .tools/golangci-lint-$(GOLANGCI_VERSION):

@@ -1,7 +1,8 @@
 """A reinforcement-learning benchmark for selfish mining.
 
 Importing this package registers every task with Gymnasium, as ``forkgym/Rivals-v0``
-and so on, and any other game as ``forkgym/Custom-v0``. The games are played in this
+and so on, and any other game as ``forkgym/Custom-v0``. Under ``forkgym-onehot/`` they
+have ``one_hot=True``, for learners that take only an ID. The games are played in this
 process, on tables that a Go program works out. docs/python.md is the manual.
 """
 
@@ -41,9 +42,10 @@ __all__ = [
 __version__ = version("forkgym")
 
 for _task in (*SUITES["all"], CUSTOM):
-    gymnasium.register(
-        f"forkgym/{_task}",
-        entry_point="forkgym:MiningEnv",
-        vector_entry_point="forkgym:MiningVectorEnv",
-        kwargs={"task": _task},
-    )
+    for _namespace, _options in ("forkgym", {}), ("forkgym-onehot", {"one_hot": True}):
+        gymnasium.register(
+            f"{_namespace}/{_task}",
+            entry_point="forkgym:MiningEnv",
+            vector_entry_point="forkgym:MiningVectorEnv",
+            kwargs={"task": _task, **_options},
+        )

@@ -50,9 +50,16 @@ def export(module: Any, task: str, state: int, options: dict[str, Any]) -> Any:
     return program.model_proto
 
 
-def actor_of(model: Any, task: str, options: dict[str, Any]) -> _Actor:
-    if getattr(model.get_vec_normalize_env(), "norm_obs", False):
-        raise ValueError("the model's observations pass through VecNormalize: export both, with save_torch")
+def actor_of(model: Any, vec_normalize: Any, task: str, options: dict[str, Any]) -> _Actor:
+    if vec_normalize is None and _saw_scaled_observations(model):
+        raise ValueError(
+            "the model was trained under VecNormalize: give that as vec_normalize=, "
+            "from model.get_vec_normalize_env() or VecNormalize.load"
+        )
+    if vec_normalize is not None and not hasattr(vec_normalize, "normalize_obs"):
+        raise TypeError(f"vec_normalize is {vec_normalize!r:.80}: give a VecNormalize, as from VecNormalize.load")
+    if vec_normalize is not None and vec_normalize.observation_space != model.observation_space:
+        raise ValueError(f"vec_normalize is for {vec_normalize.observation_space}: give the model's own")
     with closing(MiningEnv(task, **options)) as env:
         if (model.observation_space, model.action_space) != (env.observation_space, env.action_space):
             raise ValueError(
@@ -62,7 +69,32 @@ def actor_of(model: Any, task: str, options: dict[str, Any]) -> _Actor:
     # A policy that has been trained holds tensors that cannot be copied, so it is built anew.
     policy = model.policy_class(model.observation_space, model.action_space, lambda _: 0.0, **model.policy_kwargs)
     policy.load_state_dict(model.policy.state_dict())
-    return _RecurrentActor(policy) if hasattr(policy, "lstm_actor") else _Actor(policy)
+    return (_RecurrentActor if hasattr(policy, "lstm_actor") else _Actor)(policy, vec_normalize)
+
+
+def _saw_scaled_observations(model: Any) -> bool:
+    """A saved model leaves out its VecNormalize, and keeps only traces of it."""
+    if getattr(model.get_vec_normalize_env(), "norm_obs", False):
+        return True
+    if (last := model._last_obs) is not None:
+        return any((rows % 1).any() for rows in (last.values() if isinstance(last, dict) else [last]))
+    # Loading with an environment drops that trace. This one is also left by scaled rewards, and by any replay buffer.
+    wrapped = model._last_original_obs is not None and not hasattr(model, "replay_buffer")
+    scalable = not isinstance(model.observation_space, spaces.MultiDiscrete)
+    return wrapped and scalable and model.get_vec_normalize_env() is None
+
+
+class _Scale(torch.nn.Module):
+    """What a VecNormalize does to one array, in the same precision."""
+
+    def __init__(self, statistics: Any, vec_normalize: Any) -> None:
+        super().__init__()
+        self.register_buffer("mean", torch.tensor(statistics.mean))
+        self.register_buffer("deviation", torch.tensor(statistics.var + vec_normalize.epsilon).sqrt())
+        self.limit = float(vec_normalize.clip_obs)
+
+    def forward(self, rows: Any) -> Any:
+        return ((rows.double() - self.mean) / self.deviation).float().clamp(-self.limit, self.limit)
 
 
 class _Actor(torch.nn.Module):
@@ -70,10 +102,13 @@ class _Actor(torch.nn.Module):
 
     state_size = 0
 
-    def __init__(self, policy: Any) -> None:
+    def __init__(self, policy: Any, vec_normalize: Any) -> None:
         super().__init__()
         self.policy = policy
         self.masks = "action_masks" in inspect.signature(policy.predict).parameters
+        statistics = vec_normalize.obs_rms if getattr(vec_normalize, "norm_obs", False) else {}
+        by_key = statistics if isinstance(statistics, dict) else {"observations": statistics}
+        self.scales = torch.nn.ModuleDict({key: _Scale(each, vec_normalize) for key, each in by_key.items()})
 
     def forward(self, observation: Any, mask: Any) -> Any:
         policy, seen = self.policy, self.seen(observation, mask)
@@ -84,9 +119,9 @@ class _Actor(torch.nn.Module):
         return self.choose(self.features(seen), mask)
 
     def seen(self, observation: Any, mask: Any) -> Any:
-        if isinstance(self.policy.observation_space, spaces.Dict):
-            return {"action_mask": mask.float(), "observations": observation}
-        return observation
+        seen = {"action_mask": mask.float(), "observations": observation}
+        seen |= {key: scale(seen[key]) for key, scale in self.scales.items()}
+        return seen if isinstance(self.policy.observation_space, spaces.Dict) else seen["observations"]
 
     def features(self, seen: Any) -> Any:
         from stable_baselines3.common.preprocessing import preprocess_obs
@@ -101,8 +136,8 @@ class _Actor(torch.nn.Module):
 class _RecurrentActor(_Actor):
     """Its state is the hidden and the cell values of each layer of the LSTM, side by side."""
 
-    def __init__(self, policy: Any) -> None:
-        super().__init__(policy)
+    def __init__(self, policy: Any, vec_normalize: Any) -> None:
+        super().__init__(policy, vec_normalize)
         lstm = policy.lstm_actor
         self.state_size = 2 * lstm.num_layers * lstm.hidden_size
         self.cells = torch.nn.ModuleList()  # one step of cells exports for any number of lanes

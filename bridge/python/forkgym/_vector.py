@@ -70,7 +70,7 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
         self._assigned.pop("np_random", None)
 
     def reset(
-        self, *, seed: Seed = None, options: dict[str, Any] | None = None, env_id: ArrayLike | None = None
+        self, env_id: ArrayLike | None = None, *, seed: Seed = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
         """Reset all lanes, or those of ``options["reset_mask"]``. With one seed, lane i gets seed + i.
 

@@ -63,15 +63,16 @@ def save_torch(module: Any, task: str, path: File, *, state: int = 0, **options:
     save(_torch.export(module, task, state, options), task, path, **options)
 
 
-def save_sb3(model: Any, task: str, path: File, **options: Any) -> None:
+def save_sb3(model: Any, task: str, path: File, *, vec_normalize: Any = None, **options: Any) -> None:
     """Export what ``model.predict(..., deterministic=True)`` plays, and :func:`save` it.
 
     The model is Stable-Baselines3's PPO, A2C or DQN, or sb3-contrib's MaskablePPO,
     RecurrentPPO, TRPO or QRDQN. Give the options of the environment that it was trained on.
+    If a ``VecNormalize`` scaled its observations, give that too, and it is exported with the model.
     """
     from forkgym import _torch
 
     Options.parse(task, options, GAME + VIEW + ENCODING)
-    actor = _torch.actor_of(model, task, options)
+    actor = _torch.actor_of(model, vec_normalize, task, options)
     options.pop("dict_observation", None)  # the actor puts the dict together
     save_torch(actor, task, path, state=actor.state_size, **options)

@@ -24,8 +24,8 @@ class MaskedVectorEnv(MiningVectorEnv):
             raise ValueError("these observations have their mask already: leave out dict_observation")
         super().__init__(task, num_envs, **options)
 
-    def reset(self, **arguments: Any) -> tuple[Any, dict[str, Any]]:
-        observations, info = super().reset(**arguments)
+    def reset(self, env_id: ArrayLike | None = None, **arguments: Any) -> tuple[Any, dict[str, Any]]:
+        observations, info = super().reset(env_id, **arguments)
         return _masked(observations, info), info
 
     def step(self, actions: ArrayLike, env_id: ArrayLike | None = None) -> Step:

@@ -30,15 +30,16 @@ def ended(step):
     return step
 
 
-def test_pettingzoo_accepts_it(where):
-    def make():
-        return parallel_env([0.3, 0.25], **SMALL, **where)
+@pytest.mark.parametrize("masked", [False, True])
+def test_pettingzoo_accepts_it(where, masked):
+    def make(**options):
+        return parallel_env([0.3, 0.25], mask_in_observation=masked, **SMALL, **where, **options)
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Observation numpy array is all zeros")
         parallel_api_test(make())
         parallel_seed_test(make)
-        api_test(parallel_to_aec(make()))
+        api_test(parallel_to_aec(make(strict=True)))
         warnings.filterwarnings("ignore", "State numpy array is all zeros")
         state_test(parallel_to_aec(make()), make())
 
@@ -100,6 +101,21 @@ def test_eight_seats_play_and_a_copy_goes_on_alike():
         shown = arena.step(actions)
         assert all(data_equivalence(twin.step(actions), shown, exact=True) for twin in twins)
         assert shown[0]["seat_1"][1] == arena.state()[arena.state_names.index("hidden_1")]
+
+
+def test_a_pickle_that_is_reset_at_once_is_another_game_and_any_other_copy_is_not():
+    def episode(arena, steps_first=0):
+        for _ in range(steps_first):
+            arena.step({"seat_0": 1})
+        arena.reset()
+        return tuple(arena.step({"seat_0": 0})[0]["seat_0"].tobytes() for _ in range(100))
+
+    arena = parallel_env([0.4], cap=2)
+    arena.reset(seed=1)
+    saved = pickle.dumps(arena)
+    assert len({episode(pickle.loads(saved)) for _ in range(8)}) == 8
+    assert episode(pickle.loads(saved), 1) == episode(copy.deepcopy(arena), 1)
+    assert episode(copy.deepcopy(arena)) == episode(arena)
 
 
 @pytest.mark.parametrize("lanes", [None, 2])

@@ -28,6 +28,7 @@ def parallel_env(powers: Sequence[float] = (0.3, 0.3), **options: Any) -> Parall
         options: ``cap``, ``horizon`` and ``p``; ``opponents``, for further seats that follow a strategy;
             ``episode_length``, ``strict``, ``render_mode`` and a server's. These take one value, or a list with one
             for each seat: ``rho``, ``full_view``, ``silence``, ``history``, ``one_hot`` and ``dict_observation``.
+            ``mask_in_observation`` gives PettingZoo's dict of ``observation`` and ``action_mask``, and no mask in info.
     """
     try:
         from forkgym.arena._parallel import ParallelArena

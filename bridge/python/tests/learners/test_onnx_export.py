@@ -1,8 +1,11 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 import torch
 from sb3_contrib import QRDQN, MaskablePPO, RecurrentPPO
 from stable_baselines3 import DQN, PPO
+from stable_baselines3.common.vec_env import VecNormalize
 
 import forkgym
 import forkgym.onnx
@@ -12,24 +15,28 @@ LSTM = {"policy_kwargs": {"lstm_hidden_size": 8, "n_lstm_layers": 2}, "n_steps":
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "policy", "settings", "view"),
+    ("algorithm", "policy", "settings", "view", "scaling"),
     [
-        (RecurrentPPO, "MlpLstmPolicy", LSTM, {"one_hot": True}),
-        (MaskablePPO, "MlpPolicy", {"n_steps": 16}, {"silence": True}),
-        (PPO, "MultiInputPolicy", {"n_steps": 16}, {"one_hot": True, "dict_observation": True, "history": 1}),
-        (DQN, "MlpPolicy", {"buffer_size": 100}, {"one_hot": True}),
-        (QRDQN, "MlpPolicy", {"buffer_size": 100}, {}),
+        (RecurrentPPO, "MlpLstmPolicy", LSTM, {"one_hot": True}, None),
+        (RecurrentPPO, "MlpLstmPolicy", LSTM, {"one_hot": True}, {"clip_obs": 2}),
+        (MaskablePPO, "MlpPolicy", {"n_steps": 16}, {"silence": True}, {"norm_obs": False}),
+        (PPO, "MultiInputPolicy", {"n_steps": 16}, {"one_hot": True, "dict_observation": True, "history": 1}, None),
+        (PPO, "MultiInputPolicy", {"n_steps": 16}, {"dict_observation": True}, {"norm_obs_keys": ["action_mask"]}),
+        (DQN, "MlpPolicy", {"buffer_size": 100}, {"one_hot": True}, {}),
+        (QRDQN, "MlpPolicy", {"buffer_size": 100}, {}, None),
     ],
 )
-def test_an_exported_model_plays_as_predict_does(tmp_path, monkeypatch, algorithm, policy, settings, view):
+def test_an_exported_model_plays_as_predict_does(tmp_path, monkeypatch, algorithm, policy, settings, view, scaling):
     monkeypatch.setenv("ORT_DISABLE_TELEMETRY", "1")
     import onnxruntime
 
     envs = MiningVecEnv("Duel", 16, **view)
+    envs = envs if scaling is None else VecNormalize(envs, **scaling)
     model = algorithm(policy, envs, seed=0, device="cpu", **settings).learn(64)
     for weights in model.policy.parameters():  # large ones, so that actions depend on all that is seen
         torch.nn.init.normal_(weights)
-    forkgym.onnx.save_sb3(model, "Duel", tmp_path / "model.onnx", **view)
+    envs.training, vec_normalize = False, None if scaling is None else envs
+    forkgym.onnx.save_sb3(model, "Duel", tmp_path / "model.onnx", vec_normalize=vec_normalize, **view)
     assert b"site-packages" not in (tmp_path / "model.onnx").read_bytes()
 
     session = onnxruntime.InferenceSession(tmp_path / "model.onnx")
@@ -40,7 +47,8 @@ def test_an_exported_model_plays_as_predict_does(tmp_path, monkeypatch, algorith
         masks = envs.action_masks()
         extra = {"action_masks": masks} if algorithm is MaskablePPO else {}
         expected, memory = model.predict(observations, memory, deterministic=True, **extra)
-        rows = observations["observations"] if isinstance(observations, dict) else observations
+        rows = observations if scaling is None else envs.get_original_obs()
+        rows = rows["observations"] if isinstance(rows, dict) else rows
         given = dict(zip(["observation", "mask", "state"], [rows, masks, *state], strict=False))
         actions, *state = session.run(None, {name: given[name] for name in names})
         assert actions.tolist() == expected.tolist()
@@ -50,7 +58,23 @@ def test_an_exported_model_plays_as_predict_does(tmp_path, monkeypatch, algorith
     assert len(played) > 1
 
     with pytest.raises(ValueError, match="options that it was trained with"):
-        forkgym.onnx.save_sb3(model, "Fog", tmp_path / "other.onnx", **view)
+        forkgym.onnx.save_sb3(model, "Fog", tmp_path / "other.onnx", vec_normalize=vec_normalize, **view)
+
+
+@pytest.mark.parametrize("algorithm", [PPO, DQN])
+@pytest.mark.parametrize("scaling", [None, {"norm_obs": False}, {"norm_obs": True}])
+def test_a_model_whose_observations_were_scaled_needs_its_vec_normalize(tmp_path, monkeypatch, algorithm, scaling):
+    monkeypatch.setattr(forkgym.onnx, "save_torch", lambda *_, **__: None)
+    plain = MiningVecEnv("Duel", 4, one_hot=True)
+    settings = {"n_steps": 16} if algorithm is PPO else {"buffer_size": 100}
+    model = algorithm("MlpPolicy", VecNormalize(plain, **scaling) if scaling else plain, device="cpu", **settings)
+    model.learn(64).save(tmp_path / "model")
+    models, scaled = [model, algorithm.load(tmp_path / "model", device="cpu")], scaling == {"norm_obs": True}
+    if not scaling or (scaled and algorithm is PPO):  # loading with an environment leaves less to go by
+        models.append(algorithm.load(tmp_path / "model", plain, device="cpu"))
+    for each in models:
+        with pytest.raises(ValueError, match="vec_normalize=") if scaled else nullcontext():
+            forkgym.onnx.save_sb3(each, "Duel", tmp_path / "model.onnx", one_hot=True)
 
 
 class Sampler(torch.nn.Module):

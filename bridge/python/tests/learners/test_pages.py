@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 
+import jax
 from manual import blocks
 
 
@@ -13,6 +14,9 @@ def test_the_python_pages_snippets_run(tmp_path, monkeypatch, capsys):
     names = {}
     for _, text in blocks("docs/python.md", "python"):
         exec(text, names)
+    key, legacy = jax.random.key(0), names["env"]  # as PureJaxRL gets it
+    observation, _, _, done, _ = legacy.step(key, legacy.reset(key)[1], 1, names["env_params"])
+    assert (observation.dtype, done) == ("float32", False)
     assert "|    revenue" in capsys.readouterr().out
     assert [result.task for result in names["results"]] == ["Solo-v0", "Duel-v0"]
 

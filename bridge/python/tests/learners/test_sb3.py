@@ -14,6 +14,7 @@ from moviepy import VideoFileClip
 from sb3_contrib import MaskablePPO
 from sb3_contrib.common.maskable.utils import get_action_masks
 from stable_baselines3 import A2C, DQN, PPO
+from stable_baselines3.common.buffers import ReplayBuffer
 from stable_baselines3.common.env_checker import check_env
 from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.evaluation import evaluate_policy
@@ -106,6 +107,17 @@ def test_an_id_is_enough(learner, lanes):
     before = model.policy.parameters_to_vector()
     assert model.learn(256).num_timesteps == 256
     assert not np.array_equal(model.policy.parameters_to_vector(), before)
+
+
+def test_the_one_hot_id_suits_a_network_that_is_fed_straight_from_a_replay_buffer():
+    """That is how CleanRL's DQN reads its observations."""
+    envs = gym.vector.SyncVectorEnv([lambda: gym.make("forkgym:forkgym-onehot/Duel-v0")])
+    buffer = ReplayBuffer(10, envs.single_observation_space, envs.single_action_space, "cpu")
+    before, actions = envs.reset(seed=0)[0], np.array([1])
+    after, rewards, terminated, *_ = envs.step(actions)
+    buffer.add(before, after, actions, rewards, terminated, [{}])
+    network = torch.nn.Linear(np.prod(envs.single_observation_space.shape), 4)
+    assert torch.equal(network(buffer.sample(1).observations), network(torch.Tensor(before)))
 
 
 def test_revenue_is_logged_before_any_episode_ends(tmp_path):

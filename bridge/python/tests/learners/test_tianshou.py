@@ -6,7 +6,7 @@ from tianshou.algorithm import DQN
 from tianshou.algorithm.modelfree.dqn import DiscreteQLearningPolicy
 from tianshou.algorithm.optim import AdamOptimizerFactory
 from tianshou.data import Collector, VectorReplayBuffer
-from tianshou.env import DummyVectorEnv
+from tianshou.env import DummyVectorEnv, VectorEnvNormObs
 from tianshou.trainer import OffPolicyTrainerParams
 from tianshou.utils.net.common import Net
 
@@ -73,3 +73,12 @@ def test_dqn_learns_and_keeps_to_the_masks():
 
     after = forkgym.evaluate(policy, "Solo", one_hot=True, quick=True)
     assert after.revenue > max(before.revenue, RANDOM_ON_SOLO) + 0.02  # so few steps do not yet reach honest mining
+
+
+def test_observations_can_be_normalised(make):
+    envs, buffer = make("Duel-v0", num_envs=4, episode_length=10), VectorReplayBuffer(400, 4)
+    envs.reset(seed=0)
+    Collector(dqn(envs), VectorEnvNormObs(envs), buffer).collect(n_step=400, reset_before_collect=True)
+    seen = buffer.sample(0)[0].obs
+    assert seen.min() < 0
+    assert abs(seen.mean()) < 0.3

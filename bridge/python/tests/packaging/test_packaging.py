@@ -1,4 +1,4 @@
-"""Each way to install, in a new virtual environment outside the checkout."""
+"""Each way to install, in a new virtual environment outside the checkout. Only that from git has Go."""
 
 import os
 import subprocess
@@ -41,7 +41,7 @@ def test_installs_and_plays(dist, tmp_path, source):
     without_go = {**os.environ, "PATH": str(scripts)}
     package = f"git+{ROOT.as_uri()}" if source == "git" else next(dist.glob(source))
     subprocess.run(
-        [scripts / "pip", "install", "--quiet", package], check=True, env=without_go if source == "*.whl" else None
+        [scripts / "pip", "install", "--quiet", package], check=True, env=None if source == "git" else without_go
     )
 
     def output(*command):
