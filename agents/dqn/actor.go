@@ -16,6 +16,7 @@ type actor struct {
 	actions []int32
 	left    int // slots until the episodes are truncated
 	stream  random.Stream
+	archive bool // the catalog lasts from round to round, for the sake of a diary
 
 	// To find ρ, every fourth lane never explores. The sums of their blocks fade from round to round.
 	rho         float64
@@ -33,6 +34,7 @@ func newActor(run Run, seed uint64, weights []float32) (*actor, error) {
 	a := &actor{
 		player: newPlayer(run.shape(), weights, s.Lanes), batch: batch, seen: batch.Reset(seed), actions: make([]int32, s.Lanes),
 		left: run.EpisodeLength, stream: random.New(random.Spread(seed, "explore")), rho: run.Rho, findRho: s.FindRho,
+		archive: s.Review > 0,
 	}
 	a.see(a.seen)
 	return a, nil
@@ -41,18 +43,23 @@ func newActor(run Run, seed uint64, weights []float32) (*actor, error) {
 // play fills a stretch. It stops early where the episodes end, so that no target reaches into the next ones.
 func (a *actor) play(s *stretch, slots int, explore float64) error {
 	lanes := len(a.actions)
-	a.refresh()
+	if a.archive {
+		a.revalue()
+	} else {
+		a.refresh()
+	}
 	s.lanes, s.slots, s.explore, s.traces = lanes, min(slots, a.left), explore, append(s.traces[:0], a.remembered...)
+	s.rho, s.opens = a.rho, a.left == a.batch.Config().EpisodeLength
 	s.transitions = zeros(s.transitions, s.slots*lanes)
 	for row := range slices.Chunk(s.transitions, lanes) {
 		if err := a.step(row, explore); err != nil {
 			return err
 		}
 	}
-	s.catalog, s.last = a.catalog, s.last[:0]
-	for lane := range lanes {
-		_, value := a.best(lane, none)
-		s.last = append(s.last, value)
+	s.catalog, s.ends, s.last = a.catalog, s.ends[:0], s.last[:0]
+	for lane, at := range a.lanes {
+		_, value := a.best(at.observation, a.tracesOf(lane), none)
+		s.ends, s.last = append(s.ends, at.observation), append(s.last, value)
 	}
 
 	if a.blocks > 0 {
@@ -79,17 +86,17 @@ const runnerUpShare = 0.7
 // step plays one slot, into a row of transitions.
 func (a *actor) step(row []transition, explore float64) error {
 	for lane := range row {
-		t := &row[lane]
+		t, traces := &row[lane], a.tracesOf(lane)
 		t.observation = a.lanes[lane].observation
-		t.action, t.best = a.best(lane, none)
+		t.action, t.best = a.best(t.observation, traces, none)
 		t.value = t.best
 		if draw := a.stream.Float64(); !a.measures(lane) && draw < explore {
 			if draw < runnerUpShare*explore {
-				t.action, _ = a.best(lane, t.action)
+				t.action, _ = a.best(t.observation, traces, t.action)
 			} else {
 				t.action = anyLegal(a.seen.Mask(lane), rand.New(&a.stream))
 			}
-			t.value = a.q(t.observation, t.action, a.tracesOf(lane))
+			t.value = a.q(t.observation, t.action, traces)
 		}
 		a.actions[lane] = t.action
 	}
@@ -100,7 +107,8 @@ func (a *actor) step(row []transition, explore float64) error {
 	shift := a.rho - a.batch.Config().Rho
 	for lane := range row {
 		blocks := float64(a.seen.Own[lane] + a.seen.Others[lane])
-		row[lane].event, row[lane].reward = a.lanes[lane].event, float32(a.seen.Rewards[lane]-shift*blocks)
+		t := &row[lane]
+		t.event, t.reward, t.settled = a.lanes[lane].event, float32(a.seen.Rewards[lane]-shift*blocks), float32(blocks)
 		if a.measures(lane) {
 			a.own, a.blocks = a.own+float64(a.seen.Own[lane]), a.blocks+blocks
 		}
@@ -111,7 +119,7 @@ func (a *actor) step(row []transition, explore float64) error {
 func (a *actor) measures(lane int) bool { return a.findRho && lane%4 == 0 }
 
 func anyLegal(mask []bool, rng *rand.Rand) int32 {
-	for { // adopting is always legal
+	for { // some action always is
 		if action := rng.IntN(len(mask)); mask[action] {
 			return int32(action)
 		}

@@ -13,7 +13,7 @@ import (
 	"github.com/forkgym/forkgym/internal/safepack"
 )
 
-var checkpointHeader = files.Header{Format: "forkgym-dqn", Version: 2}
+var checkpointHeader = files.Header{Format: "forkgym-dqn", Version: 3}
 
 // Checkpoint is a run with its best network so far. It comes from a [Learner] or from a file.
 type Checkpoint struct {
@@ -71,9 +71,7 @@ func Load(path string) (*Checkpoint, error) {
 // Save writes a checkpoint, whole or not at all. It refuses what [Load] would.
 func (c *Checkpoint) Save(path string) error {
 	doc := document{checkpointHeader, c.Run, c.Curve, c.policy.weights, c.state}
-	if c.Settings.Traces == 0 && c.World == "" && c.state == nil {
-		doc.Version = 1 // it needs nothing newer
-	}
+	doc.Version = c.version()
 	if _, err := doc.checkpoint(); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
@@ -84,6 +82,17 @@ func (c *Checkpoint) Save(path string) error {
 		return err
 	}
 	return files.Write(path, data.Bytes())
+}
+
+// version returns the first version of the format whose readers can take the checkpoint.
+func (c *Checkpoint) version() int {
+	switch {
+	case c.Settings.Review > 0 || c.Settings.Lanes == 1:
+		return 3
+	case c.Settings.Traces > 0 || c.World != "" || c.state != nil:
+		return 2
+	}
+	return 1
 }
 
 // Decode reads the bytes of a checkpoint.

@@ -125,7 +125,7 @@ func TestForeignCheckpointIsRefused(t *testing.T) {
 	for want, spoil := range map[string]func(object){
 		"does not say what it is":     func(o object) { delete(o, "format") },
 		`its format is "other"`:       func(o object) { o["format"] = "other" },
-		"upgrade forkgym":             func(o object) { o["version"], o["new"] = 3, true },
+		"upgrade forkgym":             func(o object) { o["version"], o["new"] = 4, true },
 		`unknown field "surplus"`:     func(o object) { o["surplus"] = 0 },
 		"its game (cap 5)":            func(o object) { o["game"].(object)["cap"] = 5 },
 		"alice is 7":                  func(o object) { o["game"].(object)["alice"] = 7.0 },

@@ -14,8 +14,6 @@ import (
 
 	"github.com/forkgym/forkgym/agents/dqn/internal/gemm"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/internal/testkit"
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 func widen(values []float32) (wide []float64) {
@@ -136,22 +134,6 @@ func TestMuonMovesEquallyFarInEveryDirection(t *testing.T) {
 			t.Errorf("%v: the step goes uphill", d)
 		}
 	}
-}
-
-func TestInputKeepsEveryEntryOfTheLargestGame(t *testing.T) {
-	config := env.Custom(mining.Default())
-	config.Game.Cap, config.Game.Horizon, config.View.Silence = mining.MaxCap, mining.MaxHorizon, true
-	if err := checkKeys(config.Space()); err != nil {
-		t.Fatal(err)
-	}
-	s := newShape(config.Space(), Defaults())
-	input := make([]float32, s.value.inputs())
-	s.encodeObservation(input, keyOf(s.high))
-	if i := slices.Index(input, 0); i >= 0 {
-		t.Errorf("feature %d of the highest observation is 0", i)
-	}
-	config.View.Full = true
-	testkit.Fails(t, checkKeys(config.Space()), "no room for")
 }
 
 // BenchmarkBackward times Gorgonia's forward and backward pass through a value network

@@ -1,74 +1,67 @@
 package dqn
 
-import (
-	"fmt"
+import "encoding/binary"
 
-	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/pomdp/mining"
-)
+// key is an observation as bytes, four for each entry, so that maps and comparisons take it whole.
+type key string
 
-// key is an observation packed into one word.
-type key uint64
+const entrySize = 4
 
-// keyBits hold any of the five integers in the largest game, and leave four for the silence count.
-const keyBits = 12
-
-// checkKeys refuses a space in which two observations could have the same key.
-func checkKeys(space env.Space) error {
-	for i, high := range space.High {
-		if bits := min(keyBits, 64-keyBits*i); bits <= 0 || high >= 1<<bits {
-			return fmt.Errorf("the DQN cannot read observations up to %v: it has no room for %s", space.High, space.Names[i])
-		}
+func appendKey(bytes []byte, observation []int32) []byte {
+	for _, x := range observation {
+		bytes = binary.LittleEndian.AppendUint32(bytes, uint32(x))
 	}
-	return nil
+	return bytes
 }
 
-// keyOf packs an observation of a space that has passed [checkKeys].
-func keyOf(observation []int32) (k key) {
-	for i, x := range observation {
-		k |= key(x) << (keyBits * i & 63)
-	}
-	return k
+func (k key) entry(i int) int32 {
+	return int32(binary.LittleEndian.Uint32([]byte(k[entrySize*i:][:entrySize])))
 }
 
-// plain keeps the five integers, and drops the silence count.
-func (k key) plain() key { return k % (1 << (keyBits * mining.ObservationSize)) }
-
-// event is what the memory learns of one slot: an action, between two plain observations.
+// event is what the memory learns of one slot: an action, between two observations without the silence count.
 type event struct {
 	before, after key
-	action        int64 // as wide as a key, so that a map hashes an event in one piece
+	action        int32
 }
 
-// thermometer writes each entry x of an observation as x ≥ 1, x ≥ 2, and so on up to its bound,
-// and returns the rest of the input. Unlike a one-hot code, that lets a unit see a difference
-// of lengths, such as a lead.
-func thermometer(input []float32, high []int32, k key) []float32 {
-	for _, bound := range high {
-		for i := range k % (1 << keyBits) {
-			input[i] = 1
+// thermometer is the code in which the networks read an observation. It writes each entry x as
+// x ≥ 1, x ≥ 2, and so on up to its bound. Unlike a one-hot code, that lets a unit see a difference
+// of lengths, such as a lead. An entry that can reach the base is written so digit by digit.
+type thermometer struct {
+	high []int32 // the bound on each entry
+	base int32
+}
+
+func (t thermometer) size() (size int) {
+	for _, bound := range t.high {
+		for ; bound > 0; bound /= t.base {
+			size += int(min(bound, t.base-1))
 		}
-		input, k = input[bound:], k>>keyBits
-	}
-	return input
-}
-
-func thermometerSize(high []int32) (size int) {
-	for _, bound := range high {
-		size += int(bound)
 	}
 	return size
+}
+
+// write puts an observation over zeros, and returns the rest of the input.
+func (t thermometer) write(input []float32, k key) []float32 {
+	for i, bound := range t.high {
+		for x := k.entry(i); bound > 0; x, bound = x/t.base, bound/t.base {
+			for j := range x % t.base {
+				input[j] = 1
+			}
+			input = input[min(bound, t.base-1):]
+		}
+	}
+	return input
 }
 
 // encodeObservation writes the value network's input over zeros. Its constant 1 stands in for biases.
 func (s *shape) encodeObservation(input []float32, k key) {
 	input[0] = 1
-	thermometer(input[1:], s.high, k)
+	s.whole.write(input[1:], k)
 }
 
 // encodeEvent writes the memory network's input over zeros. The action's 1 also stands in for biases.
 func (s *shape) encodeEvent(input []float32, e event) {
-	high := s.high[:mining.ObservationSize]
 	input[e.action] = 1
-	thermometer(thermometer(input[s.actions:], high, e.before), high, e.after)
+	s.plain.write(s.plain.write(input[s.actions:], e.before), e.after)
 }

@@ -30,6 +30,7 @@ type Learner struct {
 	actor  *actor
 	grader *grader
 	replay []*lesson // the newest first
+	diary  *diary    // nil unless the run is on a budget
 
 	// Room for a round's work.
 	stretch  stretch
@@ -88,6 +89,10 @@ func start(run Run, kept []float32, from *state) (*Learner, error) {
 	seed := random.Spread(s.Seed, fmt.Sprint("train", run.Steps))
 	l.gradient = make([]float32, l.size())
 
+	if s.Review > 0 {
+		l.diary = &diary{room: maxReplay / (s.Lanes * s.Slots) * s.Lanes, stream: random.New(random.Spread(seed, "review"))}
+	}
+
 	var err error
 	if l.actor, err = newActor(run, seed, l.target); err != nil {
 		return nil, err
@@ -114,14 +119,17 @@ func (l *Learner) Round(ctx context.Context) error {
 	defer func() { l.run.Seconds += time.Since(began).Seconds() }()
 
 	s := l.run.Settings
-	steps := s.Steps - l.run.Steps
-	left := float64(steps) / float64(s.Steps)
+	left := float64(s.Steps-l.run.Steps) / float64(s.Steps)
 
-	slots := min(int64(s.Slots), (steps-1)/int64(s.Lanes)+1)
+	slots := min(int64(s.Slots), l.run.slotsLeft())
 	if err := l.actor.play(&l.stretch, int(slots), s.Explore*(1+left*left)/2); err != nil {
 		return err
 	}
 	l.run.Steps, l.run.Rho = l.run.Steps+int64(len(l.stretch.transitions)), l.actor.rho
+	if l.diary != nil {
+		l.diary.write(&l.stretch)
+		l.diary.review(&l.stretch, l.actor.player, s.Review)
+	}
 
 	newest := new(lesson)
 	if held := len(l.replay); held == min(s.Replay, s.Updates) { // each update takes one
@@ -144,7 +152,7 @@ const memoryPace = 2
 
 // fit makes a round's updates. They share out the lanes, and take the replay buffer's rounds in turn.
 func (l *Learner) fit(ctx context.Context, rate float64) error {
-	s := l.run.Settings
+	s, lanes := l.run.Settings, l.stretch.lanes
 	valueWeights, memoryWeights := l.split(l.online)
 	valueMomentum, memoryMomentum := l.split(l.momentum)
 	valueGradient, memoryGradient := l.split(l.gradient)
@@ -153,8 +161,8 @@ func (l *Learner) fit(ctx context.Context, rate float64) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		first := update * s.Lanes / s.Updates
-		end := max((update+1)*s.Lanes/s.Updates, first+1)
+		first := update * lanes / s.Updates
+		end := max((update+1)*lanes/s.Updates, first+1)
 		loss, err := l.grader.grade(l.gradient, l.replay[update%len(l.replay)], first, end)
 		if err != nil {
 			return err

@@ -127,7 +127,7 @@ func TestPolicyRefusesAnotherGameOrView(t *testing.T) {
 	s.Silence = true
 	p := trained(t, s, 100, 1).Policy()
 	for want, change := range map[string]func(*env.Config){
-		"for cap 3, and the game has cap 4": func(c *env.Config) { c.Game.Cap = 4 },
+		"has 5 actions, and the game has 6": func(c *env.Config) { c.Game.Cap = 4 },
 		"in its own view":                   func(c *env.Config) { c.View = env.View{} },
 	} {
 		config := env.Custom(mining.Default())

@@ -6,6 +6,7 @@ import "math"
 type transition struct {
 	observation, action, event int32 // the event ends the slot
 	reward                     float32
+	settled                    float32 // what ρ multiplies in the reward
 
 	value, best float32 // the target network's values of the action, and of the one that it prefers
 }
@@ -15,9 +16,12 @@ type stretch struct {
 	catalog
 	lanes, slots int
 	explore      float64      // the chance with which it did so
+	rho          float64      // of its rewards
+	opens        bool         // it starts new episodes
 	traces       []float32    // a row for each lane, at the start
 	transitions  []transition // a row of lanes for each slot
-	last         []float32    // by lane, the value of the best action where play stopped
+	ends         []int32      // by lane, the observation where play stopped
+	last         []float32    // by lane, the value of the best action there
 }
 
 // example is a transition as the networks learn from it.

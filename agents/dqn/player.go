@@ -31,6 +31,7 @@ type player struct {
 
 	lanes      []position
 	remembered []float32 // a row of traces for each lane
+	seen       []byte    // room for a key
 }
 
 // link is a slot that ended on the observation with this key.
@@ -64,11 +65,11 @@ func (p *player) mask(observation int32) []bool {
 // see moves each lane on to what it shows after the action that was played, whoever chose it.
 func (p *player) see(seen *env.Steps) {
 	for lane := range p.lanes {
-		k := keyOf(seen.Observation(lane)[:len(p.high)])
+		p.seen = appendKey(p.seen[:0], seen.Observation(lane)[:len(p.whole.high)])
 		if seen.First[lane] || p.lanes[lane].observation == none {
-			p.lanes[lane] = position{p.number(k, seen.Mask(lane)), none}
+			p.lanes[lane] = position{p.number(key(p.seen), seen.Mask(lane)), none}
 		} else {
-			p.lanes[lane] = p.follow(p.lanes[lane].observation, seen.Played[lane], k, seen.Mask(lane))
+			p.lanes[lane] = p.follow(p.lanes[lane].observation, seen.Played[lane], p.seen, seen.Mask(lane))
 		}
 	}
 	p.extend(p.keys, p.events)
@@ -82,21 +83,26 @@ func (p *player) see(seen *env.Steps) {
 }
 
 // follow returns the position after a slot.
-func (p *player) follow(from, action int32, to key, mask []bool) position {
+func (p *player) follow(from, action int32, to []byte, mask []bool) position {
 	chain := int(from)*p.actions + int(action)
 	for i := p.chains[chain]; i != 0; i = p.links[i].next {
-		if p.links[i].key == to {
+		if p.links[i].key == key(to) {
 			return p.links[i].position
 		}
 	}
-	e := event{p.keys[from].plain(), to.plain(), int64(action)}
+	observation, known := p.keyNumbers[key(to)]
+	if !known {
+		observation = p.number(key(to), mask)
+	}
+	plain := entrySize * len(p.plain.high)
+	e := event{p.keys[from][:plain], p.keys[observation][:plain], action}
 	number, ok := p.eventNumbers[e]
 	if !ok {
 		number = int32(len(p.events))
 		p.eventNumbers[e], p.events = number, append(p.events, e)
 	}
-	at := position{p.number(to, mask), number}
-	p.links = append(p.links, link{to, at, p.chains[chain]})
+	at := position{observation, number}
+	p.links = append(p.links, link{p.keys[observation], at, p.chains[chain]})
 	p.chains[chain] = int32(len(p.links) - 1)
 	return at
 }
@@ -122,14 +128,18 @@ func (p *player) refresh() {
 	for lane, at := range p.lanes {
 		p.lanes[lane].observation = p.number(keys[at.observation], masks[int(at.observation)*p.actions:][:p.actions])
 	}
+	p.revalue()
+}
+
+// revalue asks the networks anew about all of the catalog.
+func (p *player) revalue() {
 	p.clear()
 	p.extend(p.keys, p.events)
 }
 
-// best returns a lane's legal action of the highest value, the first among equals, and that value.
+// best returns the legal action of the highest value, the first among equals, and that value.
 // It passes over the action except, unless no other is legal.
-func (p *player) best(lane int, except int32) (best int32, value float32) {
-	observation, traces := p.lanes[lane].observation, p.tracesOf(lane)
+func (p *player) best(observation int32, traces []float32, except int32) (best int32, value float32) {
 	best, value = max(except, 0), float32(math.Inf(-1))
 	for action, legal := range p.mask(observation) {
 		if legal && int32(action) != except {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // policy takes the legal action that the networks value most.
@@ -39,8 +38,8 @@ func (a *agent) Act(seen *env.Steps, actions []int32) error {
 		p.refresh()
 	}
 	a.player.see(seen)
-	for lane := range actions {
-		actions[lane], _ = a.player.best(lane, none)
+	for lane, at := range a.player.lanes {
+		actions[lane], _ = a.player.best(at.observation, a.player.tracesOf(lane), none)
 	}
 	return nil
 }
@@ -48,15 +47,16 @@ func (a *agent) Act(seen *env.Steps, actions []int32) error {
 // check refuses what an environment of another game or view shows.
 func (s *shape) check(observation []int32, mask []bool) error {
 	if len(mask) != s.actions {
-		return fmt.Errorf("the network is for cap %d, and the game has cap %d: use it on its own game", s.actions-2, len(mask)-2)
+		return fmt.Errorf("the network has %d actions, and the game has %d: use it on its own game, with its own cap", s.actions, len(mask))
 	}
-	// Every view begins with the five integers, so a network that reads no more can play in any.
-	fits := len(observation) == len(s.high) || len(s.high) == mining.ObservationSize
-	for i := 0; fits && i < len(s.high); i++ {
-		fits = uint32(observation[i]) <= uint32(s.high[i])
+	// Every view begins with the plain observation, so a network that reads no more can play in any.
+	high := s.whole.high
+	fits := len(observation) == len(high) || len(observation) > len(high) && len(high) == len(s.plain.high)
+	for i := 0; fits && i < len(high); i++ {
+		fits = uint32(observation[i]) <= uint32(high[i])
 	}
 	if !fits {
-		return fmt.Errorf("the network reads observations up to %v, and got %v: use it on its own game, in its own view", s.high, observation)
+		return fmt.Errorf("the network reads observations up to %v, and got %v: use it on its own game, in its own view", high, observation)
 	}
 	return nil
 }

@@ -35,12 +35,22 @@ type Point struct {
 }
 
 // Done reports whether all of the settings' steps have been played.
-func (r Run) Done() bool { return r.Steps >= r.Settings.Steps }
+func (r Run) Done() bool { return r.slotsLeft() <= 0 }
 
-// Best returns the curve's point of the highest revenue, and the last among equals.
+// slotsLeft returns how many slots each lane has yet to play. A run on a budget rounds that down, and any other up.
+func (r Run) slotsLeft() int64 {
+	steps, lanes := r.Settings.Steps-r.Steps, int64(max(r.Settings.Lanes, 1))
+	if r.Settings.Review == 0 {
+		steps += lanes - 1
+	}
+	return steps / lanes
+}
+
+// Best returns the curve's point of the highest revenue, and the last among equals. For a run on a
+// budget it returns the last point, since choosing by the checks would use steps that are not counted.
 func (r Run) Best() (best Point, ok bool) {
 	for _, p := range r.Curve {
-		if !ok || p.Revenue >= best.Revenue {
+		if !ok || p.Revenue >= best.Revenue || r.Settings.Review > 0 {
 			best, ok = p, true
 		}
 	}
@@ -69,7 +79,7 @@ func (r Run) validate() error {
 		return fmt.Errorf("the networks have %d weights, too many for a checkpoint of %d MiB: lower the width, the layers or the traces",
 			layout.size(), agents.MaxFileSize>>20)
 	}
-	return checkKeys(r.config().Space())
+	return nil
 }
 
 func finite[T float32 | float64](values []T) bool {

@@ -2,6 +2,8 @@ package dqn
 
 import (
 	"fmt"
+	"math"
+	"math/bits"
 
 	"github.com/forkgym/forkgym/env"
 )
@@ -28,6 +30,10 @@ type Settings struct {
 	Updates int `json:"updates"` // gradient steps in a round, which share out its lanes
 	Batch   int `json:"batch"`   // observations that Gorgonia takes at a time
 
+	// Review, unless it is 0, puts the run on a budget. It then never passes Steps, and keeps its last network.
+	// It also keeps all of its play, and a round learns from this many lanes of that, and not from its own.
+	Review int `json:"review,omitempty"`
+
 	NStep        int     `json:"n_step"` // rewards in a target, before it bootstraps
 	Discount     float64 `json:"discount"`
 	LearningRate float64 `json:"learning_rate"` // at the start; it falls evenly to 0
@@ -44,7 +50,24 @@ func Defaults() Settings {
 	}
 }
 
-// The most steps in a round, which Ctrl-C waits for, and in the replay buffer.
+// smallBudget is the most steps that [Settings.Within] fits a run to.
+const smallBudget = 10_000_000
+
+// Within returns the settings for a run of so many steps. Up to ten million, that is a run on a budget:
+// it plays few lanes, so that its policy improves often, learns from each slot four times, and has smaller networks.
+func (s Settings) Within(steps int64) Settings {
+	s.Steps = steps
+	if steps < 1 || steps > smallBudget {
+		return s
+	}
+	// Both the lanes and the rounds grow as the root of the budget. A power of two divides a round number of steps.
+	s.Lanes = min(max(1<<bits.Len(uint(math.Sqrt(float64(steps))/128)), 2), int(steps))
+	s.Review, s.NStep, s.TargetRate = 4*s.Lanes, 4, 0.5
+	s.Width, s.Traces = s.Width/2, min(s.Traces, 4)
+	return s
+}
+
+// The most steps in a round, which Ctrl-C waits for, and in the replay buffer or the diary.
 const (
 	maxRound  = 1 << 22
 	maxReplay = 1 << 24
@@ -60,11 +83,12 @@ func (s Settings) Validate() error {
 		{"traces", int64(s.Traces), 0, 16},
 		{"layers", int64(s.Layers), 1, 4},
 		{"width", int64(s.Width), 2, 512},
-		{"lanes", int64(s.Lanes), 2, env.MaxLanes},
+		{"lanes", int64(s.Lanes), min(s.Steps, 2), env.MaxLanes},
 		{"slots", int64(s.Slots), 1, maxRound},
 		{"replay", int64(s.Replay), 1, maxReplay},
 		{"updates", int64(s.Updates), 1, 1 << 20},
 		{"batch", int64(s.Batch), 2, 1 << 14},
+		{"review", int64(s.Review), 0, maxRound / int64(max(s.Slots, 1))},
 		{"n-step", int64(s.NStep), 1, int64(s.Slots)},
 	} {
 		if c.value < c.least || c.value > c.most {

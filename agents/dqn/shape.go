@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // shape is the layout of the two networks, whose weights stand in one list.
@@ -15,7 +14,8 @@ import (
 // looks at the observation, and gives each action a curve: its value as a function of the traces.
 // So neither network reads the traces, and one pass serves all slots that look the same.
 type shape struct {
-	high    []int32 // the bound on each entry of an observation
+	whole   thermometer // of an observation
+	plain   thermometer // of its part before the silence count
 	actions int
 	traces  int
 
@@ -26,13 +26,17 @@ type shape struct {
 const memoryWidth = 32
 
 func newShape(space env.Space, s Settings) shape {
-	layout := shape{high: space.High, actions: space.Actions, traces: s.Traces, memory: dense{0}}
+	code := thermometer{space.High, 4096}
+	layout := shape{whole: code, plain: code, actions: space.Actions, traces: s.Traces, memory: dense{0}}
+	if s.Silence {
+		layout.plain.high = space.High[:len(space.High)-1]
+	}
 	curves := space.Actions
 	if s.Traces > 0 {
 		curves++
-		layout.memory = dense{space.Actions + 2*thermometerSize(space.High[:mining.ObservationSize]), memoryWidth, 2 * s.Traces}
+		layout.memory = dense{space.Actions + 2*layout.plain.size(), memoryWidth, 2 * s.Traces}
 	}
-	layout.value = slices.Concat(dense{1 + thermometerSize(space.High)}, slices.Repeat(dense{s.Width}, s.Layers), dense{curves * layout.curveSize()})
+	layout.value = slices.Concat(dense{1 + layout.whole.size()}, slices.Repeat(dense{s.Width}, s.Layers), dense{curves * layout.curveSize()})
 	return layout
 }
 

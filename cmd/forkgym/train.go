@@ -1,81 +1,177 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
 	"github.com/forkgym/forkgym/internal/files"
 )
 
+// trainOptions are the flags of train.
+type trainOptions struct {
+	cmd     *cobra.Command
+	job     training.Job // what all runs share
+	resume  bool
+	learner *learnerFlags
+	out     *output
+}
+
 func newTrain() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "train --out FILE",
-		Short: "Train the DQN on one game",
-		Long: `Train the DQN on one game, Rivals-v0 unless you name another, and score it as
+		Short: "Train the DQN",
+		Long: `Train the DQN on a game, Rivals-v0 unless you name another, and score it as
 'forkgym eval --full' does. The checkpoint keeps the network that did best on
-other seeds than that score's. Ctrl-C saves the run, and --resume goes on with it.`,
-		Example: "  forkgym train --task Underdog-v0 --out dqn.msgpack\n  forkgym train --alice 25% --bob 35% --cap 4 --out custom.msgpack\n  forkgym train --resume --out dqn.msgpack",
-		Args:    noArgs,
-	}
-	var job training.Job
-	flags := cmd.Flags()
-	flags.StringVar(&job.Out, "out", "", "the checkpoint's `file`")
-	_ = cmd.MarkFlagRequired("out")
-	flags.StringVar(&job.Log, "log", "", "the CSV log's `file`, or \"\" for none (default: --out, ending in .curve.csv)")
-	flags.StringVar(&job.Plot, "plot", "", "the learning curve's .png or .svg `file`, or \"\" for none (default: --out, ending in .curve.png)")
-	resume := flags.Bool("resume", false, "go on with the run in --out, on its game and with its settings")
-	learner := addLearnerFlags(cmd)
-	out := addOutput(cmd)
+other seeds than that score's. Ctrl-C saves the run, and --resume goes on with it.
 
-	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		if !flags.Changed("log") {
-			job.Log = training.Beside(job.Out, ".curve.csv")
+--steps of up to 1e7 is a budget: unless you give --lanes, --slots, --replay or
+--updates, the run fits itself to it, never passes it, and keeps its last network.
+
+With several tasks or seeds, --out is a folder, and the runs share the cores.`,
+		Example: `  forkgym train --task Underdog-v0 --out dqn.msgpack
+  forkgym train --alice 25% --bob 35% --cap 4 --out custom.msgpack
+  forkgym train --resume --out dqn.msgpack
+  forkgym train --suite frontier --seed 0,1,2 --steps 1e6 --out runs --results my-dqn.json`,
+		Args: noArgs,
+	}
+	o := &trainOptions{cmd: cmd}
+	flags := cmd.Flags()
+	flags.StringVar(&o.job.Out, "out", "", "the checkpoint's `file`, or a folder for TASK-SEED.msgpack")
+	_ = cmd.MarkFlagRequired("out")
+	flags.StringVar(&o.job.Log, "log", "", "the CSV log's `file`, or \"\" for none (default: the checkpoint's, ending in .curve.csv)")
+	flags.StringVar(&o.job.Plot, "plot", "", "the learning curve's .png or .svg `file`, or \"\" for none (default: the checkpoint's, ending in .curve.png)")
+	flags.StringVar(&o.job.Results, "results", "", "add each run, with its curve, to this result `file`")
+	flags.StringVar(&o.job.Name, "name", "", "the agent's name there (default: that file's, without its ending)")
+	flags.StringVar(&o.job.Notes, "notes", "", "your notes on the agent there")
+	flags.BoolVar(&o.resume, "resume", false, "go on with what is in --out, on its game and with its settings")
+	o.learner, o.out = addLearnerFlags(cmd), addOutput(cmd)
+	cmd.RunE = func(*cobra.Command, []string) error { return o.run() }
+	return cmd
+}
+
+func (o *trainOptions) run() error {
+	problems, err := o.learner.problems()
+	if err != nil {
+		return err
+	}
+	if o.job.Results != "" {
+		o.job.Name = cmp.Or(o.job.Name, training.Beside(filepath.Base(o.job.Results), ""))
+	}
+	many := len(problems) > 1 || o.learner.suite != "" || len(o.learner.seeds) > 1 || o.outIsFolder()
+	jobs := []training.Job{o.jobIn(o.job.Out, nil, o.learner.seeds[0])}
+	if many {
+		if jobs, err = o.jobsInFolder(problems); err != nil {
+			return err
 		}
-		if !flags.Changed("plot") {
-			job.Plot = training.Beside(job.Out, ".curve.png")
+	}
+	if err := training.Validate(jobs); err != nil {
+		return usage(err)
+	}
+	if many {
+		if err := os.MkdirAll(o.job.Out, 0o777); err != nil {
+			return fmt.Errorf("several runs need --out to be a folder: %w", err)
 		}
-		if err := job.Validate(); err != nil {
-			return usage(err)
-		}
-		release, err := files.Claim(job.Out) // two runs would take turns to erase each other
+	}
+	for i := range jobs {
+		release, err := files.Claim(jobs[i].Out) // two runs would take turns to erase each other
 		if err != nil {
 			return err
 		}
 		defer release()
-		open := learner.start
-		if *resume {
-			open = learner.resume
+		open := o.learner.start
+		if _, missing := os.Stat(jobs[i].Out); o.resume && (!many || missing == nil) {
+			open = o.learner.resume
 		}
-		if job.Problem, job.Learner, err = open(job.Out); err != nil {
+		if err := open(&jobs[i]); err != nil {
 			return err
 		}
-
-		bar := startProgress(cmd, "training")
-		job.Progress = func(steps, total int64) { bar.update(int(barSteps*steps/total), barSteps) }
-		job.Scored = func(r benchmarks.Result) {
-			bar.describe("training: revenue %.4f, score %s", r.Revenue, optional("%.3f", r.Score))
-		}
-		result, err := job.Run(cmd.Context())
-		bar.stop()
-		if err != nil {
-			return err
-		}
-		return out.printAbout(learner.game.subject(job.Problem), result, func(w io.Writer) { printTraining(w, job, result) })
 	}
-	return cmd
+
+	bar := startProgress(o.cmd, "training")
+	results, err := training.RunAll(o.cmd.Context(), jobs, func(share float64, last *benchmarks.Result) {
+		if last != nil {
+			bar.describe("training: %s, score %s", last.Task, optional("%.3f", last.Score))
+		}
+		bar.update(int(barSteps*share), barSteps)
+	})
+	bar.stop()
+	switch {
+	case err != nil && many && o.cmd.Context().Err() != nil:
+		return fmt.Errorf("interrupted: %s holds the runs, and the same command with --resume goes on with them", o.job.Out)
+	case err != nil:
+		return err
+	case many:
+		return o.printMany(jobs, results)
+	}
+	return o.out.printAbout(o.learner.game.subject(jobs[0].Problem), results[0], func(w io.Writer) { printTraining(w, jobs[0], results[0]) })
+}
+
+// outIsFolder reports whether --out names a folder even for a single run.
+func (o *trainOptions) outIsFolder() bool {
+	out := o.job.Out
+	return out != "" && (os.IsPathSeparator(out[len(out)-1]) || o.job.Results != "" && filepath.Ext(out) == "")
+}
+
+// jobsInFolder returns a job for each problem and seed.
+func (o *trainOptions) jobsInFolder(problems []*baselines.Problem) (jobs []training.Job, _ error) {
+	switch {
+	case o.job.Out == "" || strings.HasSuffix(o.job.Out, ".msgpack"):
+		return nil, usage(fmt.Errorf("--out is %q: several runs need a folder, such as runs", o.job.Out))
+	case o.job.Log != "" || o.job.Plot != "":
+		return nil, usage(errors.New(`in a folder, each run has its log and its plot beside it: leave out --log and --plot, or give "" for none`))
+	}
+	if len(problems) == 0 {
+		problem, err := o.learner.game.problem()
+		if err != nil {
+			return nil, err
+		}
+		problems = append(problems, problem)
+	}
+	for _, problem := range problems {
+		for _, seed := range o.learner.seeds {
+			jobs = append(jobs, o.jobIn(filepath.Join(o.job.Out, fmt.Sprintf("%s-%d.msgpack", problem.Name(), seed)), problem, seed))
+		}
+	}
+	return jobs, nil
+}
+
+func (o *trainOptions) jobIn(out string, problem *baselines.Problem, seed uint64) training.Job {
+	job := o.job
+	job.Out, job.Problem, job.Seed = out, problem, seed
+	if !o.cmd.Flags().Changed("log") {
+		job.Log = training.Beside(out, ".curve.csv")
+	}
+	if !o.cmd.Flags().Changed("plot") {
+		job.Plot = training.Beside(out, ".curve.png")
+	}
+	return job
+}
+
+func (o *trainOptions) printMany(jobs []training.Job, results []training.Result) error {
+	var objects []joined
+	var scores []benchmarks.Result
+	for i, r := range results {
+		objects, scores = append(objects, joined{r, o.learner.game.subject(jobs[i].Problem)}), append(scores, r.Result)
+	}
+	return o.out.print(objects, func(w io.Writer) { printResults(w, scores) })
 }
 
 func printTraining(w io.Writer, job training.Job, r training.Result) {
 	printResult(w, r.Result)
 	fmt.Fprintf(w, "trained\t%d steps in %.1f s, with seed %d and rho %.4f\n", r.Training.Steps, r.Training.Seconds, r.Training.Seed, r.Rho)
-	if job.Log != "" {
-		fmt.Fprintf(w, "log\t%s\n", job.Log)
-	}
-	if job.Plot != "" {
-		fmt.Fprintf(w, "plot\t%s\n", job.Plot)
+	for _, row := range [][2]string{{"log", job.Log}, {"plot", job.Plot}, {"results", job.Results}} {
+		if row[1] != "" {
+			fmt.Fprintf(w, "%s\t%s\n", row[0], row[1])
+		}
 	}
 }

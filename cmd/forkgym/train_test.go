@@ -3,7 +3,10 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+
+	"github.com/spf13/cobra"
 
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/benchmarks"
@@ -57,4 +60,49 @@ func TestTrainRefusesBeforeItStarts(t *testing.T) {
 
 	defer testkit.Must(files.Claim(out))()
 	expectFailure(t, exitFailure, "another forkgym is writing it", "train", "--out", out)
+}
+
+func TestTrainFitsItselfToABudgetUnlessToldOtherwise(t *testing.T) {
+	out := filepath.Join(t.TempDir(), "dqn.msgpack")
+	for flags, fitted := range map[string]bool{"--width 8": true, "--lanes 512": false, "--review 0": false} {
+		cmd := &cobra.Command{}
+		learner, job := addLearnerFlags(cmd), training.Job{Out: out}
+		testkit.Do(cmd.ParseFlags(strings.Fields("--steps 1e6 " + flags)))
+		testkit.Do(learner.start(&job))
+		want := dqn.Defaults()
+		if want.Steps = 1e6; fitted {
+			want = want.Within(1e6)
+			want.Width = 8
+		}
+		if got := job.Learner.Checkpoint().Settings; got != want {
+			t.Errorf("%s gives %+v, want %+v", flags, got, want)
+		}
+	}
+}
+
+func TestTrainSeveralRunsIntoAResultFile(t *testing.T) {
+	folder := t.TempDir()
+	runs, results := filepath.Join(folder, "runs"), filepath.Join(folder, "mine.json")
+	train := []string{"train", "--task", "Duel", "--steps", "3001", "--width", "8", "--traces", "0", "--plot", "", "--out", runs, "--results", results}
+	first := executeJSON[[]training.Result](t, append(train, "--seed", "5")...)
+	both := executeJSON[[]training.Result](t, append(train, "--seed", "5,6", "--resume")...)
+	if len(both) != 2 || both[0].Training != first[0].Training {
+		t.Fatalf("--resume should keep %+v and add a run, and gave %+v", first, both)
+	}
+	report := testkit.Must(benchmarks.LoadReport(results))
+	for i, name := range []string{"Duel-v0-5.msgpack", "Duel-v0-6.msgpack"} {
+		run := report.Find("mine", "Duel-v0", &both[i].Training)
+		if run.Revenue != both[i].Revenue || run.Digest != files.Digest(testkit.Must(os.ReadFile(filepath.Join(runs, name)))) {
+			t.Errorf("%s is entered as %+v", name, run)
+		}
+		if curve := *run.Curve; len(curve) < 4 || curve[len(curve)-1].Steps != 3000 || run.Training.Steps != 3000 {
+			t.Errorf("%s has the curve %v, after %d steps", name, curve, run.Training.Steps)
+		}
+	}
+
+	expectFailure(t, exitUsage, "different whole numbers", append(train, "--seed", "1,1")...)
+	expectFailure(t, exitUsage, "one or the other", append(train, "--suite", "frontier")...)
+	expectFailure(t, exitUsage, "beside it", append(train, "--log", "log.csv")...)
+	expectFailure(t, exitUsage, "need a folder", "train", "--seed", "0,1", "--out", filepath.Join(folder, "dqn.msgpack"))
+	expectFailure(t, exitFailure, "printable", append(train, "--name", " ")...)
 }

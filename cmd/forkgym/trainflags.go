@@ -2,6 +2,10 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -9,26 +13,68 @@ import (
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
+	"github.com/forkgym/forkgym/env"
 )
 
 // learnerFlags choose the game and the settings of a training run.
 type learnerFlags struct {
 	flags *pflag.FlagSet
 	game  *gameFlags
+	suite string
+	seeds seedList
 	rho   float64
 }
 
 func addLearnerFlags(cmd *cobra.Command) *learnerFlags {
-	l := &learnerFlags{flags: cmd.Flags(), game: addGameFlags(cmd)}
+	l := &learnerFlags{flags: cmd.Flags(), game: addGameFlags(cmd), seeds: seedList{0}}
+	l.flags.StringVar(&l.suite, "suite", "", "train on each task of these `suites`, such as frontier,protocols")
+	l.flags.Var(&l.seeds, "seed", "seed of all random draws in training, or several, such as 0,1,2")
 	shareVar(l.flags, &l.rho, "rho", "fix the rho of the rewards (default: a task's own; in a custom game, the learner's revenue)")
 	addSection(cmd, "The learner", func(flags *pflag.FlagSet) { flags.AddFlagSet(settingsFlags(new(dqn.Defaults()))) })
 	return l
 }
 
+// seedList is a flag of one or more seeds.
+type seedList []uint64
+
+func (s *seedList) Type() string { return "seeds" }
+func (s *seedList) String() string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(*s), "[]"), " ", ",")
+}
+
+func (s *seedList) Set(text string) error {
+	*s = nil
+	for word := range strings.SplitSeq(text, ",") {
+		seed, err := strconv.ParseUint(strings.TrimSpace(word), 0, 64)
+		if err != nil || slices.Contains(*s, seed) {
+			return errors.New("seeds are different whole numbers from 0 up, typed like 7 or 0,1,2")
+		}
+		*s = append(*s, seed)
+	}
+	return nil
+}
+
+// problems returns those that the flags name, which may be none.
+func (l *learnerFlags) problems() ([]*baselines.Problem, error) {
+	problems, err := l.game.problems()
+	switch {
+	case err != nil:
+		return nil, err
+	case !l.flags.Changed("suite"):
+		return problems, nil
+	case len(problems) > 0:
+		return nil, usage(errors.New("--suite names its tasks, so it does not go with --task or a game: give one or the other"))
+	}
+	tasks, err := env.Suite(l.suite)
+	for _, task := range tasks {
+		problems = append(problems, baselines.NewProblem(task))
+	}
+	return problems, usage(err)
+}
+
 func settingsFlags(s *dqn.Settings) *pflag.FlagSet {
 	f := pflag.NewFlagSet("settings", pflag.ContinueOnError)
 	f.SortFlags = false
-	f.Uint64Var(&s.Seed, "seed", s.Seed, "seed of all random draws in training")
 	f.Var((*count)(&s.Steps), "steps", "slots to play over all lanes, such as 2e8")
 	f.IntVar(&s.Traces, "traces", s.Traces, "numbers in the network's memory; 0 for none")
 	f.BoolVar(&s.Silence, "silence", s.Silence, "give the network the silence count too; --silence=false without --traces leaves it no memory at all")
@@ -38,6 +84,7 @@ func settingsFlags(s *dqn.Settings) *pflag.FlagSet {
 	f.IntVar(&s.Slots, "slots", s.Slots, "slots that each lane plays in a round")
 	f.IntVar(&s.Replay, "replay", s.Replay, "rounds that the replay buffer holds; the gradient steps take one each, in turn")
 	f.IntVar(&s.Updates, "updates", s.Updates, "gradient steps in a round, which share out its lanes")
+	f.IntVar(&s.Review, "review", s.Review, "on a budget, lanes of all earlier play that a round learns from; 0 for no budget")
 	f.IntVar(&s.Batch, "batch", s.Batch, "observations that Gorgonia takes at a time")
 	f.IntVar(&s.NStep, "n-step", s.NStep, "rewards in a target, before it bootstraps")
 	f.Float64Var(&s.Discount, "discount", s.Discount, "discount for each slot")
@@ -57,47 +104,59 @@ func (l *learnerFlags) over(settings dqn.Settings) dqn.Settings {
 	return settings
 }
 
-func (l *learnerFlags) start(out string) (*baselines.Problem, *dqn.Learner, error) {
-	problem, err := l.game.problem()
-	if err != nil {
-		return nil, nil, err
+// start gives a job a new learner.
+func (l *learnerFlags) start(job *training.Job) (err error) {
+	if job.Problem == nil {
+		if job.Problem, err = l.game.problem(); err != nil {
+			return err
+		}
 	}
-	config, settings := problem.Config, l.over(dqn.Defaults())
+	config, defaults := job.Problem.Config, dqn.Defaults()
+	settings := l.over(defaults)
+	fitted := l.over(defaults.Within(settings.Steps))
+	if fitted.Review > 0 && !slices.ContainsFunc([]string{"lanes", "slots", "replay", "updates"}, l.flags.Changed) {
+		settings = fitted
+	}
+	settings.Seed = job.Seed
 	if l.flags.Changed("silence") && !settings.Silence && !l.flags.Changed("traces") {
 		settings.Traces = 0 // since release 0.1.0, this asks for a network without history
 	}
 	if l.flags.Changed("rho") {
 		config.Rho = l.rho
 	} else {
-		settings.FindRho = problem.Task == ""
+		settings.FindRho = job.Problem.Task == ""
 	}
-	learner, err := dqn.New(config, settings)
-	if err != nil {
-		return nil, nil, usage(err)
+	if job.Learner, err = dqn.New(config, settings); err != nil {
+		return usage(err)
 	}
-	return problem, learner, training.CheckReplaceable(out)
+	return training.CheckReplaceable(job.Out)
 }
 
-func (l *learnerFlags) resume(out string) (*baselines.Problem, *dqn.Learner, error) {
-	checkpoint, err := dqn.Load(out)
+// resume gives a job the learner in its checkpoint.
+func (l *learnerFlags) resume(job *training.Job) error {
+	checkpoint, err := dqn.Load(job.Out)
 	if err != nil {
-		return nil, nil, err
+		return err
 	}
-	saved := &baselines.Saved{Name: out, Game: checkpoint.Game, World: checkpoint.World}
-	problem, err := l.game.problemOr(saved.Problem())
-	if err != nil {
-		return nil, nil, err
+	saved := &baselines.Saved{Name: job.Out, Game: checkpoint.Game, World: checkpoint.World}
+	if job.Problem == nil {
+		if job.Problem, err = l.game.problemOr(saved.Problem()); err != nil {
+			return err
+		}
 	}
-	if err := saved.Fits(problem); err != nil {
-		return nil, nil, err
+	if err := saved.Fits(job.Problem); err != nil {
+		return err
 	}
 	if l.flags.Changed("rho") && (checkpoint.Settings.FindRho || l.rho != checkpoint.Rho) {
-		return nil, nil, usage(errors.New("a resumed run keeps its rho: leave out --rho"))
+		return usage(errors.New("a resumed run keeps its rho: leave out --rho"))
 	}
 	settings := l.over(checkpoint.Settings)
-	if settings.Traces != checkpoint.Settings.Traces {
-		return nil, nil, usage(errors.New("a resumed run keeps its memory: leave out --traces"))
+	if l.flags.Changed("seed") {
+		settings.Seed = job.Seed
 	}
-	learner, err := dqn.Resume(checkpoint, settings)
-	return problem, learner, usage(err)
+	if settings.Traces != checkpoint.Settings.Traces {
+		return usage(errors.New("a resumed run keeps its memory: leave out --traces"))
+	}
+	job.Learner, err = dqn.Resume(checkpoint, settings)
+	return usage(err)
 }

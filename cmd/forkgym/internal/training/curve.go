@@ -16,6 +16,18 @@ import (
 	"github.com/forkgym/forkgym/pomdp"
 )
 
+// curveOf returns a run's checks as a result file holds them.
+func curveOf(run dqn.Run) *benchmarks.Curve {
+	if len(run.Curve) == 0 {
+		return nil
+	}
+	curve := new(benchmarks.Curve)
+	for _, p := range run.Curve {
+		curve.Add(p.Steps, benchmarks.Result{Revenue: p.Revenue, Stderr: p.Stderr})
+	}
+	return curve
+}
+
 // writeLog writes a row for each check, those before a resume among them.
 func (j Job) writeLog(run dqn.Run) error {
 	if j.Log == "" {

@@ -6,9 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"strings"
 
+	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
@@ -16,23 +18,22 @@ import (
 	"github.com/forkgym/forkgym/internal/random"
 )
 
-// checks is how often a run is scored at even distances. Before the first of
-// them it is scored whenever its steps have doubled, since it learns fastest there.
-const checks = 24
-
 // Job is a training run and where its results go.
 type Job struct {
 	Problem *baselines.Problem
+	Seed    uint64
 	Learner *dqn.Learner
 
 	Out  string // the checkpoint
 	Log  string // the CSV log; empty for none
 	Plot string // the learning curve, as .png or .svg; empty for none
 
-	// Progress is told the steps after each round, and Scored the result of each check.
-	Progress func(steps, total int64)
-	Scored   func(benchmarks.Result)
+	Results     string // the result file; empty for none
+	Name, Notes string // of the agent there
 }
+
+// progress is told the share of the steps that has been played, and the result of a check if there has just been one.
+type progress func(share float64, check *benchmarks.Result)
 
 // Result is the score of the kept network, on other seeds than those that chose it.
 type Result struct {
@@ -52,46 +53,31 @@ func CheckReplaceable(out string) error {
 	return files.CheckReplaceable(out, "forkgym-dqn")
 }
 
-// Validate tells before the run whether the names of its files make sense.
-func (j Job) Validate() error {
-	switch ending := strings.ToLower(filepath.Ext(j.Plot)); {
-	case j.Out == "":
-		return errors.New("the checkpoint needs a path, such as dqn.msgpack")
-	case j.Plot != "" && ending != ".png" && ending != ".svg":
-		return fmt.Errorf("the plot is %s: its name must end in .png or .svg", j.Plot)
-	}
-	taken := map[string]bool{}
-	for _, path := range j.paths() {
-		whole, err := filepath.Abs(path)
-		if err != nil {
+// checkFiles finds what would keep a file from being written, before the work is done.
+func (j Job) checkFiles(ctx context.Context) error {
+	for _, path := range []string{j.Out, j.Log, j.Plot} {
+		if path == "" {
+			continue
+		}
+		if err := files.CheckWritable(path); err != nil {
 			return err
 		}
-		if taken[whole] {
-			return fmt.Errorf("%s is named twice: the checkpoint, the log and the plot each need a file", path)
-		}
-		taken[whole] = true
 	}
-	return nil
+	if j.Results == "" {
+		return nil
+	}
+	// An agent that has no policy passes all the checks of a result file, and adds nothing to it.
+	_, err := j.enter(ctx, benchmarks.Job{}, func(context.Context, *baselines.Problem) (agents.Policy, error) { return nil, baselines.ErrUnavailable })
+	if errors.Is(err, baselines.ErrUnavailable) {
+		return nil
+	}
+	return err
 }
 
-func (j Job) paths() (paths []string) {
-	for _, path := range []string{j.Out, j.Log, j.Plot} {
-		if path != "" {
-			paths = append(paths, path)
-		}
-	}
-	return paths
-}
-
-// Run trains to the end. It saves at every check, and when the context is cancelled.
-func (j Job) Run(ctx context.Context) (Result, error) {
-	for _, path := range j.paths() {
-		if err := files.CheckWritable(path); err != nil {
-			return Result{}, err
-		}
-	}
+// run trains to the end. It saves at every check, and when the context is cancelled.
+func (j Job) run(ctx context.Context, tell progress) (Result, error) {
 	began := j.Learner.Steps()
-	saved, err := j.train(ctx)
+	saved, err := j.train(ctx, tell)
 	c := j.Learner.Checkpoint()
 	switch {
 	case errors.Is(err, dqn.ErrDiverged) && saved > 0:
@@ -108,17 +94,17 @@ func (j Job) Run(ctx context.Context) (Result, error) {
 }
 
 // train returns the steps of the last checkpoint that it saved or started from.
-func (j Job) train(ctx context.Context) (saved int64, err error) {
+func (j Job) train(ctx context.Context, tell progress) (saved int64, err error) {
 	learner, settings := j.Learner, j.Learner.Checkpoint().Settings
-	// Every check plays the same draws, so that luck cancels where two are compared.
-	sampling := benchmarks.Sampling{Lanes: 256, Slots: 2048, Seed: random.Spread(settings.Seed, "check")}
+	sampling, due := schedule(settings)
 	saved = learner.Steps()
 	for !learner.Done() {
 		if err := learner.Round(ctx); err != nil {
 			return saved, err
 		}
-		j.Progress(learner.Steps(), settings.Steps)
-		if !learner.Done() && learner.Steps() < saved+min(saved, settings.Steps/checks) {
+		share := float64(learner.Steps()) / float64(settings.Steps)
+		if !learner.Done() && !due(saved, learner.Steps()) {
+			tell(share, nil)
 			continue
 		}
 		result, err := benchmarks.Evaluate(ctx, j.Problem, learner.Policy(), benchmarks.Settings{Sampling: sampling})
@@ -130,9 +116,24 @@ func (j Job) train(ctx context.Context) (saved int64, err error) {
 			return saved, err
 		}
 		saved = learner.Steps()
-		j.Scored(result)
+		tell(share, &result)
 	}
 	return saved, nil
+}
+
+// schedule returns the sample of a run's checks, and whether one is due now, given the steps of the last.
+// Every check plays the same draws, so that luck cancels where two are compared.
+func schedule(s dqn.Settings) (sampling benchmarks.Sampling, due func(last, now int64) bool) {
+	if s.Review > 0 {
+		// As in a study: four checks for each tenfold of the steps, from a hundredth of the budget on.
+		mark := func(steps int64) float64 {
+			return math.Floor(4 * math.Log10(max(100*float64(steps)/float64(s.Steps), 0.9)))
+		}
+		return benchmarks.Quick(s.Seed), func(last, now int64) bool { return mark(now) > mark(last) }
+	}
+	// At 24 even distances, and before the first of them whenever the steps have doubled, since it learns fastest there.
+	sampling = benchmarks.Sampling{Lanes: 256, Slots: 2048, Seed: random.Spread(s.Seed, "check")}
+	return sampling, func(last, now int64) bool { return now >= last+min(last, s.Steps/24) }
 }
 
 func (j Job) save(c *dqn.Checkpoint) error {
@@ -147,10 +148,32 @@ func (j Job) finish(ctx context.Context, c *dqn.Checkpoint) (Result, error) {
 	if err := j.save(c); err != nil { // a resumed run that was done has saved nothing yet
 		return Result{}, err
 	}
-	result, err := benchmarks.Evaluate(ctx, j.Problem, c.Policy(), benchmarks.Settings{Sampling: benchmarks.Full(0)})
+	result, err := j.score(ctx, c)
 	if err != nil {
 		return Result{}, err
 	}
 	result.Agent = j.Out
 	return Result{result, baselines.TrainingOf(c), c.Rho}, j.writePlot(ctx, c.Run)
+}
+
+// score also adds the run to the result file, if there is one.
+func (j Job) score(ctx context.Context, c *dqn.Checkpoint) (benchmarks.Result, error) {
+	if j.Results == "" {
+		return benchmarks.Evaluate(ctx, j.Problem, c.Policy(), benchmarks.Settings{Sampling: benchmarks.Full(0)})
+	}
+	run, err := benchmarks.FileJob(j.Out)
+	if err != nil {
+		return benchmarks.Result{}, err
+	}
+	run.Curve = curveOf(c.Run)
+	results, err := j.enter(ctx, run, run.Agent.New)
+	if err != nil {
+		return benchmarks.Result{}, err
+	}
+	return results[0], nil
+}
+
+func (j Job) enter(ctx context.Context, run benchmarks.Job, policy func(context.Context, *baselines.Problem) (agents.Policy, error)) ([]benchmarks.Result, error) {
+	run.Problem, run.Notes, run.Agent = j.Problem, j.Notes, baselines.Baseline{Name: j.Name, Class: baselines.Learner, New: policy}
+	return benchmarks.RunToFile(ctx, j.Results, []benchmarks.Job{run}, 0, nil)
 }

@@ -27,8 +27,10 @@ func newJob(t *testing.T, game mining.Params, rounds int64) Job {
 		t.Fatal(err)
 	}
 	out := filepath.Join(t.TempDir(), "dqn.msgpack")
-	return Job{problem, learner, out, Beside(out, ".csv"), Beside(out, ".svg"), func(_, _ int64) {}, func(benchmarks.Result) {}}
+	return Job{Problem: problem, Learner: learner, Out: out, Log: Beside(out, ".csv"), Plot: Beside(out, ".svg")}
 }
+
+func quietly(float64, *benchmarks.Result) {}
 
 // resume gives a job the learner in its checkpoint.
 func (j *Job) resume(t *testing.T, change func(*dqn.Settings)) *dqn.Checkpoint {
@@ -58,7 +60,7 @@ func read(t *testing.T, path string) string {
 func TestFindsRhoOnACustomGame(t *testing.T) {
 	game := mining.Default()
 	game.Alice, game.Bob, game.Cap = 0.45, 0, 4
-	result, err := newJob(t, game, 100).Run(t.Context())
+	result, err := newJob(t, game, 100).run(t.Context(), quietly)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -71,12 +73,12 @@ func TestInterruptedRunIsSavedAndResumed(t *testing.T) {
 	const round = 512 * 64
 	job := newJob(t, mining.Default(), 5)
 	ctx, cancel := context.WithCancel(t.Context())
-	job.Progress = func(steps, _ int64) {
-		if steps == 3*round {
+	stop := func(share float64, _ *benchmarks.Result) {
+		if share == 3.0/5 {
 			cancel()
 		}
 	}
-	if _, err := job.Run(ctx); err == nil || !strings.Contains(err.Error(), "--resume") {
+	if _, err := job.run(ctx, stop); err == nil || !strings.Contains(err.Error(), "--resume") {
 		t.Fatalf("got %v, want an error that tells how to go on", err)
 	}
 	if err := CheckReplaceable(job.Out); err == nil {
@@ -86,7 +88,7 @@ func TestInterruptedRunIsSavedAndResumed(t *testing.T) {
 		t.Errorf("the checkpoint holds step %d, want %d", c.Steps, 3*round)
 	}
 
-	result, err := job.Run(t.Context())
+	result, err := job.run(t.Context(), quietly)
 	if err != nil || result.Training.Steps != 5*round || CheckReplaceable(job.Out) != nil {
 		t.Fatalf("the resumed run gave %+v and the error %v", result, err)
 	}
@@ -103,12 +105,12 @@ func TestInterruptedRunIsSavedAndResumed(t *testing.T) {
 
 func TestLastGoodCheckpointSurvivesDivergence(t *testing.T) {
 	job := newJob(t, mining.Default(), 1)
-	if _, err := job.train(t.Context()); err != nil {
+	if _, err := job.train(t.Context(), quietly); err != nil {
 		t.Fatal(err)
 	}
 	good := read(t, job.Out)
 	job.resume(t, func(s *dqn.Settings) { s.Steps, s.LearningRate = 10*s.Steps, 1e30 })
-	if _, err := job.Run(t.Context()); !errors.Is(err, dqn.ErrDiverged) || !strings.Contains(err.Error(), "still holds step 32768") {
+	if _, err := job.run(t.Context(), quietly); !errors.Is(err, dqn.ErrDiverged) || !strings.Contains(err.Error(), "still holds step 32768") {
 		t.Errorf("got %v, want %v and the step that was saved", err, dqn.ErrDiverged)
 	}
 	if read(t, job.Out) != good {
