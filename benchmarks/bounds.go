@@ -19,12 +19,13 @@ type Bounds struct {
 
 // FindBounds bounds a game as `forkgym solve --method pomdp` does.
 func FindBounds(ctx context.Context, problem *baselines.Problem) (*Bounds, error) {
-	game, ceiling, err := problem.Solve(ctx)
+	model, ceiling, err := problem.Ceiling(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("a result file needs the game's bounds: %w", err)
 	}
-	if game.Model.Observations == game.Model.States() { // nothing is hidden
-		return &Bounds{ceiling.Lower, ceiling.Lower, ceiling.Upper}, nil
+	lower, upper := model.Scale*ceiling.Lower, model.Scale*ceiling.Upper
+	if model.Observations == model.States() { // nothing is hidden
+		return &Bounds{lower, lower, upper}, nil
 	}
 	memoryless, err := baselines.Lookup("memoryless")
 	if err != nil {
@@ -34,11 +35,11 @@ func FindBounds(ctx context.Context, problem *baselines.Problem) (*Bounds, error
 	if err != nil {
 		return nil, err
 	}
-	_, best, err := problem.SolveController(ctx, baselines.ControllerSettings())
+	_, best, err := problem.Best(ctx, baselines.ControllerSettings())
 	if err != nil {
 		return nil, err
 	}
-	return &Bounds{table.Revenue, best.Lower, min(best.Upper, ceiling.Upper)}, ctx.Err() // those of a search that was cut short are loose
+	return &Bounds{table.Figure(), best.Lower, min(best.Upper, upper)}, ctx.Err() // those of a search that was cut short are loose
 }
 
 // Landmarks returns the bounds of the run's game, whether that is a task or not.
@@ -61,7 +62,7 @@ func (r *Record) findGap() {
 	r.Result.findGap()
 	if r.Bounds != nil {
 		upper := r.Landmarks().Upper
-		r.Gap = new(upper - r.Revenue)
+		r.Gap = new(upper - r.Figure())
 		if math.Abs(*r.Gap) < rounding*math.Abs(upper) {
 			*r.Gap = 0
 		}

@@ -1,13 +1,16 @@
 package benchmarks_test
 
 import (
+	"bytes"
 	"path/filepath"
 	"reflect"
 	"testing"
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // customJobs are bsm on Duel's game, and on that with a lower cap.
@@ -60,3 +63,32 @@ func TestASampleOfAnAgentThatNeverWinsMayFallBelowZero(t *testing.T) {
 		t.Error("its revenue changed")
 	}
 }
+
+func TestDefinedGamesKeepTheirValuesInAFile(t *testing.T) {
+	tiger := testkit.Must(env.Keys{Rules: testkit.TigerRules(1), Goal: rules.Reward}.Game())
+	jobs := []benchmarks.Job{
+		{Problem: &baselines.Problem{Config: tiger.Config()}, Agent: agentOf("memoryless"), Training: &baselines.Training{Steps: 10}, Curve: new(benchmarks.Curve)},
+		{Problem: problemOf("Reorg"), Agent: agentOf("honest")},
+	}
+	jobs[0].Curve.Add(10, testkit.Must(benchmarks.EvaluateBaseline(t.Context(), jobs[0].Problem, jobs[0].Agent, benchmarks.Settings{})))
+	path := filepath.Join(t.TempDir(), "result.json")
+	testkit.Must(benchmarks.RunToFile(t.Context(), path, jobs, 0, nil))
+
+	for _, file := range []string{path, sampleDefined} {
+		report := testkit.Must(benchmarks.LoadReport(file))
+		reorg, listening := report.Entries[0].Records[0], report.Entries[1].Records[0]
+		testkit.Near(t, "honest play's revenue", reorg.Revenue, 0.33, 1e-9)
+		testkit.Near(t, "its reorgs", *reorg.Value, 0, 0)
+		testkit.Near(t, "the tiger's bound", *listening.Gap+*listening.Value, 1.083789, 1e-3)
+		if data := testkit.Must(report.Encode()); bytes.Count(data, []byte(`"revenue": null`)) != 2 || !bytes.Contains(data, []byte(`"version": 3`)) {
+			t.Errorf("%s is written as %s", file, data)
+		}
+		report.Entries[0].Records[0].Value = nil
+		_, err := report.Encode()
+		testkit.Fails(t, err, `has a "value"`)
+	}
+	testkit.Golden(t, sampleDefined, testkit.Must(testkit.Must(benchmarks.LoadReport(sampleDefined)).Encode()))
+}
+
+// It is from TestDefinedGamesKeepTheirValuesInAFile.
+const sampleDefined = "testdata/result-v3-defined.json"

@@ -1,6 +1,7 @@
 package benchmarks
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 )
@@ -14,14 +15,18 @@ type Curve []Point
 // Point is what a learner's policy earned after so many steps of training, in a
 // [Quick] sample unless it is exact. No board ranks or verifies it.
 type Point struct {
-	Steps   int64   `json:"steps"`
-	Revenue float64 `json:"revenue"`
-	Stderr  float64 `json:"stderr"`
+	Steps   int64    `json:"steps"`
+	Value   *float64 `json:"value,omitempty"` // these three are as in a [Result]
+	Revenue *float64 `json:"revenue"`         // nil where the rewards are no shares
+	Stderr  float64  `json:"stderr"`
 }
+
+// Figure returns what the point is judged by: its value, or else its revenue.
+func (p Point) Figure() float64 { return *cmp.Or(p.Value, p.Revenue, new(0.0)) }
 
 // Add appends the result of the policy after so many steps.
 func (c *Curve) Add(steps int64, result Result) {
-	*c = append(*c, Point{steps, result.Revenue, result.Stderr})
+	*c = append(*c, Point{steps, result.Value, result.Share(), result.Stderr})
 }
 
 func (r *Record) checkCurve() error {
@@ -37,6 +42,9 @@ func (r *Record) checkCurve() error {
 	for _, point := range *r.Curve {
 		if point.Steps < least || point.Steps > r.Training.Steps {
 			return fmt.Errorf("its curve has a point at %d steps: they must rise, from 0 to the %d steps of its training", point.Steps, r.Training.Steps)
+		}
+		if (point.Value == nil) != (r.Value == nil) || point.Value == nil && point.Revenue == nil {
+			return fmt.Errorf(`its curve's point at %d steps needs a "value" if the run has one, and otherwise only a "revenue"`, point.Steps)
 		}
 		if point.Stderr < 0 {
 			return fmt.Errorf("its curve has a negative stderr at %d steps", point.Steps)

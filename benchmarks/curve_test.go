@@ -24,7 +24,7 @@ func TestARunKeepsItsCurve(t *testing.T) {
 		if len(curve) != 2 || curve[0].Steps != 100 || curve[1].Steps != 1000 {
 			t.Fatalf("the curve of %s is %v", file, curve)
 		}
-		testkit.Near(t, "its end", curve[1].Revenue, 0.364515, 1e-6)
+		testkit.Near(t, "its end", curve[1].Figure(), 0.364515, 1e-6)
 	}
 	testkit.Golden(t, sampleReport3, testkit.Must(testkit.Must(benchmarks.LoadReport(sampleReport3)).Encode()))
 }
@@ -35,6 +35,7 @@ func TestACurveMustFitItsTraining(t *testing.T) {
 		"has 0 points":            func(r *benchmarks.Record) { *r.Curve = nil },
 		"at 100 steps: they must": func(r *benchmarks.Record) { (*r.Curve)[1].Steps = 100 },
 		"to the 999 steps":        func(r *benchmarks.Record) { r.Training.Steps = 999 },
+		`only a "revenue"`:        func(r *benchmarks.Record) { (*r.Curve)[0].Revenue = nil },
 		"negative stderr":         func(r *benchmarks.Record) { (*r.Curve)[0].Stderr = -1 },
 	} {
 		report := testkit.Must(benchmarks.LoadReport(sampleReport3))

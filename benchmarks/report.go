@@ -64,7 +64,7 @@ type Record struct {
 func (r *Record) version() int {
 	inPaper := slices.ContainsFunc(env.Tasks(), func(task env.Task) bool { return task.ID == r.Task })
 	switch {
-	case r.Curve != nil || r.Budget != 0 || r.Game != nil || r.Revenue < 0 || r.Revenue > 1:
+	case r.Curve != nil || r.Budget != 0 || r.Game != nil || r.Value != nil || r.Revenue < 0 || r.Revenue > 1:
 		return 3
 	case !inPaper || r.Silence || r.History > 0 || strings.HasSuffix(r.Attachment, ".onnx"):
 		return 2
@@ -117,6 +117,9 @@ func (r *Report) Add(entry Entry) error {
 	merged.Notes, merged.Records = cmp.Or(entry.Notes, merged.Notes), slices.Clone(merged.Records)
 	for _, record := range entry.Records {
 		record.Agent, record.Forkgym = "", cmp.Or(record.Forkgym, version.Number)
+		if record.Game != nil { // a user's rules are named, and not held
+			record.Game = &env.Game{Seat: record.Game.Seat, World: record.Game.World}
+		}
 		record.findGap()
 		merged.Records = append(slices.DeleteFunc(merged.Records, func(old Record) bool { return compareRuns(old, record) == 0 }), record)
 	}
@@ -250,17 +253,37 @@ func (r *Report) Encode() ([]byte, error) {
 	if err := r.validate(); err != nil {
 		return nil, err
 	}
-	doc := reportJSON{files.Header{Format: reportHeader.Format, Version: 1}, Protocol, Report{Entries: slices.Clone(r.Entries)}}
-	for i, entry := range doc.Entries {
-		doc.Entries[i].Records = slices.Clone(entry.Records)
-		for k, record := range entry.Records {
-			doc.Entries[i].Records[k].Gap = nil // it follows from the revenue, and shrinks when a bound is tightened
-			doc.Version = max(doc.Version, record.version())
+	type entryJSON struct {
+		Entry
+		Runs []any `json:"runs"`
+	}
+	doc := struct {
+		reportJSON
+		Entries []entryJSON `json:"entries"`
+	}{reportJSON: reportJSON{Header: files.Header{Format: reportHeader.Format, Version: 1}, Protocol: Protocol}}
+	for _, entry := range r.Entries {
+		written := entryJSON{Entry: entry}
+		for _, record := range entry.Records {
+			written.Runs, doc.Version = append(written.Runs, record.stored()), max(doc.Version, record.version())
 		}
+		doc.Entries = append(doc.Entries, written)
 	}
 	data, err := json.MarshalIndent(doc, "", "  ")
 	if err == nil && len(data) >= MaxReportSize {
 		return nil, fmt.Errorf("the results need %d bytes, and a result file holds at most %d: use several", len(data), MaxReportSize)
 	}
 	return append(data, '\n'), err
+}
+
+// stored returns the record as a file holds it.
+func (r *Record) stored() any {
+	run := *r
+	run.Gap = nil // it follows from the revenue, and shrinks when a bound is tightened
+	if run.Share() != nil {
+		return run
+	}
+	return struct {
+		Record
+		Revenue *float64 `json:"revenue"`
+	}{Record: run}
 }

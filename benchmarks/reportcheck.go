@@ -11,6 +11,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // Limits of a result file.
@@ -89,9 +90,14 @@ func (r *Record) validate(class baselines.Class) error {
 		return err
 	}
 	within := func(x, high float64) bool { return x >= 0 && x <= high }
+	defined := game.Defined()
 	switch {
-	case !within(r.Revenue+luck*r.Stderr, 1+2*luck*r.Stderr) || !within(r.Coerced, 1+1e-9):
+	case defined != (r.Value != nil) || defined != (r.Effects != nil):
+		return errors.New(`a run has a "value" and "effects" if its game is a protocol or a user's rules, and only then`)
+	case r.Share() != nil && !within(r.Revenue+luck*r.Stderr, 1+2*luck*r.Stderr) || !within(r.Coerced, 1+1e-9):
 		return errors.New("revenue and coerced must be shares from 0 to 1")
+	case r.Share() != nil && game.Goal().Name == rules.Revenue && r.Figure() != r.Revenue:
+		return errors.New(`its goal is revenue, so its "value" must be its "revenue"`)
 	case r.Stderr < 0 || r.Game == nil && !(r.Stderr <= maxStderr):
 		return fmt.Errorf("its stderr is %v: on a task it must be from 0 to %v", r.Stderr, maxStderr)
 	case r.Game == nil && r.Score == nil || r.Ceiling == nil || r.Forkgym == "":

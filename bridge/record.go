@@ -7,6 +7,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 type recordRequest struct {
@@ -62,6 +63,9 @@ func (s *service) record(ctx context.Context, request *recordRequest) (reply rec
 	entry, trying := benchmarks.Entry{Agent: request.Agent, Class: request.Class, Notes: request.Notes}, run.Method == ""
 	if trying { // a stand-in meets every check that the real result will
 		run.Method, run.Exact, run.Score, run.Ceiling = benchmarks.Exact, true, new(0.0), new(0.0)
+		if problem.Config.Whole().Defined() {
+			run.Value, run.Effects = new(0.0), new(rules.Effects)
+		}
 		entry.Class = cmp.Or(entry.Class, classOf(report, entry.Agent))
 	}
 	entry.Records = []benchmarks.Record{run}

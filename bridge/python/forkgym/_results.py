@@ -21,10 +21,10 @@ class Result:
     """How a policy fared on one task, with the keys of ``forkgym eval --json``."""
 
     task: str
-    revenue: float
-    """Alice's long-run share of the blocks."""
+    revenue: float | None
+    """Alice's long-run share of the blocks; None in rules whose rewards are no shares."""
     stderr: float
-    """Of the revenue; 0 if it is exact."""
+    """Of the value, or else of the revenue; 0 if it is exact."""
     score: float | None
     """0 at her fair share and 1 at the ceiling; None if the ceiling is no higher."""
     ceiling: float | None
@@ -38,24 +38,31 @@ class Result:
     rivals: dict[str, float] | None = None
     """For an exact result: the shares of bob and henry."""
     gap: float | None = None
-    """The proven upper bound less the revenue. A custom game is bounded only for a result file."""
+    """The proven upper bound less the value or the revenue. A custom game is bounded only for a result file."""
     silence: bool = False
     """Whether the policy was handed the silence count."""
     history: int = 0
     """How many past slots it was handed."""
     game: dict[str, Any] | None = None
     """A custom game, with every default spelled out; None for a task, whose ID names its game."""
+    value: float | None = None
+    """In a protocol or a user's rules: the goal's figure, which stderr, score, ceiling and gap then refer to."""
+    effects: dict[str, Any] | None = None
+    """There also: her pay, the orphans, and the rate of reorgs by depth, all for each step."""
 
     @classmethod
     def _read(cls, run: dict[str, Any]) -> Result:
+        if run.get("effects") and run["effects"]["orphans"] is None:
+            run = run | {"revenue": None}
         return cls(**{field.name: run[field.name] for field in fields(cls) if field.name in run})
 
     def __str__(self) -> str:
-        error = "exact" if self.exact else f"standard error {self.stderr:.6f}"
+        name, figure, digits = ("revenue", self.revenue, ".6f") if self.value is None else ("value", self.value, ".6g")
+        error = "exact" if self.exact else f"standard error {self.stderr:{digits}}"
         score = "no score" if self.score is None else f"score {self.score:.3f}"
-        gap = "" if self.gap is None else f", gap {self.gap:.6f}"
+        gap = "" if self.gap is None else f", gap {self.gap:{digits}}"
         game = "" if self.game is None else f" ({_describe(self.game)})"
-        return f"{self.task}{game}: revenue {self.revenue:.6f} ({error}), {score}{gap}"
+        return f"{self.task}{game}: {name} {figure:{digits}} ({error}), {score}{gap}"
 
 
 def _describe(part: Any) -> str:

@@ -17,6 +17,7 @@ from forkgym._env import MiningEnv
 from forkgym._evaluate import File, Policy, measure, save_policy
 from forkgym._options import ENCODING, GAME, VIEW, Options, whole
 from forkgym._random import check_seed
+from forkgym._results import Result
 from forkgym._vector import MiningVectorEnv, Step
 
 if TYPE_CHECKING:
@@ -170,8 +171,8 @@ class Run:
 
     def _add_point(self, policy: Policy | File, options: dict[str, Any]) -> None:
         Options.parse(None, self._with_view(options), VIEW + ENCODING)
-        result = self._measure(policy, quick=True)
-        self._curve[self._used] = {key: result[key] for key in ("revenue", "value", "stderr") if key in result}
+        result = Result._read(self._measure(policy, quick=True))
+        self._curve[self._used] = {"value": result.value, "revenue": result.revenue, "stderr": result.stderr}
         self._next_mark = next((mark for mark in self.marks if mark > self._used), np.inf)
 
     def _finish(self, policy: Policy | File) -> dict[str, Any]:
