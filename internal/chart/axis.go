@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -41,7 +42,7 @@ func (a Axis) ticks(low, high float64) (ticks []float64) {
 	case a.Ticks != nil:
 		return a.Ticks
 	case a.Log:
-		return roundNumbers(low, high)
+		return a.logTicks(low, high)
 	}
 	least := (high - low) / maxSteps
 	step := roundNumbers(least, 10*least)[0]
@@ -49,6 +50,18 @@ func (a Axis) ticks(low, high float64) (ticks []float64) {
 		ticks = append(ticks, i*step)
 	}
 	return ticks
+}
+
+// logTicks leaves only the powers of ten where there would be too many.
+func (a Axis) logTicks(low, high float64) []float64 {
+	ticks := roundNumbers(low, high)
+	switch {
+	case len(ticks) < 2:
+		return Axis{}.ticks(low, high)
+	case len(ticks) <= maxSteps+1 && !a.Count || len(ticks) < 6: // six hold two powers
+		return ticks
+	}
+	return slices.DeleteFunc(ticks, func(x float64) bool { return x != math.Pow10(int(math.Round(math.Log10(x)))) })
 }
 
 // roundNumbers lists 1, 2, 5, 10, 20 and their like within a positive range.
@@ -65,11 +78,19 @@ func roundNumbers(low, high float64) (numbers []float64) {
 
 func (a Axis) format(value float64) string {
 	unit := ""
-	if a.Percent {
+	switch {
+	case a.Percent:
 		value, unit = 100*value, "%"
+	case a.Count && value >= 1e6:
+		value, unit = value/1e6, "M"
+	case a.Count && value >= 1e3:
+		value, unit = value/1e3, "k"
 	}
 	if value == 0 {
 		return "0" + unit // and never "-0"
+	}
+	if math.Abs(value) < 1e-6 {
+		return strconv.FormatFloat(value, 'g', -1, 32) + unit
 	}
 	return strconv.FormatFloat(value, 'f', -1, 32) + unit // single precision drops the rounding error
 }

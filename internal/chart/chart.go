@@ -24,6 +24,7 @@ type Chart struct {
 type Axis struct {
 	Label   string
 	Percent bool      // show fractions as percentages
+	Count   bool      // show thousands as k, and millions as M
 	Log     bool      // use a logarithmic scale
 	Ticks   []float64 // where to put the labels, if not left to the chart
 }
@@ -47,6 +48,8 @@ type Series struct {
 	X, Y  []float64
 	Error []float64 // half the height of each point's error bar, or nil
 
+	Low, High []float64 // the edges of a band around the points, or nil
+
 	// Twin gives it the colour and the marker of the series before it, as suits
 	// a measurement beside its theory.
 	Twin bool
@@ -68,7 +71,10 @@ func (c Chart) check() error {
 		if len(s.Y) != len(s.X) || s.Error != nil && len(s.Error) != len(s.X) {
 			return fmt.Errorf("series %q has %d x values, %d y values and %d errors", s.Name, len(s.X), len(s.Y), len(s.Error))
 		}
-		ys := slices.Clone(s.Y)
+		if len(s.Low) != len(s.High) || s.Low != nil && len(s.Low) != len(s.X) {
+			return fmt.Errorf("series %q has %d x values, and a band from %d to %d values", s.Name, len(s.X), len(s.Low), len(s.High))
+		}
+		ys := slices.Concat(s.Y, s.Low, s.High)
 		for i, e := range s.Error {
 			ys = append(ys, s.Y[i]-e, s.Y[i]+e)
 		}
