@@ -6,7 +6,6 @@ It needs the extra "jax2onnx".
 """
 
 import argparse
-import time
 from functools import partial
 
 import flax.linen as nn
@@ -17,14 +16,12 @@ from jax2onnx import to_onnx
 
 import forkgym
 import forkgym.jax
-import forkgym.onnx
 
-LANES, SLOTS = 256, 64  # of the rollout between two rounds of learning
+SLOTS = 64  # of the rollout between two rounds of learning
 MINIBATCHES = 8
 MEMORY = 32
 DISCOUNT, LAMBDA, CLIP, RATE = 0.99, 0.7, 0.2, 1e-2
 ENTROPY = 0.1  # the bonus, which fades: with less, it settles for honest mining before it can tell regimes apart
-VIEW = {"one_hot": True}  # the same in training and in scoring
 
 
 class Agent(nn.Module):
@@ -49,7 +46,7 @@ def advantages_of(rewards, values, last_value):
         return (errors + DISCOUNT * LAMBDA * later,) * 2
 
     errors = rewards + DISCOUNT * jnp.vstack([values[1:], last_value]) - values
-    return jax.lax.scan(back, jnp.zeros(LANES), errors, reverse=True)[1]
+    return jax.lax.scan(back, jnp.zeros_like(last_value), errors, reverse=True)[1]
 
 
 def loss(weights, bonus, memory, seen, actions, old, advantages, targets):
@@ -60,21 +57,21 @@ def loss(weights, bonus, memory, seen, actions, old, advantages, targets):
     return (0.5 * (values - targets) ** 2 - gain - bonus * entropy).mean()
 
 
-def train(task: str, steps: int, seed: int):
-    env, _ = forkgym.jax.make(task, max_episode_steps=-1, **VIEW)  # one long episode, so memory is never cleared
-    rounds = max(steps // (LANES * SLOTS), 1)
+def train(run: forkgym.Run):
+    env, _ = forkgym.jax.make(run.task, max_episode_steps=-1, one_hot=True)  # memory is never cleared
+    width = 256 if run.steps > 4_000_000 else 32  # in lanes: a small budget still needs many rounds
+    rounds = max(run.steps // (width * SLOTS), 1)
     schedule = optax.linear_schedule(RATE, 0, rounds * MINIBATCHES)
     optimiser = optax.chain(optax.clip_by_global_norm(0.5), optax.adam(schedule))
 
     def act(weights, lanes, key):
         states, memory, seen = lanes
-        keys = jax.random.split(key, LANES + 1)
+        keys = jax.random.split(key, width + 1)
         later, (log_chances, values) = Agent().apply(weights, memory, seen)
         actions = jax.random.categorical(keys[0], log_chances)
         observations, states, rewards, _, _, info = jax.vmap(env.step)(keys[1:], states, actions)
         lanes = states, later, (observations, info["action_mask"], actions, rewards)
-        blocks = jnp.array([info["own"].sum(), info["others"].sum()])
-        return lanes, (memory, seen, actions, chosen(log_chances, actions), values, rewards, blocks)
+        return lanes, (memory, seen, actions, chosen(log_chances, actions), values, rewards)
 
     def learn(bonus, learner, minibatch):
         weights, moments = learner
@@ -84,35 +81,46 @@ def train(task: str, steps: int, seed: int):
     @jax.jit
     def one_round(learner, lanes, key, bonus):
         lanes, rollout = jax.lax.scan(partial(act, learner[0]), lanes, jax.random.split(key, SLOTS))
-        *played, values, rewards, blocks = rollout
+        *played, values, rewards = rollout
         advantages = advantages_of(rewards, values, Agent().apply(learner[0], *lanes[1:])[1][1])
-        batch = *played, (advantages - advantages.mean()) / advantages.std(), advantages + values
+        batch = *played, (advantages - advantages.mean()) / (advantages.std() + 1e-8), advantages + values
         minibatches = jax.tree.map(lambda rows: jnp.stack(jnp.split(rows, MINIBATCHES, axis=1)), batch)
-        return jax.lax.scan(partial(learn, bonus), learner, minibatches)[0], lanes, blocks.sum(axis=0)
+        return jax.lax.scan(partial(learn, bonus), learner, minibatches)[0], lanes
 
-    for_games, for_weights, *keys = jax.random.split(jax.random.key(seed), rounds + 2)
-    observations, states = jax.vmap(env.reset)(jax.random.split(for_games, LANES))
-    seen = observations, env.action_mask(states), jnp.zeros(LANES, int), jnp.zeros(LANES)
-    lanes = states, jnp.zeros((LANES, MEMORY)), seen
+    for_games, for_weights, *keys = jax.random.split(jax.random.key(run.seed), rounds + 2)
+    observations, states = jax.vmap(env.reset)(jax.random.split(for_games, width))
+    seen = observations, env.action_mask(states), jnp.zeros(width, int), jnp.zeros(width)
+    lanes = states, jnp.zeros((width, MEMORY)), seen
     weights = Agent().init(for_weights, *lanes[1:])
-    learner, blocks = (weights, optimiser.init(weights)), 0
+    learner = weights, optimiser.init(weights)
     for done, key in enumerate(keys, start=1):
-        learner, lanes, won = one_round(learner, lanes, key, ENTROPY * (1 - done / rounds))
-        blocks += won
-        if done % 50 == 0:  # no episode ever ends, so progress is her share of the recent blocks
-            print(f"{done * LANES * SLOTS:11,} steps: revenue {blocks[0] / blocks.sum():.4f}", flush=True)
-            blocks = 0
-    return learner[0]
+        run.used += width * SLOTS  # the run cannot count what is played in JAX
+        learner, lanes = jax.block_until_ready(one_round(learner, lanes, key, ENTROPY * (1 - done / rounds)))
+        if run.due:
+            run.score(as_policy(learner[0]), one_hot=True)
+    return run.save(as_onnx(learner[0], env), one_hot=True)
 
 
-def exported(weights, task: str):
-    """Return the agent that plays its likeliest action as an ONNX model, which the leaderboard can verify."""
+def greedy(weights, state, *seen):
+    """Return the likeliest actions, and the next memory."""
+    state, (log_chances, _) = Agent().apply(weights, state, seen)
+    return log_chances.argmax(axis=1), state
 
-    def greedy(state, *seen):
-        state, (log_chances, _) = Agent().apply(weights, state, seen)
-        return log_chances.argmax(axis=1), state
 
-    env, _ = forkgym.jax.make(task, **VIEW)
+def as_policy(weights) -> forkgym.Policy:
+    act, memory = jax.jit(greedy), None
+
+    def policy(observations, info):
+        nonlocal memory
+        memory = jnp.zeros((len(observations), MEMORY)) if info["first"].all() else memory
+        actions, memory = act(weights, memory, observations, info["action_mask"], info["played"], info["reward"])
+        return actions
+
+    return policy
+
+
+def as_onnx(weights, env):
+    """Return the agent as an ONNX model, which the leaderboard can verify."""
     inputs = {
         "state": jax.ShapeDtypeStruct(("lanes", MEMORY), jnp.float32),
         "observation": jax.ShapeDtypeStruct(("lanes", *env.observation_space().shape), jnp.float32),
@@ -120,33 +128,17 @@ def exported(weights, task: str):
         "played": jax.ShapeDtypeStruct(("lanes",), jnp.int32),
         "reward": jax.ShapeDtypeStruct(("lanes",), jnp.float32),
     }
-    return to_onnx(greedy, list(inputs.values()), input_names=list(inputs), output_names=["action", "next_state"])
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--task", default="Probe-v0", choices=forkgym.SUITES["all"])
-    parser.add_argument("--steps", type=int, default=500 * LANES * SLOTS)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--model", default="jax-ppo", help="where to save it, as MODEL.onnx")
-    parser.add_argument("--out", help="a result file to write, for the leaderboard")
-    args = parser.parse_args()
-
-    start = time.perf_counter()
-    weights = jax.block_until_ready(train(args.task, args.steps, args.seed))
-    seconds = time.perf_counter() - start
-    forkgym.onnx.save(exported(weights, args.task), args.task, f"{args.model}.onnx", **VIEW)
-    result = forkgym.evaluate(
-        f"{args.model}.onnx",
-        out=args.out,
-        name="jax-recurrent-ppo",
-        notes="A GRU that also sees its last action and reward: the example jax_recurrent_ppo.py.",
-        training_seed=args.seed,
-        training_steps=args.steps,
-        training_seconds=seconds,
-    )
-    print(f"{result}, after {seconds:.0f} s of training")
+    names = {"input_names": list(inputs), "output_names": ["action", "next_state"]}
+    return to_onnx(lambda *given: greedy(weights, *given), list(inputs.values()), **names)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--task", default="Probe-v0", help="tasks or suites, with commas between them")
+    parser.add_argument("--steps", type=float, default=8_192_000)
+    parser.add_argument("--seed", type=int, nargs="+", default=[0])
+    parser.add_argument("--out", default="jax-recurrent-ppo.json", help="the result file")
+    parser.add_argument("--name", default="jax-recurrent-ppo", help="the agent's, in that file")
+    args = parser.parse_args()
+    label = {"name": args.name, "notes": "A GRU that also sees its last action and reward: jax_recurrent_ppo.py."}
+    print(*forkgym.study(train, args.task, seeds=args.seed, steps=args.steps, out=args.out, **label), sep="\n")

@@ -12,12 +12,14 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 # Revenues from `forkgym eval`.
 BSM_ON_SOLO, HONEST_ON_UNDERDOG, BSM_ON_PROBE = 0.403536, 0.333845, 0.244820
+MEMORYLESS_ON_UNDERDOG = 0.371153
 
 
 @pytest.mark.parametrize(
     ("example", "steps", "to_beat"),
     [
         ("q_learning", 16_384_000, BSM_ON_SOLO),
+        ("count_and_plan", 300_000, MEMORYLESS_ON_UNDERDOG),
         ("sb3_maskable_ppo", 250_000, HONEST_ON_UNDERDOG),
         ("sb3_recurrent_ppo", 250_000, HONEST_ON_UNDERDOG),
         ("rllib_ppo", 81_920, HONEST_ON_UNDERDOG),
@@ -31,4 +33,4 @@ def test_it_learns_and_writes_a_result_file_and_its_policy(tmp_path, example, st
     [run] = entry["runs"]
     assert run["revenue"] - 4 * run["stderr"] > to_beat
     assert run["training"]["seed"] == 1
-    assert run["sha256"] in [hashlib.sha256(path.read_bytes()).hexdigest() for path in tmp_path.iterdir()]
+    assert run["sha256"] in [hashlib.sha256(path.read_bytes()).hexdigest() for path in tmp_path.glob("**/*.*")]
