@@ -10,10 +10,10 @@ import (
 	"math"
 	"strings"
 	text "text/template"
-	"unicode"
 
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/markdown"
 )
 
 // The files that Build writes in the board's folder.
@@ -86,7 +86,7 @@ func (b *board) render(ctx context.Context) (map[string][]byte, error) {
 		"scoreOf":   scoreOf,
 		"short":     func(id string) string { name, _, _ := strings.Cut(id, "-"); return name },
 		"statuses":  statuses,
-		"markdown":  markdown,
+		"markdown":  markdown.Text,
 		"fixed":     fixed,
 		"between":   between,
 		"place":     place,
@@ -102,18 +102,6 @@ func (b *board) render(ctx context.Context) (map[string][]byte, error) {
 		html.Must(html.New(PageFile).Funcs(helpers).Parse(pageTemplate)).Execute(&page, s),
 	)
 	return map[string][]byte{TableFile: table.Bytes(), PageFile: page.Bytes()}, err
-}
-
-// markdown puts text on one line, and escapes all that a renderer could take for markup.
-func markdown(s string) string {
-	var out strings.Builder
-	for _, r := range strings.Join(strings.Fields(s), " ") {
-		if r < unicode.MaxASCII && (unicode.IsPunct(r) || unicode.IsSymbol(r)) && !strings.ContainsRune("-,'", r) {
-			out.WriteByte('\\')
-		}
-		out.WriteRune(r)
-	}
-	return out.String()
 }
 
 // fixed formats a number with some decimals, and never as −0.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/forkgym/forkgym/internal/markdown"
 	"github.com/forkgym/forkgym/internal/testkit"
 )
 
@@ -36,7 +37,7 @@ func firstIn(suite suiteStandings, title string) string {
 	for _, f := range suite.Fields {
 		for _, r := range f.Rows {
 			if f.Title == title && r.Best == 1 {
-				first = append(first, fixed(3, r.Score.Mean)+" "+markdown(r.Agent))
+				first = append(first, fixed(3, r.Score.Mean)+" "+markdown.Text(r.Agent))
 			}
 		}
 	}

@@ -30,7 +30,7 @@ func commands() []*cobra.Command {
 	return slices.Concat(
 		listed("Learn how selfish mining works", newPlay(), newExplain(), newReproduce()),
 
-		listed("Train and score agents", newTrain(), newEval(), newBench(), newLeaderboard()),
+		listed("Train and score agents", newTrain(), newEval(), newBench(), newReport(), newLeaderboard()),
 
 		listed("Solve games and assess protocols", newSolve(), newSweep(), newArena(), newAnalyze()),
 

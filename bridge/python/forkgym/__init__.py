@@ -16,6 +16,7 @@ from forkgym._errors import ServerError
 from forkgym._evaluate import Policy, evaluate, save_policy
 from forkgym._model import Model, model
 from forkgym._options import CUSTOM, SUITES, TASKS
+from forkgym._report import report
 from forkgym._results import Result
 from forkgym._run import BudgetError, Run
 from forkgym._study import study
@@ -35,6 +36,7 @@ __all__ = [
     "arena",
     "evaluate",
     "model",
+    "report",
     "save_policy",
     "study",
 ]

@@ -66,6 +66,10 @@ def test_a_study_saves_curves_and_policies_and_does_no_run_twice(out, here):
     assert hashlib.sha256(policy.read_bytes()).hexdigest() == run["sha256"]
     assert results[0].gap == pytest.approx(BOUND_ON_SOLO - HONEST_ON_SOLO, abs=1e-6)
 
+    points = forkgym.report(out, out=out.with_suffix(".md"))
+    assert [(point["seed"], point["steps"]) for point in points] == [(4, 16), (4, 104), (4, 1000)]
+    assert "| Solo-v0 | 0.07814 |" in out.with_suffix(".md").read_text(encoding="utf-8")
+
     assert forkgym.study(pytest.fail, "Solo", seeds=[4], steps=1000, out=out, executor=here) == results
     with pytest.raises(ValueError, match="not on this budget"):
         forkgym.study(idle, "Solo", seeds=[4], steps=2000, out=out, executor=here)
