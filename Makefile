@@ -100,6 +100,7 @@ board: build
 	for agent in random honest bsm memoryless qmdp aems2 controller mdp; do \
 		./forkgym leaderboard enter $$agent --suite all --replace || exit; \
 	done
+	./forkgym leaderboard enter random honest mdp --suite protocols --replace
 	$(MAKE) board-pages
 
 # The board's table and page, and its leaders in the README.

@@ -70,8 +70,11 @@ func Enter(ctx context.Context, dir string, jobs []benchmarks.Job, settings AddS
 		}
 		marks := landmarksOf(task)
 		standIn := benchmarks.Record{ // it meets every check that the real result will, before the work is done
-			Result:  benchmarks.Result{Task: task, Revenue: marks.Alice, Exact: true, Method: benchmarks.Exact, Score: new(0.0), Ceiling: &marks.Ceiling},
+			Result:  benchmarks.Result{Task: task, Revenue: marks.Zero, Exact: true, Method: benchmarks.Exact, Score: new(0.0), Ceiling: &marks.Ceiling},
 			Forkgym: version.Number, Training: job.Training, Digest: job.Digest,
+		}
+		if hasGoal(task) {
+			standIn.Value = &marks.Zero
 		}
 		if err := report.Add(benchmarks.Entry{Agent: name, Class: job.Agent.Class, Notes: job.Notes, Records: []benchmarks.Record{standIn}}); err != nil {
 			return nil, err
@@ -208,8 +211,8 @@ func bearsOut(r run, got benchmarks.Result) error {
 	if err := sameKind(r, got); err != nil {
 		return err
 	}
-	if math.Abs(r.Revenue-got.Revenue) > errorsApart*math.Hypot(r.Stderr, got.Stderr)+rounding {
-		return fmt.Errorf("its revenue is %v, but %s gives %v", r.Revenue, r.source(), got.Revenue)
+	if math.Abs(r.Figure()-got.Figure()) > errorsApart*math.Hypot(r.Stderr, got.Stderr)+rounding {
+		return fmt.Errorf("its %s is %v, but %s gives %v", figureOn(r.Task), r.Figure(), r.source(), got.Figure())
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/landmarks"
 )
@@ -114,7 +115,21 @@ func landmarksOf(task string) landmarks.Marks {
 	return marks
 }
 
-func scoreOf(marks landmarks.Marks, revenue float64) float64 {
-	score, _ := benchmarks.Score(revenue, marks.Alice, marks.Ceiling)
+// hasGoal reports whether a task's results have a value, and are judged by that.
+func hasGoal(id string) bool {
+	task, _ := env.Lookup(id)
+	return task.Config.Whole().Defined()
+}
+
+// figureOn names what a task's results are judged by.
+func figureOn(task string) string {
+	if hasGoal(task) {
+		return "value"
+	}
+	return "revenue"
+}
+
+func scoreOf(marks landmarks.Marks, figure float64) float64 {
+	score, _ := benchmarks.Score(figure, marks.Zero, marks.Ceiling)
 	return score
 }

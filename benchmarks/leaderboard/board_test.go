@@ -254,3 +254,42 @@ func TestNamesAndNotesStayText(t *testing.T) {
 		t.Errorf("the page has the name %d times, the notes %d, %d scripts and %d images", found[name], found[notes], found["script"], found["img"])
 	}
 }
+
+func TestAGoalsValueIsRankedAndVerified(t *testing.T) {
+	dir := t.TempDir()
+	testkit.Must(Enter(t.Context(), dir, []benchmarks.Job{builtInJob("honest", "Reorg"), builtInJob("mdp", "Reorg")}, AddSettings{}))
+	table := snapshot(dir)[TableFile]
+	for _, want := range []string{
+		"honest play 0.00000000, best possible 0.00557592.", "| interval | value |",
+		"| 1 | mdp | 1.000 | exact | 0.00557592 | 0.00000000 |", "| 1 | honest | 0.000 | exact | 0.00000000 | 0.00557592 |",
+	} {
+		if !strings.Contains(table, want) {
+			t.Errorf("%q is not in\n%s", want, table)
+		}
+	}
+	path := filepath.Join(dir, "entries/honest.json")
+	report := testkit.Must(benchmarks.LoadReport(path))
+	r := &report.Entries[0].Records[0]
+	for value, phrase := range map[float64]string{1e-6: "its value is 1e-06, but the built-in agent", 0.0056: "its value, 0.0056, is above"} {
+		r.Value, r.Score = &value, new(scoreOf(landmarksOf(r.Task), value))
+		testkit.Do(report.Save(path))
+		_, err := Verify(t.Context(), dir, VerifySettings{Agents: []string{"honest"}})
+		testkit.Fails(t, err, phrase)
+	}
+}
+
+func TestABoardHoldsNoCustomGame(t *testing.T) {
+	game := testkit.Must(env.Lookup("Duel")).Config.Game
+	game.Bob = 0
+	jobs := []benchmarks.Job{{Problem: baselines.CustomProblem(game), Agent: testkit.Must(baselines.Lookup("honest"))}}
+	dir := t.TempDir()
+	_, err := Enter(t.Context(), dir, jobs, AddSettings{})
+	testkit.Fails(t, err, "tasks only")
+
+	result := filepath.Join(dir, entriesDir, "honest.json")
+	testkit.Do(os.Mkdir(filepath.Dir(result), 0o777))
+	testkit.Must(benchmarks.RunToFile(t.Context(), result, jobs, 0, nil))
+	_, err = Add(t.Context(), t.TempDir(), result, AddSettings{})
+	testkit.Fails(t, err, "tasks only")
+	testkit.Fails(t, Build(dir), "tasks only")
+}

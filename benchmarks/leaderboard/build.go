@@ -83,12 +83,12 @@ func (b *board) render(ctx context.Context) (map[string][]byte, error) {
 	helpers := map[string]any{
 		"signature": func() string { return signature },
 		"protocol":  func() int { return benchmarks.Protocol },
-		"scoreOf":   scoreOf,
 		"short":     func(id string) string { name, _, _ := strings.Cut(id, "-"); return name },
 		"statuses":  statuses,
 		"markdown":  markdown.Text,
 		"fixed":     fixed,
-		"between":   between,
+		"digits":    digits,
+		"figureOn":  figureOn,
 		"place":     place,
 	}
 	views, err := b.checkAttachments(ctx)
@@ -112,12 +112,9 @@ func fixed(decimals int, x float64) string {
 	return fmt.Sprintf("%.*f", decimals, x)
 }
 
-// between formats the bounds on a revenue, as one number if they agree.
-func between(low, high float64) string {
-	if fixed(6, low) == fixed(6, high) {
-		return fixed(6, high)
-	}
-	return fixed(6, low) + " to " + fixed(6, high)
+// digits formats a figure with the decimals that give its task's ceiling so many significant digits.
+func digits(task string, significant int, x float64) string {
+	return fixed(significant-int(math.Ceil(math.Log10(landmarksOf(task).Ceiling))), x)
 }
 
 // The scores that a chart spans. Lower ones are drawn at its edge.

@@ -68,13 +68,15 @@ func checkClaim(r benchmarks.Record, class baselines.Class) error {
 	if class == baselines.FullView {
 		bound = marks.Ceiling // no regret is negative
 	}
-	switch score, _ := benchmarks.Score(r.Revenue, marks.Alice, *r.Ceiling); {
+	switch score, _ := benchmarks.Score(r.Figure(), marks.Zero, *r.Ceiling); {
+	case (r.Value != nil) != hasGoal(r.Task):
+		return errors.New(`a run has a "value" if its task is a protocol's, and only then`)
 	case math.Abs(*r.Ceiling-marks.Ceiling) > rounding:
 		return fmt.Errorf("its ceiling is %v, but the task's is %v: was it scored on another game?", *r.Ceiling, marks.Ceiling) //nolint:staticcheck // it is a question
 	case math.Abs(*r.Score-score) > rounding:
-		return fmt.Errorf("its score is %v, but its revenue gives %v", *r.Score, score)
-	case r.Revenue > bound+rounding:
-		return fmt.Errorf("its revenue, %.6f, is above the task's proven bound by more than its error: no %s agent can show over %.6f", r.Revenue, class, bound)
+		return fmt.Errorf("its score is %v, but its %s gives %v", *r.Score, figureOn(r.Task), score)
+	case r.Figure() > bound+rounding:
+		return fmt.Errorf("its %s, %.6g, is above the task's proven bound by more than its error: no %s agent can show over %.6g", figureOn(r.Task), r.Figure(), class, bound)
 	case r.Attachment != "" && (path.Dir(r.Attachment) != policiesDir || path.Clean(r.Attachment) != r.Attachment):
 		return fmt.Errorf("its attachment %.80q is not a file in the folder %s", r.Attachment, policiesDir)
 	}

@@ -78,7 +78,7 @@ func TestLuckAndWordsBuyNoRank(t *testing.T) {
 
 func TestOneFileCountsOnce(t *testing.T) {
 	r := onDuel("mine", []float64{0.37, 0.37, 0.37, 0.36}, "a", "a", "a", "b").on("Duel-v0", nil)[0]
-	testkit.Near(t, "the revenue", r.Revenue, 0.365, 1e-12)
+	testkit.Near(t, "the revenue", r.Figure, 0.365, 1e-12)
 	if r.Seeds != 2 || r.View() != "history 6 or plain" {
 		t.Errorf("there are %d seeds, with the view %q", r.Seeds, r.View())
 	}

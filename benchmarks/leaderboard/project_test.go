@@ -43,7 +43,11 @@ func replaySome(t *testing.T, dir string, atLeast int) {
 func TestTheProjectBoardHasEveryBaseline(t *testing.T) {
 	b := testkit.Must(open(projectBoard))
 	for _, name := range baselines.Names() {
-		for _, task := range testkit.Must(env.Suite("all")) {
+		suites := "all"
+		if slices.Contains([]string{"random", "honest", "mdp"}, name) {
+			suites += ",protocols"
+		}
+		for _, task := range testkit.Must(env.Suite(suites)) {
 			if e := b.find(name); e == nil || !slices.ContainsFunc(recomputable(runsOf([]entry{*e})), func(r run) bool { return r.Task == task.ID }) {
 				t.Errorf("the baseline %s has no verified run on %s: run make board", name, task.ID)
 			}

@@ -30,11 +30,11 @@ type row struct {
 	Best, Worst int
 
 	// On a task: means over the training seeds.
-	Seeds                 int
-	Revenue, Gap, Coerced float64
-	Count                 *float64 // if all were sampled
-	Steps, Seconds        float64  // the most of any seed
-	scores                stratum
+	Seeds                int
+	Figure, Gap, Coerced float64
+	Count                *float64 // if all were sampled
+	Steps, Seconds       float64  // the most of any seed
+	scores               stratum
 
 	ByTask []row // on a suite
 }
@@ -63,10 +63,10 @@ func sumUp(runs []run, views map[string]env.View) row {
 	r := row{Agent: first.entry.Agent, Task: first.Task, Status: first.status(), class: first.entry.Class, exact: true, Seeds: len(runs), Count: new(0.0)}
 	r.scores.bound = scoreOf(marks, bound)
 	for _, run := range runs {
-		revenue := min(run.Revenue, bound) // what lies above is luck
-		r.scores.scores = append(r.scores.scores, scoreOf(marks, revenue))
-		r.scores.stderr += run.Stderr / (marks.Ceiling - marks.Alice) / n // runs may share their draws, so errors need not average out
-		r.Revenue, r.Coerced, r.views = r.Revenue+revenue/n, r.Coerced+run.Coerced/n, append(r.views, run.view(views))
+		figure := min(run.Figure(), bound) // what lies above is luck
+		r.scores.scores = append(r.scores.scores, scoreOf(marks, figure))
+		r.scores.stderr += run.Stderr / (marks.Ceiling - marks.Zero) / n // runs may share their draws, so errors need not average out
+		r.Figure, r.Coerced, r.views = r.Figure+figure/n, r.Coerced+run.Coerced/n, append(r.views, run.view(views))
 		if run.Sample == nil {
 			r.Count = nil
 		} else if r.Count != nil {
@@ -77,7 +77,7 @@ func sumUp(runs []run, views map[string]env.View) row {
 			r.Steps, r.Seconds = math.Max(r.Steps, float64(run.Training.Steps)), math.Max(r.Seconds, run.Training.Seconds)
 		}
 	}
-	r.Score, r.Gap = r.scores.mean(), bound-r.Revenue
+	r.Score, r.Gap = r.scores.mean(), bound-r.Figure
 	r.reach = min(r.Score.Mean+r.scores.samplingError(), r.Score.High)
 	return r
 }
@@ -178,7 +178,7 @@ func (r row) Counted() string {
 	if r.Count == nil {
 		return "–"
 	}
-	return fixed(4, *r.Count)
+	return digits(r.Task, 4, *r.Count)
 }
 
 // CoercedShare is the share of illegal actions, in percent.

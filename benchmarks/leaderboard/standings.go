@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"io/fs"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	project "github.com/forkgym/forkgym/benchmarks/board"
 	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/internal/landmarks"
 )
 
 // standings is all that the tables and the page show. None of its tables is empty.
@@ -31,9 +31,32 @@ type suiteStandings struct {
 
 type taskStandings struct {
 	env.Task
-	Marks    landmarks.Marks
+	Marks    []mark
 	Possible interval // encloses the best possible score without the full view
 	Fields   []field
+}
+
+// mark is a landmark as a task's table and chart show it.
+type mark struct {
+	Style     string // its class in the page
+	Name      string
+	Figures   string
+	Low, High float64 // scores
+}
+
+func marksOn(task string) []mark {
+	m := landmarksOf(task)
+	at := func(style, name string, low, high float64) mark {
+		figures := slices.Compact([]string{digits(task, 6, low), digits(task, 6, high)})
+		return mark{style, name, strings.Join(figures, " to "), scoreOf(m, low), scoreOf(m, high)}
+	}
+	if hasGoal(task) { // nothing is hidden there
+		return []mark{at("fair", "honest play", m.Zero, m.Zero), at("best", "best possible", m.Ceiling, m.Ceiling)}
+	}
+	return []mark{
+		at("fair", "fair share", m.Zero, m.Zero), at("table", "best table without memory", m.Memoryless, m.Memoryless),
+		at("best", "best possible", m.Lower, m.Bound(false)), at("ceiling", "ceiling", m.Ceiling, m.Ceiling),
+	}
 }
 
 // projectBaselines are the built-in agents' entries on the project's board.
@@ -58,13 +81,13 @@ func (b *board) standings(views map[string]env.View) standings {
 		}
 		return rank(rows)
 	}
-	for _, name := range []string{"paper", "frontier"} {
+	for _, name := range []string{"paper", "frontier", "protocols"} {
 		suite := suiteStandings{Name: name}
 		tasks, _ := env.Suite(name)
 		for _, task := range tasks {
 			marks := landmarksOf(task.ID)
 			upper := scoreOf(marks, marks.Bound(false))
-			t := taskStandings{task, marks, interval{upper, scoreOf(marks, marks.Lower), upper}, table(func(e *entry) []row { return e.on(task.ID, views) })}
+			t := taskStandings{task, marksOn(task.ID), interval{upper, scoreOf(marks, marks.Lower), upper}, table(func(e *entry) []row { return e.on(task.ID, views) })}
 			if suite.Tasks = append(suite.Tasks, t); t.Fields != nil {
 				s.Tasks = append(s.Tasks, t)
 			}

@@ -113,8 +113,8 @@ func (b *board) verifier(salt uint64) func(context.Context, run, *baselines.Prob
 		}
 		got, err := b.play(ctx, r, problem, r.seedOfFile(salt))
 		// The entry's own standard error excuses nothing, since such moves could inflate it.
-		if err == nil && r.Revenue > got.Revenue+errorsApart*math.Sqrt2*got.Stderr+rounding {
-			return fmt.Errorf("its revenue is %v on the seed that it names, but %v on a seed that its author could not choose", r.Revenue, got.Revenue)
+		if err == nil && r.Figure() > got.Figure()+errorsApart*math.Sqrt2*got.Stderr+rounding {
+			return fmt.Errorf("its %s is %v on the seed that it names, but %v on a seed that its author could not choose", figureOn(r.Task), r.Figure(), got.Figure())
 		}
 		return err
 	}
@@ -163,7 +163,10 @@ type figure struct {
 }
 
 func figures(r benchmarks.Result) []figure {
-	list := []figure{{"revenue", r.Revenue, r.Stderr / 2}, {"stderr", r.Stderr, r.Stderr / 10}, {"coerced share", r.Coerced, 0.001}}
+	list := []figure{{figureOn(r.Task), r.Figure(), r.Stderr / 2}, {"stderr", r.Stderr, r.Stderr / 10}, {"coerced share", r.Coerced, 0.001}}
+	if r.Value != nil { // beside it the revenue is a plain count
+		list = append(list, figure{"revenue", r.Revenue, 0.001})
+	}
 	if s := r.Sample; s != nil {
 		list = append(list, figure{"count", s.Count, s.CountStderr / 2}, figure{"count_stderr", s.CountStderr, s.CountStderr / 10})
 	}

@@ -63,7 +63,7 @@ and in half the time. A file plays its own task, and a built-in agent a suite.`,
 		Example: "  forkgym leaderboard enter fog.msgpack duel.msgpack --name my-dqn\n  forkgym leaderboard enter controller aems2 --suite all --replace --dir lab-board",
 		Args:    someArgs("a policy file or a built-in agent"),
 	}
-	cmd.Flags().String("suite", "paper", "the tasks for built-in agents: paper, frontier or all")
+	cmd.Flags().String("suite", "paper", "the tasks for built-in agents: paper, frontier, protocols, all (the first two), or a list")
 	var tasks []string
 	listFlag(cmd.Flags(), &tasks, "task", "a task's `name`, in place of a suite")
 	var steps count

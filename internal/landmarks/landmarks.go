@@ -1,4 +1,4 @@
-// Package landmarks holds the revenues that results on a task are seen against.
+// Package landmarks holds the figures that results on a task are seen against: revenues, or values of its goal.
 package landmarks
 
 import (
@@ -9,7 +9,7 @@ import (
 
 // Marks are one task's landmarks.
 type Marks struct {
-	Alice      float64 `json:"alice"` // her fair share
+	Zero       float64 `json:"zero"` // of the score: her fair share or, in a protocol, what honest play gets
 	Memoryless float64 `json:"memoryless"`
 	Lower      float64 `json:"lower"` // these two enclose the best that observations allow
 	Upper      float64 `json:"upper"`
@@ -35,7 +35,7 @@ func Of(task string) (Marks, bool) {
 	return marks, ok
 }
 
-// Bound returns the revenue that no agent can pass: with the full view, the ceiling.
+// Bound returns the figure that no agent can pass: with the full view, the ceiling.
 func (m Marks) Bound(fullView bool) float64 {
 	if fullView {
 		return m.Ceiling

@@ -49,7 +49,9 @@ def test_the_sample_policies_mine_honestly(tmp_path):
 
 def test_the_table_of_what_is_possible_is_current():
     page = (ROOT / "docs/baselines.md").read_text(encoding="utf-8")
-    for task, marks in json.loads((ROOT / "internal/landmarks/landmarks.json").read_text()).items():
+    landmarks = json.loads((ROOT / "internal/landmarks/landmarks.json").read_text())
+    for task in forkgym.SUITES["all"]:
+        marks = landmarks[task]
         revenues = " | ".join(f"{marks[key]:.6f}" for key in ["memoryless", "lower", "upper", "ceiling"])
         memory, still_open = abs(marks["lower"] - marks["memoryless"]), marks["upper"] - marks["lower"]
         assert f"| {task.split('-')[0]} | {revenues} | {memory:.4f} | {still_open:.6f} |" in page
