@@ -13,6 +13,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
 	"github.com/forkgym/forkgym/env"
 )
 
@@ -26,18 +27,19 @@ A policy file, a checkpoint or an ONNX model is scored on its own game.
 Revenue is Alice's long-run share of the blocks. A score of 0 is her fair
 share, and 1 is what she would earn if she saw Bob's hidden chain. The gap
 is the task's proven upper bound less the revenue: no agent can do better by more.
+In a protocol, 0 is honest play, and the score and the gap refer to the goal's value.
 
 With --full --out, each result is added to a result file for the leaderboard as
 soon as it is known. The same command goes on after an interruption.`,
 		Example: `  forkgym bench
-  forkgym bench --suite frontier
+  forkgym bench --suite frontier,protocols
   forkgym bench --task Rivals,Fog --agent bsm,qmdp --full
   forkgym bench --full --out result.json --name my-dqn --agent fog.msgpack,duel.msgpack`,
 		Args: noArgs,
 	}
 	names := baselines.Names()
 	listFlag(cmd.Flags(), &names, "agent", "built-in agents' `names`, policy files, checkpoints or ONNX models")
-	cmd.Flags().String("suite", "paper", "the tasks to play: paper, frontier or all")
+	listFlag(cmd.Flags(), &[]string{"paper"}, "suite", "the tasks to play: paper, frontier, protocols, or a list of those; all is the first two")
 	game, sample := addGameFlags(cmd), addSamplingFlags(cmd)
 	path := cmd.Flags().String("out", "", "add the results to this result `file`; needs --full")
 	label, out := addLabelFlags(cmd), addOutput(cmd)
@@ -48,7 +50,11 @@ soon as it is known. The same command goes on after an interruption.`,
 			return err
 		}
 		if *path != "" && !sample.full {
-			return usage(errors.New("a result file follows the leaderboard's protocol, so --out needs --full"))
+			return usage(errors.New("a result file follows the leaderboard's scoring rules, so --out needs --full"))
+		}
+		if at := slices.IndexFunc(names, isPath); at >= 0 && cmd.Flags().Changed("game") {
+			first, _ := findAgent(names[at]) // an error shows again below
+			game.own = first.Problem
 		}
 		problems, err := game.problems()
 		if err != nil {
@@ -71,6 +77,9 @@ soon as it is known. The same command goes on after an interruption.`,
 			results, err = benchmarks.Run(cmd.Context(), jobs, benchmarks.Settings{Sampling: sampling, Progress: bar.update})
 		} else {
 			results, err = benchmarks.RunToFile(cmd.Context(), *path, jobs, sampling.Seed, bar.update)
+		}
+		if err == nil && len(problems) == 1 {
+			err = game.tryLargerCap(cmd.Context(), problems[0])
 		}
 		bar.stop()
 		if errors.Is(err, context.Canceled) && *path != "" {
@@ -154,7 +163,7 @@ func listJobs(names []string, suite *pflag.Flag, problems []*baselines.Problem, 
 			return nil, usage(fmt.Errorf("--name and --class are for files, and %s is built in", name))
 		}
 		if job.Problem != nil && !named {
-			if at := slices.IndexFunc(problems, func(p *baselines.Problem) bool { return p.Task == job.Problem.Task }); at >= 0 {
+			if at := slices.IndexFunc(problems, func(p *baselines.Problem) bool { return p.Config == job.Problem.Config }); at >= 0 {
 				job.Problem = problems[at] // so that a task is solved once for all its files
 			}
 			own = append(own, job)
@@ -172,14 +181,26 @@ func listJobs(names []string, suite *pflag.Flag, problems []*baselines.Problem, 
 	return append(jobs, own...), nil
 }
 
-func printResults(w io.Writer, results []benchmarks.Result) {
-	fmt.Fprintln(w, "task\tagent\trevenue\tstderr\t  score\t      gap\tcounted")
-	for _, r := range results {
-		stderr, counted := "exact", "-"
-		if !r.Exact {
-			stderr, counted = fmt.Sprintf("%.6f", r.Stderr), fmt.Sprintf("%.4f", r.Sample.Count)
+// printResults takes the game of each result. Where a goal is not revenue, its figure stands in a column of its own.
+func printResults(w io.Writer, games []env.Game, results []benchmarks.Result) {
+	goals := slices.ContainsFunc(games, func(g env.Game) bool { return !figure.For(g).Share() })
+	value := func(text string) string {
+		if goals {
+			return text + "\t"
 		}
-		fmt.Fprintf(w, "%s\t%s\t%.6f\t%s\t%7s\t%9s\t%s\n", r.Task, agentLabel(r), r.Revenue, stderr, optional("%.3f", r.Score), optional("%.6f", r.Gap), counted)
+		return ""
+	}
+	fmt.Fprintf(w, "task\tagent\trevenue\t%sstderr\t  score\t      gap\tcounted\n", value("value"))
+	for i, r := range results {
+		style, stderr, counted, gap := figure.For(games[i]), "exact", "-", "-"
+		if !r.Exact {
+			stderr, counted = style.Error(r.Stderr), style.Digits(r.Sample.Count, 4)
+		}
+		if r.Gap != nil {
+			gap = style.Value(*r.Gap)
+		}
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s%s\t%7s\t%9s\t%s\n",
+			r.Task, agentLabel(r), optional("%.6f", r.Share()), value(style.Value(r.Figure())), stderr, optional("%.3f", r.Score), gap, counted)
 	}
 }
 

@@ -70,7 +70,7 @@ agent mdp.`,
 		}
 		about := f.game.subject(e.job.Problem)
 		table := func(w io.Writer) {
-			printResult(w, e.job.Result)
+			printResult(w, about.Game, e.job.Result)
 			fmt.Fprintf(w, "watched\t%s\n", e.report.Sample())
 		}
 		if f.path != "" {

@@ -41,13 +41,13 @@ func newExport() *cobra.Command {
 		warnEnding(cmd, *path, ".pomdp")
 		bar := startProgress(cmd, "listing the states")
 		defer bar.stop()
-		compiled, err := problem.Game(cmd.Context())
+		compiled, err := problem.Model(cmd.Context())
 		if err != nil {
 			return err
 		}
-		bar.describe("writing %d states", compiled.Model.States())
+		bar.describe("writing %d states", compiled.States())
 		export := func(w io.Writer) error {
-			counter := &stateCounter{report: func(done int) { bar.update(done, compiled.Model.States()) }}
+			counter := &stateCounter{report: func(done int) { bar.update(done, compiled.States()) }}
 			return compiled.Export(cmd.Context(), io.MultiWriter(w, counter), *discount, *rho)
 		}
 		if *path != "" {

@@ -88,10 +88,16 @@ func (c *capFlag) Set(text string) error {
 	return nil
 }
 
+const gamma1Help = "share of uninvolved power that picks Alice's branch in a tie with Henry"
+
 // tieFlags adds the flags that say how ties are broken.
 func tieFlags(flags *pflag.FlagSet, game *mining.Params) {
-	shareVar(flags, &game.Gamma1, "gamma1", "share of uninvolved power that picks Alice's branch in a tie with Henry")
-	shareVar(flags, &game.Gamma2, "gamma2", "the same for Bob's branch")
+	shareVar(flags, &game.Gamma1, "gamma1", gamma1Help)
+	bobsTieFlags(flags, game)
+}
+
+func bobsTieFlags(flags *pflag.FlagSet, game *mining.Params) {
+	shareVar(flags, &game.Gamma2, "gamma2", "share of uninvolved power that picks Bob's branch in a tie with Henry")
 	shareVar(flags, &game.Theta1, "theta1", "share of Henry's power that picks Alice's branch in a three-way tie")
 	shareVar(flags, &game.Theta2, "theta2", "the same for Bob's branch")
 }

@@ -13,6 +13,7 @@ import (
 const (
 	gameHeading     = "The game"
 	paperHeading    = "The paper's game, and games with opponents"
+	protocolHeading = "Protocols and goals"
 	samplingHeading = "Sampling, where an answer is not exact"
 )
 

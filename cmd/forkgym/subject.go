@@ -1,14 +1,13 @@
 package main
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 	"github.com/forkgym/forkgym/env"
@@ -16,8 +15,9 @@ import (
 
 // subject is the game that a result is about. Every result names it, so that none is taken for the answer to another question.
 type subject struct {
-	Game     env.Game       `json:"game"`
-	Uncapped *uncap.Outcome `json:"uncapped,omitempty"` // with --cap none
+	Game      env.Game       `json:"game"`
+	Uncapped  *uncap.Outcome `json:"uncapped,omitempty"`   // with --cap none
+	LargerCap *uncap.Larger  `json:"larger_cap,omitempty"` // for a custom protocol with a cap
 
 	task     string
 	defaults []string
@@ -26,7 +26,7 @@ type subject struct {
 // subject returns a problem that the flags chose, with what they left to defaults.
 func (g *gameFlags) subject(problem *baselines.Problem) subject {
 	game := problem.Config.Whole()
-	return subject{game, g.uncapped, problem.Name(), g.defaults(game)}
+	return subject{game, g.uncapped, g.larger, problem.Name(), g.defaults(game)}
 }
 
 // defaults points out the values that decide the answer, and that nobody asked for.
@@ -36,21 +36,20 @@ func (g *gameFlags) defaults(game env.Game) (notes []string) {
 	} else if g.given == nil {
 		return nil // a task, or a file's own game
 	}
-	seat, lift := game.Seat, "--cap sets another limit"
-	if g.mayUncap && setup.Lone(game) {
+	seat, goal, lift := game.Seat, game.Goal(), "--cap sets another limit"
+	if g.mayUncap && game.Alone() {
 		lift = "--cap none lifts the limit"
 	}
-	for _, d := range []struct {
-		key     string
-		inForce bool
-		note    string
-	}{
-		{"alice", true, fmt.Sprintf("alice %v: her share of the hash power", seat.Alice)},
-		{"bob", setup.Inherits(game, "bob"), fmt.Sprintf("bob %v: a second selfish miner takes part; --bob 0 leaves Alice alone", seat.Bob)},
-		{"cap", true, fmt.Sprintf("cap %d: no attacker may hide more blocks; %s", seat.Cap, lift)},
-		{"gamma1", setup.Inherits(game, "gamma1"), fmt.Sprintf("gamma1 %v: in a tie with Henry, that share of the others picks her branch", seat.Gamma1)},
+	for _, d := range []struct{ key, note string }{
+		{"alice", fmt.Sprintf("alice %v: her share of the hash power", seat.Alice)},
+		{"bob", fmt.Sprintf("bob %v: a second selfish miner takes part; --bob 0 leaves Alice alone", seat.Bob)},
+		{"cap", fmt.Sprintf("cap %d: no attacker may hide more blocks; %s", seat.Cap, lift)},
+		{"gamma1", fmt.Sprintf("gamma1 %v: in a tie with Henry, that share of the others picks her branch", seat.Gamma1)},
+		{"depth", fmt.Sprintf("depth %d: only reorgs of at least that many blocks count", goal.Depth)},
+		{"payment", fmt.Sprintf("payment %v: the block rewards that she can take back from each block", goal.Payment)},
 	} {
-		if _, given := g.given[d.key]; d.inForce && !given && d.key != g.varied {
+		given := setup.Has(*g.given, d.key) || setup.Overridden(*g.given, d.key) || d.key == g.varied.Name || d.key == "cap" && g.noCap()
+		if !given && setup.InForce(game, d.key) {
 			notes = append(notes, d.note)
 		}
 	}
@@ -60,7 +59,7 @@ func (g *gameFlags) defaults(game env.Game) (notes []string) {
 // settle returns the problem as it is or, with --cap none, at the cap where the answers settle.
 func (g *gameFlags) settle(ctx context.Context, problem *baselines.Problem, bar *progress, ask uncap.Question) (*baselines.Problem, error) {
 	if !g.noCap() {
-		return problem, nil
+		return problem, g.tryLargerCap(ctx, problem)
 	}
 	problem, outcome, err := uncap.Raise(ctx, problem.Config.Whole(), uncap.Highest, func(ctx context.Context, p *baselines.Problem) ([]uncap.Answer, error) {
 		bar.describe("trying cap %d", p.Config.Game.Cap)
@@ -71,13 +70,28 @@ func (g *gameFlags) settle(ctx context.Context, problem *baselines.Problem, bar 
 	return problem, err
 }
 
+// tryLargerCap finds out whether the cap holds back the attacker of a protocol, which flatters its defenders.
+func (g *gameFlags) tryLargerCap(ctx context.Context, problem *baselines.Problem) error {
+	if g.given == nil || g.given.Protocol == "" {
+		return nil
+	}
+	optimum, err := uncap.Ceiling(ctx, problem)
+	if err == nil {
+		g.larger, err = uncap.TryLarger(ctx, problem.Config.Whole(), optimum[0].Value)
+	}
+	return err
+}
+
 func (s subject) rows() [][2]string {
-	rows := [][2]string{{"task", s.task + ": " + setup.Describe(s.Game)}}
+	rows := [][2]string{{"task", s.task + ": " + plain.Line(setup.Describe(s.Game))}}
 	for _, note := range s.defaults {
 		rows = append(rows, [2]string{"default", note})
 	}
 	if s.Uncapped != nil {
 		rows = append(rows, [2]string{"no cap", s.Uncapped.String()})
+	}
+	if s.LargerCap != nil && !s.LargerCap.Settled {
+		rows = append(rows, [2]string{"cap", s.LargerCap.String()})
 	}
 	return rows
 }
@@ -101,13 +115,14 @@ func (o *output) printAbout(s subject, result any, table func(w io.Writer)) erro
 func printWithGames(o *output, g *gameFlags, jobs []benchmarks.Job, results []benchmarks.Result) error {
 	var objects []joined
 	var custom [][2]string
+	var games []env.Game
 	for _, job := range jobs {
 		at := len(objects)
 		if at == len(results) || results[at].Agent != job.Agent.Name || results[at].Task != job.Problem.Name() {
 			continue
 		}
 		s := g.subject(job.Problem)
-		objects = append(objects, joined{results[at], s})
+		objects, games = append(objects, joined{results[at], s}), append(games, s.Game)
 		switch {
 		case g.given != nil:
 			custom = s.rows()
@@ -116,24 +131,10 @@ func printWithGames(o *output, g *gameFlags, jobs []benchmarks.Job, results []be
 		}
 	}
 	return o.print(objects, func(w io.Writer) {
-		if printResults(w, results); custom != nil {
+		printResults(w, games, results)
+		if custom != nil {
 			fmt.Fprintln(w)
 			printRows(w, custom)
 		}
 	})
-}
-
-// joined is one JSON object with the keys of several, none of which is empty.
-type joined []any
-
-func (j joined) MarshalJSON() ([]byte, error) {
-	var keys [][]byte
-	for _, part := range j {
-		object, err := json.Marshal(part)
-		if err != nil {
-			return nil, err
-		}
-		keys = append(keys, object[1:len(object)-1])
-	}
-	return fmt.Appendf(nil, "{%s}", bytes.Join(keys, []byte(","))), nil
 }

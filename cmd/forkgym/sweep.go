@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/sweep"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 )
 
 type sweepFlags struct {
@@ -31,13 +33,15 @@ func newSweep() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sweep",
 		Short: "Tabulate or plot revenue against one parameter, for several agents",
-		Long: `Work out the revenue of several agents as one parameter of a game varies.
+		Long: `Work out the revenue of several agents, or the figure of another --goal, as one
+parameter of a game varies.
 
 Besides the agents of 'forkgym eval' there is sm1, Eyal and Sirer's formula for
 a lone selfish miner without a cap. Planners plan anew at each point. A policy
 file, a checkpoint and dqn play the one policy that they have.`,
 		Example: `  forkgym sweep --bob 0 --cap none --agent honest,sm1,mdp --out power.png
   forkgym sweep --task Duel --vary gamma1 --from 0 --to 1 --points 5 --agent bsm,controller
+  forkgym sweep --protocol nakamoto --alice 33% --goal reorgs --vary depth --agent mdp
   forkgym sweep --task Probe --vary stay --log --agent honest,mdp --out stay.csv`,
 		Args: noArgs,
 	}
@@ -65,7 +69,8 @@ file, a checkpoint and dqn play the one policy that they have.`,
 		}
 		bar := startProgress(cmd, "sweeping")
 		table, err := s.Run(cmd.Context(), bar.update)
-		if bar.stop(); err == nil && *path != "" {
+		bar.stop()
+		if err == nil && *path != "" {
 			err = table.Save(cmd.Context(), *path)
 		}
 		if err != nil {
@@ -99,16 +104,6 @@ func (f *sweepFlags) plan(cmd *cobra.Command) (s sweep.Sweep, about subject, err
 	if cmd.Flags().Changed(s.Vary.Name) && s.Vary.Name != "opponent" { // that flag also says what the opponent plays
 		return s, about, usage(fmt.Errorf("%s is what varies, so --%[1]s would have no effect: give --from and --to, or --vary another", s.Vary.Name))
 	}
-	if !cmd.Flags().Changed("from") {
-		f.from = number(s.Vary.From)
-	}
-	if !cmd.Flags().Changed("to") {
-		f.to = number(s.Vary.To)
-	}
-	if s.Values, err = sweep.Space(s.Vary, float64(f.from), float64(f.to), f.points, f.log); err != nil {
-		return s, about, usage(err)
-	}
-
 	jobs, err := findSweepAgents(f.agents)
 	if err != nil {
 		return s, about, err
@@ -117,12 +112,22 @@ func (f *sweepFlags) plan(cmd *cobra.Command) (s sweep.Sweep, about subject, err
 	if at := slices.IndexFunc(jobs, func(job benchmarks.Job) bool { return job.Problem != nil }); at >= 0 {
 		own = jobs[at].Problem
 	}
-	f.game.vary(s.Vary.Name, float64(f.from))
+	from, to := f.ends(cmd, s.Vary.From, s.Vary.To)
+	if s.Vary.Name == "alice" {
+		from = cmp.Or(from, to) // no game has a powerless Alice
+	}
+	f.game.vary(s.Vary, from)
 	problem, err := f.game.problemOr(own)
 	if err != nil {
 		return s, about, err
 	}
 	s.Game, s.NoCap, s.Log = problem.Config.Whole(), f.game.noCap(), f.log
+	if s.Values, err = f.values(cmd, s); err != nil {
+		return s, about, usage(err)
+	}
+	if s.Game.Defined() && !cmd.Flags().Changed("agent") {
+		jobs = slices.DeleteFunc(jobs, func(job benchmarks.Job) bool { return job.Agent.Name == "bsm" })
+	}
 	for _, job := range jobs {
 		agent, err := sweepAgent(cmd.Context(), job, problem)
 		if err != nil {
@@ -131,6 +136,39 @@ func (f *sweepFlags) plan(cmd *cobra.Command) (s sweep.Sweep, about subject, err
 		s.Agents = append(s.Agents, agent)
 	}
 	return s, f.game.subject(problem), usage(s.Validate())
+}
+
+// ends returns --from and --to, which have these defaults.
+func (f *sweepFlags) ends(cmd *cobra.Command, from, to float64) (float64, float64) {
+	if cmd.Flags().Changed("from") {
+		from = float64(f.from)
+	}
+	if cmd.Flags().Changed("to") {
+		to = float64(f.to)
+	}
+	return from, to
+}
+
+// values returns the parameter's values. A range is often typed from 0, so a 0 that makes no game is only left out.
+func (f *sweepFlags) values(cmd *cobra.Command, s sweep.Sweep) ([]float64, error) {
+	if err := s.Vary.CheckIn(s.Game); err != nil {
+		return nil, err
+	}
+	from, to := f.ends(cmd, s.Vary.From, s.Vary.To)
+	if first := float64(uncap.First(s.Game)); s.Game.Defined() && s.Vary.Name == "cap" {
+		from, to = f.ends(cmd, first, first+16)
+	}
+	if slices.Contains(setup.BobsTies, s.Vary.Name) && s.Game.Alone() {
+		warnUnused(cmd, s.Vary.Name+" decides ties with Bob, who has no power here", "vary")
+	}
+	values, err := sweep.Space(s.Vary, from, to, f.points, f.log)
+	if at := slices.Index(values, 0); at >= 0 && len(values) > 1 && s.Vary.Name != "alice" {
+		if _, err := s.Vary.With(s.Game, 0); err != nil {
+			fmt.Fprintf(cmd.ErrOrStderr(), "left out: %v\n", err)
+			values = slices.Delete(values, at, at+1)
+		}
+	}
+	return values, err
 }
 
 // findSweepAgents names a file by its path, since several may share their last part. The job of sm1 has only a name.
@@ -154,7 +192,11 @@ func sweepAgent(ctx context.Context, job benchmarks.Job, problem *baselines.Prob
 	case job.Agent.New == nil:
 		return sweep.SM1(), nil
 	case job.Problem != nil:
-		return sweep.Fixed(ctx, job.Agent, job.Problem)
+		own := job.Problem.Config
+		if own.World == problem.Config.World {
+			own.Rules = problem.Config.Rules // which a file only names
+		}
+		return sweep.Fixed(ctx, job.Agent, &baselines.Problem{Task: job.Problem.Task, Config: own})
 	case job.Agent.Name == "dqn": // it is a checkpoint for each task
 		agent, err := sweep.Fixed(ctx, job.Agent, problem)
 		if errors.Is(err, baselines.ErrUnavailable) {

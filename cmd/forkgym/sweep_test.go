@@ -59,10 +59,33 @@ func TestSM1IsEyalAndSirersFormula(t *testing.T) {
 	}
 }
 
+func TestEvalTakesSM1(t *testing.T) {
+	for _, game := range []string{"", "--bob 0 --cap none", "--protocol nakamoto"} {
+		r := lineJSON[printed](t, "eval --agent sm1 --alice 1/3 --gamma1 0 "+game)
+		testkit.Near(t, "the revenue at the threshold", r["revenue"].(float64), 1.0/3, 1e-12)
+		if r["game"].(printed)["cap"] != "none" {
+			t.Errorf("the result is %v", r)
+		}
+	}
+}
+
+func TestASweepMayStartFromZero(t *testing.T) {
+	t.Chdir(t.TempDir())
+	rows := sweepLine(t, "--bob 0 --from 0 --to 0.2 --points 2 --agent sm1,mdp --out plot.svg")
+	if len(rows) != 4 || rows[2]["alice"] != 0.0 || rows[2]["revenue"] != 0.0 || rows[2]["game"].(printed)["alice"] != 0.0 {
+		t.Errorf("the rows are %v", rows)
+	}
+	code, stdout, stderr := execute(t, "", strings.Fields("sweep --cap 1 --vary p --from 0 --points 3 --agent bsm")...)
+	if code != 0 || !strings.Contains(stderr, "left out: at p 0") || !strings.Contains(stdout, "\n0.5 ") {
+		t.Errorf("exit %d after %s%s", code, stderr, stdout)
+	}
+}
+
 func TestOptimaThatTheCapLimitsAreMarked(t *testing.T) {
 	t.Chdir(t.TempDir())
 	expectPhrases(t, succeed(t, "sweep --bob 0 --from 0.1 --to 0.4 --points 2 --agent sm1,mdp --out plot.svg"), "0.072418  0.100000\n", "0.525581  ≥ 0.4", "cap 3: no attacker", "!alice 0.1: her")
 	expectPhrases(t, readSVG(t, "plot.svg"), "a lower bound", "fair share", "mdp (optimal)", "bob 0, cap 3")
+	expectPhrases(t, succeed(t, "sweep --from 0.4 --to 0.4 --points 1 --agent mdp --game", writeGame(t, `{"opponents": []}`)), "≥ 0.4")
 	if row := sweepLine(t, "--bob 0 --cap none --from 0.1 --to 0.1 --points 1 --agent mdp")[0]; row["lower_bound"] != false || row["uncapped"].(printed)["settled"] != true {
 		t.Errorf("the row is %v", row)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
 )
 
@@ -160,14 +161,16 @@ func (o *trainOptions) jobIn(out string, problem *baselines.Problem, seed uint64
 func (o *trainOptions) printMany(jobs []training.Job, results []training.Result) error {
 	var objects []joined
 	var scores []benchmarks.Result
+	var games []env.Game
 	for i, r := range results {
 		objects, scores = append(objects, joined{r, o.learner.game.subject(jobs[i].Problem)}), append(scores, r.Result)
+		games = append(games, jobs[i].Problem.Config.Whole())
 	}
-	return o.out.print(objects, func(w io.Writer) { printResults(w, scores) })
+	return o.out.print(objects, func(w io.Writer) { printResults(w, games, scores) })
 }
 
 func printTraining(w io.Writer, job training.Job, r training.Result) {
-	printResult(w, r.Result)
+	printResult(w, job.Problem.Config.Whole(), r.Result)
 	fmt.Fprintf(w, "trained\t%d steps in %.1f s, with seed %d and rho %.4f\n", r.Training.Steps, r.Training.Seconds, r.Training.Seed, r.Rho)
 	for _, row := range [][2]string{{"log", job.Log}, {"plot", job.Plot}, {"results", job.Results}} {
 		if row[1] != "" {

@@ -56,8 +56,7 @@ func limitFor(open func(string) (*os.File, error), path string, limit int64) int
 	return limit
 }
 
-// formatAt returns the format of the file at path, or "". JSON that a user
-// wrote may name its format anywhere, so that is read whole.
+// formatAt returns the format of the file at path, or "".
 func formatAt(path string) string {
 	file, err := os.Open(path)
 	if err != nil {
@@ -69,11 +68,16 @@ func formatAt(path string) string {
 		return FormatOf(head)
 	}
 	rest, _ := io.ReadAll(io.LimitReader(file, largestOwn))
+	return FormatIn(append(head, rest...))
+}
+
+// FormatIn is [FormatOf] for a whole file, whose JSON may name its format anywhere.
+func FormatIn(data []byte) string {
 	var header struct{ Format string }
-	if text, err := toUTF8(append(head, rest...)); err == nil && json.Unmarshal(text, &header) == nil {
+	if text, err := toUTF8(data); err == nil && json.Unmarshal(text, &header) == nil {
 		return FormatOf([]byte("format " + header.Format))
 	}
-	return FormatOf(head)
+	return FormatOf(data)
 }
 
 // checkFormat refuses to replace one of forkgym's files by one of another

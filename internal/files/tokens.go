@@ -52,3 +52,9 @@ func HasNull(data []byte) bool {
 	}
 	return false
 }
+
+// IsNull reports whether text in UTF-8 or UTF-16 is JSON's null, and nothing else.
+func IsNull(data []byte) bool {
+	text, _ := toUTF8(data)
+	return string(bytes.TrimSpace(text)) == "null"
+}

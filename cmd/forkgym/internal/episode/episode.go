@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/forkgym/forkgym/agents"
-	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/shadow"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
 	"github.com/forkgym/forkgym/env"
@@ -67,7 +66,7 @@ func Play(ctx context.Context, config env.Config, policy agents.Policy, seed uin
 	}
 	seen, e := slices.Clone(game.Reset(seed).Observation(0)), &Episode{}
 	picture, _ := game.Picture(0) // it has been reset
-	e.miners = minersOf(picture, setup.Lone(config.Whole()))
+	e.miners = minersOf(picture, config.Whole().Alone())
 	for f := (Frame{tree: newTree()}); len(e.Frames) < slots; e.Frames = append(e.Frames, f) {
 		actions, err := player.Choose()
 		if err = cmp.Or(err, ctx.Err()); err != nil {

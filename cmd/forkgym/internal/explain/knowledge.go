@@ -44,7 +44,7 @@ func newKnowledge(config env.Config, batch *env.Batch, game *mining.Game, sighte
 	k := &knowledge{
 		batch: batch, seen: seen, game: game, sighted: sighted,
 		regimes: setup.Regimes(config.Whole()), regimeAt: slices.Index(config.Space().Names[mining.ObservationSize:], "state.regime"),
-		rivals: !setup.Lone(config.Whole()), hiding: map[int32]float64{},
+		rivals: !config.Whole().Alone(), hiding: map[int32]float64{},
 	}
 	if game != nil && !sighted {
 		for range seen.First {

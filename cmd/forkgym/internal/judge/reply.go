@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"slices"
 	"sync"
@@ -47,21 +46,17 @@ func seenFrom(seats []Seat, i int) []Seat {
 
 // problem returns the game in which the first seat is Alice, and the others are her opponents.
 func (j *Judge) problem(seats []Seat) (*baselines.Problem, error) {
-	opponents := []any{}
+	opponents := []env.OpponentKeys{}
 	for _, seat := range seats[1:] {
-		opponents = append(opponents, map[string]any{"power": seat.Power, "plays": seat.Strategy.plays})
+		opponents = append(opponents, env.OpponentKeys{Power: &seat.Power, Plays: seat.Strategy.plays})
 	}
-	text, err := json.Marshal(map[string]any{"alice": seats[0].Power, "cap": j.Game.Cap, "horizon": j.Game.Horizon, "p": j.Game.P, "opponents": opponents})
-	if err != nil {
-		return nil, err
-	}
-	var game env.Game
-	err = game.UnmarshalJSON(text)
+	keys := env.RegimeKeys{Alice: &seats[0].Power, Cap: &j.Game.Cap, Horizon: &j.Game.Horizon, P: &j.Game.P, Opponents: &opponents}
+	game, err := env.Keys{RegimeKeys: keys}.Game()
 	return &baselines.Problem{Config: game.Config()}, err
 }
 
 func (j *Judge) solveReply(ctx context.Context, problem *baselines.Problem, seats []Seat, revenue float64) (reply, error) {
-	_, ceiling, err := problem.Solve(ctx)
+	_, ceiling, err := problem.Ceiling(ctx)
 	if err != nil {
 		return reply{}, err
 	}

@@ -1,90 +1,111 @@
-// Package setup reads and changes the parameters of a game of any kind, by the keys of its JSON.
+// Package setup reads and changes the parameters of a game of any kind, by their names.
 package setup
 
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
-// object is a JSON object: a world, one of its regimes, or an opponent.
-type object map[string]any
-
-// worldOf returns a copy of a valid game's world.
-func worldOf(game env.Game) object {
-	world := object{}
-	_ = json.Unmarshal([]byte(game.World), &world) // the paper's game has no text, and no keys
-	return world
-}
-
-func (o object) list(key string) (items []object) {
-	list, _ := o[key].([]any)
-	for _, item := range list {
-		items = append(items, item.(map[string]any))
+// keysOf returns a copy of a valid game's keys. A horizon that follows the cap is left out.
+func keysOf(game env.Game) env.Keys {
+	keys, _ := game.Keys()
+	if game.Seat.Horizon == 0 {
+		keys.Horizon = nil
 	}
-	return items
+	return keys
 }
 
-// regimes returns a world's regimes, or else the world itself as the only one.
-func (o object) regimes() []object {
-	if regimes := o.list("regimes"); regimes != nil {
-		return regimes
+// regimes returns a game's regimes, or else the game itself as the only one.
+func regimes(keys env.Keys) []env.RegimeKeys {
+	if keys.Regimes != nil {
+		return keys.Regimes
 	}
-	return []object{o}
+	return []env.RegimeKeys{keys.RegimeKeys}
 }
+
+// Has reports whether the keys give a parameter, outside of the regimes.
+func Has(keys env.Keys, name string) bool {
+	if name == "opponent" {
+		return keys.Opponents != nil
+	}
+	p, err := Lookup(name)
+	return err == nil && p.key != nil && p.key.in(&keys)
+}
+
+// Overridden reports whether every regime has its own value for a parameter, so that the game's has no effect.
+func Overridden(keys env.Keys, name string) bool {
+	return keys.Regimes != nil && !slices.ContainsFunc(keys.Regimes, func(r env.RegimeKeys) bool { return !Has(env.Keys{RegimeKeys: r}, name) })
+}
+
+// InForce reports whether a game uses its value for a parameter.
+func InForce(game env.Game, name string) bool {
+	keys, _ := game.Keys()
+	return Has(keys, name) && !Overridden(keys, name)
+}
+
+// BobsTies are the shares that decide only ties in which Bob takes part.
+var BobsTies = []string{"gamma2", "theta1", "theta2"}
+
+// HasSeats reports whether the game is played in the arena.
+func HasSeats(game env.Game) bool { return regimes(keysOf(game))[0].Opponents != nil }
 
 // Describe names a game with all of its parameters, where [env.Game.String] leaves out tie shares that have their default.
 func Describe(game env.Game) string {
-	text, seat := game.String(), game.Seat
-	if strings.Contains(text, "gamma") || !Inherits(game, "gamma1") {
-		return text
+	ties := func(p mining.Params) [4]float64 { return [4]float64{p.Gamma1, p.Gamma2, p.Theta1, p.Theta2} }
+	ownTies := func(r env.RegimeKeys) bool { return r != env.RegimeKeys{Bob: r.Bob} }
+	s := game.Seat
+	if !InForce(game, "gamma2") || ties(s) != ties(mining.Default()) || slices.ContainsFunc(keysOf(game).Regimes, ownTies) {
+		return game.String()
 	}
-	return fmt.Sprintf("%s, gamma %.6g and %.6g, theta %.6g and %.6g", text, seat.Gamma1, seat.Gamma2, seat.Theta1, seat.Theta2)
-}
-
-// Inherits reports whether the seat's value for Bob or a tie share is ever in force.
-// It is not if there are opponents, or if every regime has its own.
-func Inherits(game env.Game, key string) bool {
-	return slices.ContainsFunc(worldOf(game).regimes(), func(regime object) bool {
-		return regime[key] == nil && regime["opponents"] == nil
-	})
-}
-
-// HasSeats reports whether the game is played in the arena.
-func HasSeats(game env.Game) bool { return worldOf(game).regimes()[0]["opponents"] != nil }
-
-// Lone reports whether Alice is the only attacker.
-func Lone(game env.Game) bool {
-	if game.Seat.Bob > 0 && Inherits(game, "bob") {
-		return false
-	}
-	return !slices.ContainsFunc(worldOf(game).regimes(), func(regime object) bool {
-		bob, _ := regime["bob"].(float64)
-		return bob > 0 || len(regime.list("opponents")) > 0
-	})
+	return fmt.Sprintf("%v, gamma %.6g and %.6g, theta %.6g and %.6g", game, s.Gamma1, s.Gamma2, s.Theta1, s.Theta2)
 }
 
 // Regimes names each regime by what sets it apart, as in "regime 2 (gamma1 1)".
 func Regimes(game env.Game) (names []string) {
-	for i, regime := range worldOf(game).list("regimes") {
-		var keys []string
-		for _, key := range slices.Sorted(maps.Keys(regime)) {
-			if share, ok := regime[key].(float64); ok {
-				keys = append(keys, fmt.Sprintf("%s %.6g", key, share))
+	for i, regime := range keysOf(game).Regimes {
+		var apart []string
+		for _, p := range parameters() {
+			if own := (env.Keys{RegimeKeys: regime}); p.key != nil && p.key.in(&own) {
+				apart = append(apart, fmt.Sprintf("%s %.6g", p.Name, p.key.get(&own)))
 			}
 		}
-		for _, opponent := range regime.list("opponents") {
-			plays, named := opponent["plays"].(string)
-			if !named {
-				plays = "table"
-			}
-			keys = append(keys, fmt.Sprintf("%.6g:%s", opponent["power"], plays))
+		for _, opponent := range opponentsOf(regime) {
+			plays := "table"
+			_ = json.Unmarshal(opponent.Plays, &plays) // a policy's object is no name
+			apart = append(apart, fmt.Sprintf("%.6g:%s", *opponent.Power, plays))
 		}
-		names = append(names, strings.TrimSuffix(fmt.Sprintf("regime %d (%s)", i+1, strings.Join(keys, ", ")), " ()"))
+		names = append(names, strings.TrimSuffix(fmt.Sprintf("regime %d (%s)", i+1, strings.Join(apart, ", ")), " ()"))
 	}
 	return names
+}
+
+func opponentsOf(regime env.RegimeKeys) []env.OpponentKeys {
+	if regime.Opponents == nil {
+		return nil
+	}
+	return *regime.Opponents
+}
+
+// Uncapped returns a game as results name it where a formula holds for it without any cap.
+func Uncapped(game env.Game) any {
+	keys := keysOf(game)
+	keys.Horizon = nil
+	return struct {
+		env.Keys
+		Cap string `json:"cap"`
+	}{keys, "none"}
+}
+
+// DescribeUncapped is [Describe] for a game whose cap is lifted.
+func DescribeUncapped(game env.Game) string {
+	limits := fmt.Sprint("cap ", game.Seat.Cap)
+	if InForce(game, "horizon") && game.Seat.Horizon == 0 {
+		limits += fmt.Sprint(", horizon ", game.Seat.Cap+1)
+	}
+	return strings.Replace(Describe(game), limits, "cap none", 1)
 }

@@ -10,11 +10,11 @@ import (
 	"github.com/forkgym/forkgym/analysis"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/env/blocktree"
-	"github.com/forkgym/forkgym/pomdp"
-	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // highestCap is lower than for a single answer, since a sweep has many.
@@ -39,8 +39,8 @@ func (a Agent) check(game env.Game, noCap bool) error {
 // optimal reports whether it earns the ceiling at every point.
 func (a Agent) optimal() bool { return a.Class == baselines.FullView && a.fits == nil }
 
-// alone reports whether a game is the one that the field studies: nothing is hidden from Alice, so the ceiling is her optimum.
-func alone(game env.Game) bool { return game.World == "" && game.Seat.Bob == 0 }
+// inView reports whether a game is of the kind that the field studies: nothing is hidden from Alice, so the ceiling is her optimum.
+func inView(game env.Game) bool { return game.Alone() && game.Stay() == 0 && game.Rules == nil }
 
 // Fixed returns the agent that plays, at every point, the policy that it has for one problem.
 // That shows how a trained policy fares in games that it was not trained on.
@@ -60,12 +60,18 @@ func Fixed(ctx context.Context, agent baselines.Baseline, own *baselines.Problem
 		Baseline: agent,
 		note:     fmt.Sprintf("%s is one policy at every point, made for %v", agent.Name, own.Config.Whole()),
 		fits: func(game env.Game, noCap bool) error {
-			if noCap || !slices.Equal(space(game).High, known.High) {
-				return fmt.Errorf("%s knows only the observations of its own game (%v), so the cap and the horizon must stay as they are there", agent.Name, own.Config.Whole())
+			if noCap || !sameRules(game, own.Config.Whole()) || !slices.Equal(space(game).High, known.High) {
+				return fmt.Errorf("%s knows only the observations of its own game (%v), so the rules, the cap and the horizon must stay as they are there", agent.Name, own.Config.Whole())
 			}
 			return nil
 		},
 	}, nil
+}
+
+func sameRules(a, b env.Game) bool {
+	ours, _ := a.Keys()
+	theirs, _ := b.Keys()
+	return ours.Protocol == theirs.Protocol && ours.Digest == theirs.Digest
 }
 
 // SM1Name is what [SM1] is called.
@@ -76,31 +82,45 @@ func SM1() Agent {
 	return Agent{
 		Baseline: baselines.Baseline{Name: SM1Name},
 		note:     "sm1 is Eyal and Sirer's closed form for bsm, and has no cap",
-		fits: func(game env.Game, _ bool) error {
-			if !alone(game) {
-				return errors.New("sm1 is a formula for a lone Alice in the paper's game: give --bob 0, or use bsm")
-			}
-			return nil
-		},
-		formula: func(ctx context.Context, game env.Game) (float64, error) {
-			network := analysis.NewNetwork(blocktree.NoCap, game.Seat.Alice)
-			if network.Ties.Gamma[0] = game.Seat.Gamma1; network.Validate() != nil {
-				return 0, fmt.Errorf("the formula is %w from half of the power up, where she could hide for ever", baselines.ErrUnavailable)
-			}
-			r, err := network.Revenue(ctx, analysis.Settings{})
-			if err != nil {
-				return 0, err
-			}
-			return r.Shares[0], nil
-		},
+		fits:     func(game env.Game, _ bool) error { return checkSM1(game) },
+		formula:  SM1Revenue,
 	}
+}
+
+func checkSM1(game env.Game) error {
+	keys, _ := game.Keys()
+	switch {
+	case game.Defined() && (keys.Protocol != "nakamoto" || *keys.Stale > 0 || *keys.Finality > 0 || keys.Goal != rules.Revenue):
+		return errors.New("sm1 is a formula for the revenue in nakamoto, without stale blocks or finality: use mdp for the best attack here")
+	case !inView(game):
+		return errors.New("sm1 is a formula for a lone Alice, without regimes: give --bob 0, or use bsm")
+	}
+	return nil
+}
+
+// SM1Revenue returns the revenue of [SM1] in a game, whatever its cap.
+func SM1Revenue(ctx context.Context, game env.Game) (float64, error) {
+	if err := checkSM1(game); err != nil {
+		return 0, err
+	}
+	network := analysis.NewNetwork(blocktree.NoCap, game.Seat.Alice)
+	network.Ties.Gamma[0] = game.Seat.Gamma1
+	if network.Validate() != nil {
+		return 0, fmt.Errorf("the formula is %w from half of the power up, where she could hide for ever", baselines.ErrUnavailable)
+	}
+	r, err := network.Revenue(ctx, analysis.Settings{})
+	if err != nil {
+		return 0, err
+	}
+	return r.Shares[0], nil
 }
 
 // point is the game at one value. Its agents share what has been solved of it.
 type point struct {
 	Sweep
-	game     env.Game
-	problems map[env.Game]*baselines.Problem // one for each cap that was tried
+	game      env.Game
+	powerless bool                            // Alice has no power, so she gets nothing. No game is like that, and another stands in
+	problems  map[env.Game]*baselines.Problem // one for each cap that was tried
 }
 
 func (p point) problem(game env.Game) *baselines.Problem {
@@ -112,51 +132,43 @@ func (p point) problem(game env.Game) *baselines.Problem {
 
 // fill completes an agent's row.
 func (p point) fill(ctx context.Context, agent Agent, row *Row) (err error) {
-	if agent.formula != nil {
-		row.Exact, row.formula = true, true
-		row.Revenue, err = agent.formula(ctx, p.game)
+	row.formula = agent.formula != nil
+	switch {
+	case p.powerless:
+		row.Exact, row.Game.Seat.Alice = true, 0
+		row.set(p.game, 0, new(0.0))
+		return nil
+	case row.formula:
+		revenue, err := agent.formula(ctx, p.game)
+		row.Exact = true
+		row.set(p.game, revenue, &revenue)
 		return err
-	}
-	if p.NoCap {
+	case p.NoCap:
 		_, outcome, err := uncap.Raise(ctx, p.game, highestCap, func(ctx context.Context, raised *baselines.Problem) ([]uncap.Answer, error) {
 			err := p.score(ctx, agent, raised.Config.Whole(), row)
-			return []uncap.Answer{{Revenue: row.Revenue, Stderr: row.Stderr}}, err
+			return []uncap.Answer{{Value: row.figure, Stderr: row.Stderr}}, err
 		})
 		row.Uncapped, row.LowerBound = &outcome, agent.optimal() && !outcome.Settled
 		return err
 	}
-	if err := p.score(ctx, agent, p.game, row); err != nil || !agent.optimal() {
+	if err := p.score(ctx, agent, p.game, row); err != nil {
 		return err
 	}
-	row.LowerBound, err = p.capLimits(ctx, row.Revenue)
+	// A lone Alice's optimum is read beside the field's, which have no cap, unless the limits are what the sweep is about.
+	if !agent.optimal() || !p.game.Alone() || !setup.InForce(p.game, "cap") || p.Vary.Name == "cap" || p.Vary.Name == "horizon" {
+		return nil
+	}
+	larger, err := uncap.TryLarger(ctx, p.game, row.figure)
+	row.LowerBound = err == nil && !larger.Settled
 	return err
 }
 
-// capLimits reports whether a higher cap would raise a lone Alice's optimum. Such a plot is read
-// beside the field's, which have no cap, unless the limits are what it is about.
-func (p point) capLimits(ctx context.Context, optimum float64) (bool, error) {
-	if !alone(p.game) || p.Vary.Whole {
-		return false, nil
-	}
-	wider := p.game
-	wider.Seat.Cap = min(wider.Seat.Cap+uncap.Step, mining.MaxCap)
-	answers, err := uncap.Ceiling(ctx, p.problem(wider))
-	if errors.Is(err, pomdp.ErrTooLarge) {
-		return true, nil // it is a lower bound in any case
-	}
-	return err == nil && answers[0].Revenue > optimum+uncap.Tolerance, err
-}
-
-// score writes an agent's revenue into its row, which it leaves alone after an error.
+// score writes an agent's figures into its row, which it leaves alone after an error.
 func (p point) score(ctx context.Context, agent Agent, game env.Game, row *Row) error {
-	problem := p.problem(game)
-	policy, err := agent.New(ctx, problem)
-	if err != nil {
-		return err
-	}
-	r, err := benchmarks.Evaluate(ctx, problem, policy, benchmarks.Settings{Sampling: p.Sampling})
+	r, err := benchmarks.EvaluateBaseline(ctx, p.problem(game), agent.Baseline, benchmarks.Settings{Sampling: p.Sampling})
 	if err == nil {
-		row.Game, row.Revenue, row.Stderr, row.Exact, row.tooShort = game, r.Revenue, r.Stderr, r.Exact, r.Sample != nil && r.Sample.TooShort
+		row.Game, row.Stderr, row.Exact, row.tooShort = game, r.Stderr, r.Exact, r.Sample != nil && r.Sample.TooShort
+		row.set(game, r.Figure(), r.Share())
 	}
 	return err
 }

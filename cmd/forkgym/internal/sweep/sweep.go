@@ -12,6 +12,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 	"github.com/forkgym/forkgym/env"
@@ -33,22 +34,31 @@ type Sweep struct {
 	Sampling benchmarks.Sampling
 }
 
-// Row is one agent's revenue at one value.
+// Row is one agent's result at one value.
 type Row struct {
-	Agent   string  `json:"agent"`
-	Value   float64 `json:"-"` // JSON has it under the parameter's name
-	Revenue float64 `json:"revenue"`
-	Stderr  float64 `json:"stderr"`
-	Exact   bool    `json:"exact"`
-	Fair    float64 `json:"fair_share"`
+	Agent   string   `json:"agent"`
+	At      float64  `json:"-"`               // JSON has it under the parameter's name
+	Value   *float64 `json:"value,omitempty"` // as in [benchmarks.Result]
+	Revenue *float64 `json:"revenue"`         // nil where the rewards are no shares
+	Stderr  float64  `json:"stderr"`
+	Exact   bool     `json:"exact"`
+	Fair    *float64 `json:"fair_share"` // her power; nil in a user's rules
 
 	// LowerBound marks an optimum that the cap still limits: without one she would earn more.
 	LowerBound bool           `json:"lower_bound"`
 	Uncapped   *uncap.Outcome `json:"uncapped,omitempty"`
 	Game       env.Game       `json:"-"`
 
-	formula  bool // no cap held
-	tooShort bool // the sample was too short for its game
+	figure   float64 // of the goal
+	formula  bool    // no cap held
+	tooShort bool    // the sample was too short for its game
+}
+
+func (r *Row) set(game env.Game, figure float64, revenue *float64) {
+	r.figure, r.Revenue = figure, revenue
+	if game.Defined() {
+		r.Value = &figure
+	}
 }
 
 // Table is the result of a sweep.
@@ -84,17 +94,44 @@ func Space(p setup.Parameter, from, to float64, points int, log bool) ([]float64
 	return slices.Compact(append(values, to)), nil
 }
 
+// at returns the game at one value. Where Alice has no power it returns another of the sweep.
+func (s Sweep) at(value float64) (game env.Game, err error) {
+	if s.powerless(value) {
+		value = slices.Max(s.Values)
+	}
+	game = s.Game
+	if s.NoCap && game.Defined() {
+		game.Seat.Cap = uncap.Boundless
+	}
+	if game, err = s.Vary.With(game, value); err == nil && s.NoCap {
+		game.Seat.Cap = uncap.First(game)
+	}
+	return game, err
+}
+
+func (s Sweep) powerless(value float64) bool { return s.Vary.Name == "alice" && value == 0 }
+
+// fair returns Alice's power at one value, or nil in a user's rules.
+func (s Sweep) fair(value float64) *float64 {
+	if s.Vary.Name == "alice" {
+		return &value
+	} else if s.Game.Rules != nil {
+		return nil
+	}
+	return &s.Game.Seat.Alice
+}
+
 // Validate finds what is wrong with any point, before the work on the first.
 func (s Sweep) Validate() error {
 	if len(s.Agents) == 0 {
 		return errors.New("name at least one agent, as in --agent honest,bsm")
 	}
 	for _, value := range s.Values {
-		game, err := s.Vary.With(s.Game, value)
+		game, err := s.at(value)
 		if err != nil {
 			return err
 		}
-		if s.NoCap && !setup.Lone(game) {
+		if s.NoCap && !game.Alone() {
 			return fmt.Errorf("--cap none is for a lone Alice, and at %s %.6g she has a rival", s.Vary.Name, value)
 		}
 		for i, agent := range s.Agents {
@@ -117,14 +154,14 @@ func (s Sweep) Run(ctx context.Context, progress func(done, total int)) (*Table,
 	var done atomic.Int64
 	err := parallel.For(ctx, len(s.Values), func(ctx context.Context, n int) error {
 		at := len(s.Values) - 1 - n // higher values tend to take longer, so they start first
-		game, err := s.Vary.With(s.Game, s.Values[at])
+		game, err := s.at(s.Values[at])
 		if err != nil {
 			return err
 		}
-		p := point{Sweep: s, game: game, problems: map[env.Game]*baselines.Problem{}}
+		p := point{Sweep: s, game: game, powerless: s.powerless(s.Values[at]), problems: map[env.Game]*baselines.Problem{}}
 		for a, agent := range s.Agents {
 			i := a*len(s.Values) + at
-			rows[i] = Row{Agent: agent.Name, Value: s.Values[at], Fair: game.Seat.Alice, Game: game}
+			rows[i] = Row{Agent: agent.Name, At: s.Values[at], Fair: s.fair(s.Values[at]), Game: game}
 			if err := p.fill(ctx, agent, &rows[i]); err != nil {
 				missing[i] = fmt.Errorf("%s at %s %.6g: %w", agent.Name, s.Vary.Name, s.Values[at], err)
 				if !errors.Is(err, pomdp.ErrTooLarge) && !errors.Is(err, baselines.ErrUnavailable) {
@@ -159,15 +196,18 @@ func (t *Table) notes() (notes []string) {
 			notes = append(notes, agent.note)
 		}
 	}
+	if style := figure.For(t.Game); !style.Share() {
+		notes = append(notes, "the figures are "+style.Meaning())
+	}
 	note := func(text string, applies func(Row) bool) {
 		if slices.ContainsFunc(t.Rows, applies) {
 			notes = append(notes, text)
 		}
 	}
 	note("≥ marks a lower bound: with a higher cap the optimum is higher still", func(r Row) bool { return r.LowerBound })
-	note("? marks a revenue that had not settled at the highest cap tried", func(r Row) bool { return r.unsettled() && !r.LowerBound })
-	note("± is the standard error of a sampled revenue", func(r Row) bool { return !r.Exact })
-	note("a sample was too short for its game, which may bias its revenue: raise --slots", func(r Row) bool { return r.tooShort })
+	note("? marks a figure that had not settled at the highest cap tried", func(r Row) bool { return r.unsettled() && !r.LowerBound })
+	note("± is the standard error of a sampled figure", func(r Row) bool { return !r.Exact })
+	note("a sample was too short for its game, which may bias its figure: raise --slots", func(r Row) bool { return r.tooShort })
 	return notes
 }
 

@@ -8,46 +8,50 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/internal/chart"
 	"github.com/forkgym/forkgym/internal/files"
 )
 
-// Describe names the game, but for what varies.
+// Describe names the game at the highest value, and what varies.
 func (s Sweep) Describe() string {
-	limits := "cap none"
-	game, _ := s.Vary.With(s.Game, s.Values[0])
+	game, _ := s.at(slices.Max(s.Values))
 	text := setup.Describe(game)
-	if game.Seat.Horizon != 0 {
-		limits += fmt.Sprint(", horizon ", game.Seat.Horizon)
-	} else if s.Vary.Name == "cap" {
+	if s.NoCap {
+		text = setup.DescribeUncapped(game)
+	} else if s.Vary.Name == "cap" && game.Seat.Horizon == 0 {
 		text = strings.Replace(text, fmt.Sprint("horizon ", game.Seat.Cap+1), "horizon cap + 1", 1)
 	}
-	if s.NoCap {
-		text = regexp.MustCompile(`cap \d+, horizon \d+`).ReplaceAllString(text, limits)
-	}
-	return fmt.Sprintf("%s; from there %s goes to %.6g", text, s.Vary.Name, s.Values[len(s.Values)-1])
+	return fmt.Sprintf("%s; %s goes from %.6g to %.6g", plain.Line(text), s.Vary.Name, s.Values[0], s.Values[len(s.Values)-1])
 }
+
+// showsFair reports whether her fair share is a measure for the figures.
+func (s Sweep) showsFair() bool { return figure.For(s.Game).Share() && s.Game.Rules == nil }
 
 // Print writes a line for each value, with a column for each agent between tabs.
 func (t *Table) Print(w io.Writer) {
-	fmt.Fprintf(w, "%s\tfair share", t.Vary.Name)
+	fmt.Fprint(w, t.Vary.Name)
+	if t.showsFair() {
+		fmt.Fprint(w, "\tfair share")
+	}
 	for _, agent := range t.Agents {
 		fmt.Fprintf(w, "\t%s", agent.Name)
 	}
 	for _, value := range t.Values {
-		game, _ := t.Vary.With(t.Game, value)
-		fmt.Fprintf(w, "\n%.6g\t%.6f", value, game.Seat.Alice)
+		fmt.Fprintf(w, "\n%.6g", value)
+		if t.showsFair() {
+			fmt.Fprintf(w, "\t%.6f", *t.fair(value))
+		}
 		for _, agent := range t.Agents {
 			cell := "-"
-			if at := slices.IndexFunc(t.Rows, func(r Row) bool { return r.Agent == agent.Name && r.Value == value }); at >= 0 {
-				cell = t.Rows[at].cell()
+			if at := slices.IndexFunc(t.Rows, func(r Row) bool { return r.Agent == agent.Name && r.At == value }); at >= 0 {
+				cell = t.Rows[at].cell(figure.For(t.Game))
 			}
 			fmt.Fprintf(w, "\t%s", cell)
 		}
@@ -58,10 +62,10 @@ func (t *Table) Print(w io.Writer) {
 	}
 }
 
-func (r Row) cell() string {
-	text := fmt.Sprintf("%.6f", r.Revenue)
+func (r Row) cell(style figure.Style) string {
+	text := style.Value(r.figure)
 	if !r.Exact {
-		text += fmt.Sprintf(" ± %.6f", r.Stderr)
+		text += " ± " + style.Error(r.Stderr)
 	}
 	if r.LowerBound {
 		text = "≥ " + text
@@ -76,11 +80,10 @@ func (r Row) cell() string {
 
 // game returns the row's game as JSON. That of a formula has the cap "none", and no horizon.
 func (r Row) game() (json.RawMessage, error) {
-	text, err := json.Marshal(r.Game)
 	if r.formula {
-		text = regexp.MustCompile(`"cap":\d+,"horizon":\d+`).ReplaceAll(text, []byte(`"cap":"none"`))
+		return json.Marshal(setup.Uncapped(r.Game))
 	}
-	return text, err
+	return json.Marshal(r.Game)
 }
 
 // MarshalJSON writes the list of rows, each with its whole game, and its value under the parameter's name.
@@ -98,14 +101,19 @@ func (t *Table) MarshalJSON() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		objects = append(objects, fmt.Appendf(nil, `{%q:%v,%s`, t.Vary.Name, row.Value, object[1:]))
+		objects = append(objects, fmt.Appendf(nil, `{%q:%v,%s`, t.Vary.Name, row.At, object[1:]))
 	}
 	return json.Marshal(objects)
 }
 
 func (t *Table) csv() ([]byte, error) {
-	number := func(x float64) string { return strconv.FormatFloat(x, 'g', 12, 64) }
-	lines := [][]string{{"agent", t.Vary.Name, "revenue", "stderr", "exact", "fair_share", "lower_bound", "settled", "game"}}
+	number := func(x *float64) string {
+		if x == nil {
+			return ""
+		}
+		return strconv.FormatFloat(*x, 'g', 12, 64)
+	}
+	lines := [][]string{{"agent", t.Vary.Name, "revenue", "stderr", "exact", "fair_share", "lower_bound", "settled", "game", "value"}}
 	for _, r := range t.Rows {
 		game, err := r.game()
 		if err != nil {
@@ -116,9 +124,12 @@ func (t *Table) csv() ([]byte, error) {
 			settled = fmt.Sprint(r.Uncapped.Settled)
 		}
 		lines = append(lines, []string{
-			plain.Cell(r.Agent), number(r.Value), number(r.Revenue), number(r.Stderr), fmt.Sprint(r.Exact),
-			number(r.Fair), fmt.Sprint(r.LowerBound), settled, string(game),
+			plain.Cell(r.Agent), number(&r.At), number(r.Revenue), number(&r.Stderr), fmt.Sprint(r.Exact),
+			number(r.Fair), fmt.Sprint(r.LowerBound), settled, string(game), number(r.Value),
 		})
+	}
+	for i := 0; i < len(lines) && !t.Game.Defined(); i++ {
+		lines[i] = lines[i][:len(lines[i])-1]
 	}
 	var text bytes.Buffer
 	err := csv.NewWriter(&text).WriteAll(lines)
@@ -129,9 +140,10 @@ func (t *Table) csv() ([]byte, error) {
 const formulaPoints = 81
 
 func (t *Table) chart(ctx context.Context) chart.Chart {
+	style := figure.For(t.Game)
 	c := chart.Chart{
 		X:       chart.Axis{Label: t.Vary.Label, Percent: t.Vary.Share, Log: t.Log},
-		Y:       chart.Axis{Label: "Alice's revenue", Percent: true},
+		Y:       chart.Axis{Label: style.Meaning(), Percent: style.Share()},
 		Caption: t.Describe(),
 	}
 	if slices.ContainsFunc(t.Rows, func(r Row) bool { return !r.Exact }) {
@@ -140,14 +152,15 @@ func (t *Table) chart(ctx context.Context) chart.Chart {
 	if t.Vary.Whole && len(t.Values) <= 16 {
 		c.X.Ticks = t.Values
 	}
-	fair := chart.Series{Name: "fair share", Style: chart.Reference}
-	for _, value := range t.Values {
-		game, _ := t.Vary.With(t.Game, value)
-		fair.Add(value, game.Seat.Alice)
+	if t.showsFair() {
+		fair := chart.Series{Name: "fair share", Style: chart.Reference}
+		for _, value := range t.Values {
+			fair.Add(value, *t.fair(value))
+		}
+		c.Series = []chart.Series{fair}
 	}
-	c.Series = []chart.Series{fair}
 	optimum := " (optimal)"
-	if slices.ContainsFunc(t.Rows, func(r Row) bool { return !alone(r.Game) }) {
+	if slices.ContainsFunc(t.Rows, func(r Row) bool { return !inView(r.Game) }) {
 		optimum = " (ceiling)"
 	}
 	for _, agent := range t.Agents {
@@ -160,9 +173,10 @@ func (t *Table) chart(ctx context.Context) chart.Chart {
 			if r.Agent != agent.Name {
 				continue
 			}
-			curve.Add(r.Value, r.Revenue)
-			if curve.Error = append(curve.Error, r.Stderr); r.LowerBound || r.unsettled() {
-				bounds.Add(r.Value, r.Revenue)
+			curve.Add(r.At, r.figure)
+			curve.Error = append(curve.Error, r.Stderr)
+			if r.LowerBound || r.unsettled() {
+				bounds.Add(r.At, r.figure)
 			}
 			if r.unsettled() && !r.LowerBound {
 				bounds.Name = "not settled"
@@ -180,8 +194,10 @@ func (t *Table) smooth(ctx context.Context, agent Agent, from, to float64) chart
 	curve := chart.Series{Name: agent.Name, Style: chart.Line}
 	values, _ := Space(t.Vary, from, to, formulaPoints, t.Log) // between two values that are valid
 	for _, value := range values {
-		game, _ := t.Vary.With(t.Game, value)
-		if revenue, err := agent.formula(ctx, game); err == nil {
+		game, _ := t.at(value)
+		if t.powerless(value) {
+			curve.Add(0, 0)
+		} else if revenue, err := agent.formula(ctx, game); err == nil {
 			curve.Add(value, revenue)
 		}
 	}
