@@ -2,6 +2,8 @@
 package shadow
 
 import (
+	"slices"
+
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/random"
@@ -18,6 +20,7 @@ type Shadow struct {
 	batch   *env.Batch
 	seen    *env.Steps
 	actions []int32
+	defined bool // the game has actions of its own
 
 	agent agents.Agent   // for all lanes, or else
 	each  []agents.Agent // one for each lane, so that one may be lost while the others go on
@@ -30,7 +33,10 @@ func Lead(config env.Config, policy agents.Policy, lanes int, seed uint64) (*Sha
 	if err != nil {
 		return nil, err
 	}
-	return &Shadow{batch: batch, seen: batch.Reset(seed), actions: make([]int32, lanes), agent: policy.NewAgent(lanes, random.Spread(seed, "agent"))}, nil
+	return &Shadow{
+		batch: batch, seen: batch.Reset(seed), actions: make([]int32, lanes), defined: config.Whole().Defined(),
+		agent: policy.NewAgent(lanes, random.Spread(seed, "agent")),
+	}, nil
 }
 
 // Follow returns the shadow of an agent that only watches.
@@ -54,16 +60,26 @@ func (s *Shadow) Choose() ([]int32, error) {
 	for lane := range s.each {
 		s.chooseAlone(lane)
 	}
-	game := s.batch.Config().Game
 	for lane, action := range s.actions {
 		if s.each != nil && action == Lost {
 			continue
-		} else if err := strategy.CheckAction(int(action), game.Actions()); err != nil {
+		} else if err := strategy.CheckAction(int(action), len(s.seen.Mask(lane))); err != nil {
 			return nil, err
 		}
-		s.actions[lane] = int32(game.Coerce(mining.ObservationOf(s.seen.Observation(lane)), int(action)))
+		s.actions[lane] = int32(s.coerce(lane, int(action)))
 	}
 	return s.actions, nil
+}
+
+func (s *Shadow) coerce(lane, action int) int {
+	switch mask := s.seen.Mask(lane); {
+	case mask[action]:
+		return action
+	case s.defined:
+		return slices.Index(mask, true)
+	}
+	game := s.batch.Config().Game
+	return game.Coerce(mining.ObservationOf(s.seen.Observation(lane)), action)
 }
 
 // chooseAlone lets a controller that has no node for what happened begin again, which it can once a new round starts.
