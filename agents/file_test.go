@@ -37,6 +37,36 @@ func TestStoredPoliciesKeepTheirRevenue(t *testing.T) {
 	}
 }
 
+// The sample listens until it has heard the tiger twice more on one side.
+func TestAStoredPolicyNamesItsRules(t *testing.T) {
+	file := testkit.Must(agents.Load("testdata/controller-v3.json"))
+	testkit.Golden(t, "testdata/controller-v3.json", testkit.Must(file.Encode()))
+	named := env.Game{Seat: file.Game, World: file.World}
+	testkit.Fails(t, named.Config().Validate(), "give their file beside it")
+
+	keys := testkit.Must(named.Keys())
+	keys.Rules = testkit.TigerRules(2)
+	_, err := keys.Game()
+	testkit.Fails(t, err, "the game is for the rules with the SHA-256")
+
+	keys.Rules = testkit.TigerRules(1)
+	model := testkit.Must(testkit.Must(keys.Game()).Model(t.Context(), 100))
+	testkit.Near(t, "its reward", testkit.Must(agents.EvaluateOn(t.Context(), model, file.Policy)).Value, 1.083789, 1e-6)
+}
+
+func TestPoliciesForFiveIntegersRefuseOtherGames(t *testing.T) {
+	game := testkit.Must(env.Keys{Protocol: "reward-splitting", Window: new(3)}.Game()) // which has five of its own
+	model, steps := testkit.Must(game.Model(t.Context(), 1e5)), testkit.Must(env.NewBatch(game.Config(), 1, env.NextStep)).Reset(0)
+	for _, policy := range []agents.Finite{agents.Rule(func(mining.Observation) int { return 0 }), agents.Table{{}: 0}, agents.Controller{{}}} {
+		_, err := agents.EvaluateOn(t.Context(), model, policy)
+		testkit.Fails(t, err, "the paper's five integers")
+		testkit.Fails(t, policy.NewAgent(1, 0).Act(steps, []int32{0}), "the paper's five integers")
+		if _, err := (&agents.File{Game: game.Seat, World: game.World, Policy: policy}).Encode(); err == nil {
+			t.Errorf("a %T was saved for %v", policy, game)
+		}
+	}
+}
+
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	plain := testkit.Must(os.ReadFile("testdata/table-v1.json"))
 	utf16 := func(order unicode.Endianness, mark unicode.BOMPolicy) []byte {

@@ -153,7 +153,7 @@ func playsAsItsModel(t *testing.T, game env.Game, m *env.Model, lanes int) {
 				t.Fatalf("she sees %v in\n%s", plain, full)
 			}
 			pictures[m.Observation[state]], states[lane] = picture, state
-			actions[lane] = int32(patient(&player, space.Actions))
+			actions[lane] = int32(patientIn(&player, space))
 		}
 		testkit.Must(batch.Step(actions))
 		testkit.Must(blind.Step(actions))

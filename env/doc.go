@@ -28,4 +28,9 @@
 //
 // A [Config], from a named [Task], from [Custom] or from a [Game], whose [World]
 // gives Alice other opponents than Bob, or hidden regimes.
+//
+// # Defined games
+//
+// [Keys] with a protocol, or with a user's [rules.Table], make a defined game. Its actions
+// and its observation are its own, as its [Space] tells, and its reward is that of its goal.
 package env

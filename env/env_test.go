@@ -28,16 +28,25 @@ func patient(stream *random.Stream, actions int) int {
 	return int(stream.Uint64() % uint64(actions))
 }
 
+// patientIn is patient in a space of any kind. A protocol's wait is its action 0.
+func patientIn(stream *random.Stream, space env.Space) int {
+	action := patient(stream, space.Actions)
+	if space.ActionNames != nil && action < 2 {
+		return 1 - action
+	}
+	return action
+}
+
 // A task's ID promises its trajectories. If this fails, the change needs a new version of the task.
 func TestGoldenPlaythroughs(t *testing.T) {
-	for _, task := range testkit.Must(env.Suite("all")) {
+	for _, task := range testkit.Must(env.Suite("all,protocols")) {
 		var text strings.Builder
 		rest, player := sha256.New(), random.New(1)
 		game := testkit.Must(env.New(task.Config))
 		fmt.Fprintf(&text, "%v, rho %v, seed 7\n", task.Config.Whole(), task.Config.Rho)
-		slot := 0
+		slot, space := 0, task.Config.Space()
 		for step := game.Reset(7); !step.Truncated; slot++ {
-			action := patient(&player, task.Config.Game.Actions())
+			action := patientIn(&player, space)
 			step = testkit.Must(game.Step(action))
 			line := fmt.Sprintln(action, step.Info.Played, step.Observation, step.Info.Own, step.Info.Others, step.Reward)
 			if fmt.Fprint(rest, line, step.Info.Mask); slot < 60 {
