@@ -109,10 +109,11 @@ func (r run) steps() float64 {
 func (r run) view(attached map[string]env.View) string {
 	view := env.View{Silence: r.Silence, History: r.History}
 	if r.Forkgym == firstRelease {
-		var known bool
-		if view, known = attached[r.Attachment]; !known && (r.Attachment != "" || r.status() != verified) {
+		ofFile, known := attached[r.Attachment]
+		if !known && (r.Attachment != "" || r.status() != verified) {
 			return "unknown"
 		}
+		view = ofFile
 	}
 	var parts []string
 	if r.FullView {

@@ -88,11 +88,13 @@ func (b *board) standings(views map[string]env.View) standings {
 			marks := landmarksOf(task.ID)
 			upper := scoreOf(marks, marks.Bound(false))
 			t := taskStandings{task, marksOn(task.ID), interval{upper, scoreOf(marks, marks.Lower), upper}, table(func(e *entry) []row { return e.on(task.ID, views) })}
-			if suite.Tasks = append(suite.Tasks, t); t.Fields != nil {
+			suite.Tasks = append(suite.Tasks, t)
+			if t.Fields != nil {
 				s.Tasks = append(s.Tasks, t)
 			}
 		}
-		if suite.Fields = table(func(e *entry) []row { return e.over(tasks, views) }); suite.Fields != nil {
+		suite.Fields = table(func(e *entry) []row { return e.over(tasks, views) })
+		if suite.Fields != nil {
 			suite.Possible = possible(suite.Tasks)
 			s.Suites = append(s.Suites, suite)
 		}

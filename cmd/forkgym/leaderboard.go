@@ -39,7 +39,7 @@ func newAdd(dir *string) *cobra.Command {
 		Short: "Enter a result file, and build the board",
 		Long: `Enter the runs of a result file, and build the board. Name the policy files,
 checkpoints or ONNX models that they were scored from: those are copied to the
-board, which scores them again on seeds of its own, and their runs count as
+board, which scores them again on seeds that their SHA-256 gives, and their runs count as
 verified. Other runs count as reported, and get no rank.`,
 		Example: "  forkgym leaderboard add result.json fog.msgpack duel.onnx\n  forkgym leaderboard add result.json --dir lab-board",
 		Args:    someArgs("a result file"),
@@ -87,11 +87,15 @@ and in half the time. A file plays its own task, and a built-in agent a suite.`,
 		if err := cmp.Or(err, ownErr); err != nil {
 			return err
 		}
+		if len(own) == 0 {
+			warnUnused(cmd, "it is for files, and none is named", "training-steps")
+		}
 		for i, job := range own {
 			if problems != nil && !slices.ContainsFunc(problems, func(p *baselines.Problem) bool { return p.Task == job.Problem.Task }) {
 				return usage(fmt.Errorf("a file plays its own task, and that of %s is %s: leave out --task", paths[i], job.Problem.Name()))
 			}
-			if training := cmp.Or(job.Training, new(baselines.Training)); steps != 0 && training.Steps == 0 {
+			training := cmp.Or(job.Training, new(baselines.Training))
+			if steps != 0 && training.Steps == 0 {
 				training.Steps, own[i].Training = int64(steps), training
 			}
 		}
