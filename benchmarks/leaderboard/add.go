@@ -15,6 +15,7 @@ import (
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/version"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // AddSettings say what goes with new runs.
@@ -74,7 +75,7 @@ func Enter(ctx context.Context, dir string, jobs []benchmarks.Job, settings AddS
 			Forkgym: version.Number, Training: job.Training, Digest: job.Digest,
 		}
 		if hasGoal(task) {
-			standIn.Value = &marks.Zero
+			standIn.Value, standIn.Effects = &marks.Zero, new(rules.Effects)
 		}
 		if err := report.Add(benchmarks.Entry{Agent: name, Class: job.Agent.Class, Notes: job.Notes, Records: []benchmarks.Record{standIn}}); err != nil {
 			return nil, err

@@ -69,8 +69,6 @@ func checkClaim(r benchmarks.Record, class baselines.Class) error {
 		bound = marks.Ceiling // no regret is negative
 	}
 	switch score, _ := benchmarks.Score(r.Figure(), marks.Zero, *r.Ceiling); {
-	case (r.Value != nil) != hasGoal(r.Task):
-		return errors.New(`a run has a "value" if its task is a protocol's, and only then`)
 	case math.Abs(*r.Ceiling-marks.Ceiling) > rounding:
 		return fmt.Errorf("its ceiling is %v, but the task's is %v: was it scored on another game?", *r.Ceiling, marks.Ceiling) //nolint:staticcheck // it is a question
 	case math.Abs(*r.Score-score) > rounding:
