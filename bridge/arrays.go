@@ -3,14 +3,27 @@ package bridge
 import (
 	"encoding/binary"
 	"fmt"
+	"math"
 	"slices"
 	"unsafe"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // Arrays travel as little-endian bytes, row by row. Observations, actions and
-// block counts are int16, which holds those of the largest game.
+// block counts are int16, which holds those of the paper's largest game.
+
+// isWide reports whether observations need int32, as those of a defined game may.
+func isWide(space env.Space) bool { return slices.Max(space.High) > math.MaxInt16 }
+
+// packEntries overwrites dst with the entries of observations.
+func packEntries(dst []byte, values []int32, wide bool) []byte {
+	if wide {
+		return pack(dst, values)
+	}
+	return packShorts(dst, values)
+}
 
 // pack overwrites dst with values, as they are.
 func pack[T int32 | uint64 | float64](dst []byte, values []T) []byte {
@@ -48,7 +61,7 @@ func (u *unpacker) fits(name string, data []byte, count, size int) bool {
 	return u.err == nil
 }
 
-func unpack[T bool | uint64 | float64](u *unpacker, name string, data []byte, count int) []T {
+func unpack[T bool | int32 | uint64 | float64](u *unpacker, name string, data []byte, count int) []T {
 	if !u.fits(name, data, count, binary.Size(*new(T))) {
 		return nil
 	}
@@ -69,9 +82,17 @@ func (u *unpacker) shorts(dst []int32, name string, data []byte, count int) []in
 	return dst
 }
 
+func (u *unpacker) entries(name string, data []byte, count int, wide bool) []int32 {
+	if wide {
+		return unpack[int32](u, name, data, count)
+	}
+	return u.shorts(nil, name, data, count)
+}
+
 // fill packs steps into the reply, and reuses its arrays.
 func (r *stepReply) fill(steps *env.Steps) {
-	r.Observations = packShorts(r.Observations, steps.Observations)
+	wide := isWide(steps.Space())
+	r.Observations = packEntries(r.Observations, steps.Observations, wide)
 	r.Masks = packBools(r.Masks, steps.Masks)
 	r.Rewards = pack(r.Rewards, steps.Rewards)
 	r.Truncated = packBools(r.Truncated, steps.Truncated)
@@ -80,26 +101,38 @@ func (r *stepReply) fill(steps *env.Steps) {
 	r.Others = packShorts(r.Others, steps.Others)
 	r.Played = packShorts(r.Played, steps.Played)
 	r.Coerced = packBools(r.Coerced, steps.Coerced)
+	if steps.Space().ActionNames != nil {
+		r.Facts = r.Facts[:0]
+		for _, f := range steps.Facts {
+			for _, x := range [...]float64{f.Own, f.Others, float64(f.Reorg)} {
+				r.Facts = binary.LittleEndian.AppendUint64(r.Facts, math.Float64bits(x))
+			}
+		}
+	}
 
 	r.FinalObservations, r.FinalMasks = nil, nil
 	if steps.FinalObservations != nil && slices.Contains(steps.Truncated, true) {
-		r.FinalObservations, r.FinalMasks = packShorts(nil, steps.FinalObservations), packBools(nil, steps.FinalMasks)
+		r.FinalObservations, r.FinalMasks = packEntries(nil, steps.FinalObservations, wide), packBools(nil, steps.FinalMasks)
 	}
 }
 
-// lanes unpacks the reply for so many lanes, entries of an observation, and actions.
-func (r *stepReply) lanes(count, width, actions int) ([]Lane, error) {
-	u := new(unpacker)
-	observations := u.shorts(nil, "observations", r.Observations, count*width)
+// lanes unpacks the reply for so many lanes.
+func (r *stepReply) lanes(count int, space spaceReply) ([]Lane, error) {
+	u, width, actions := new(unpacker), len(space.High), space.Actions
+	observations := u.entries("observations", r.Observations, count*width, space.Wide)
 	masks := unpack[bool](u, "masks", r.Masks, count*actions)
 	rewards := unpack[float64](u, "rewards", r.Rewards, count)
 	truncated, first := unpack[bool](u, "truncated", r.Truncated, count), unpack[bool](u, "first", r.First, count)
 	own, others := u.shorts(nil, "own", r.Own, count), u.shorts(nil, "others", r.Others, count)
 	played, coerced := u.shorts(nil, "played", r.Played, count), unpack[bool](u, "coerced", r.Coerced, count)
+	var facts []float64
+	if r.Facts != nil {
+		facts = unpack[float64](u, "facts", r.Facts, 3*count)
+	}
 	var finalObservations []int32
 	var finalMasks []bool
 	if r.FinalObservations != nil {
-		finalObservations = u.shorts(nil, "final_observations", r.FinalObservations, count*width)
+		finalObservations = u.entries("final_observations", r.FinalObservations, count*width, space.Wide)
 		finalMasks = unpack[bool](u, "final_masks", r.FinalMasks, count*actions)
 	}
 	if u.err != nil {
@@ -107,7 +140,11 @@ func (r *stepReply) lanes(count, width, actions int) ([]Lane, error) {
 	}
 	lanes := make([]Lane, count)
 	for i := range lanes {
-		info := env.Info{Mask: row(masks, i, actions), Own: int(own[i]), Others: int(others[i]), Played: int(played[i]), Coerced: coerced[i]}
+		f := rules.Facts{Own: float64(own[i]), Others: float64(others[i])}
+		if facts != nil {
+			f = rules.Facts{Own: facts[3*i], Others: facts[3*i+1], Reorg: int(facts[3*i+2])}
+		}
+		info := env.Info{Mask: row(masks, i, actions), Own: whole(f.Own), Others: whole(f.Others), Facts: f, Played: int(played[i]), Coerced: coerced[i]}
 		lanes[i].Step = env.Step{Observation: row(observations, i, width), Reward: rewards[i], Truncated: truncated[i], Info: info}
 		lanes[i].First = first[i]
 		if truncated[i] && finalMasks != nil {
@@ -117,10 +154,16 @@ func (r *stepReply) lanes(count, width, actions int) ([]Lane, error) {
 	return lanes, nil
 }
 
+func whole(x float64) int { return int(max(min(x, math.MaxInt32), math.MinInt32)) }
+
 func row[T any](flat []T, i, width int) []T { return flat[i*width:][:width:width] }
 
 // replySize returns a bound on the bytes of a step's reply, without final rows.
 func replySize(lanes int, space env.Space) int {
 	const keys, scalars = 256, 8 + 3*2 + 3*1
-	return keys + lanes*(2*len(space.High)+space.Actions+scalars)
+	lane := 2*len(space.High) + space.Actions + scalars
+	if space.ActionNames != nil { // it has facts, and may be wide
+		lane += 3*8 + 2*len(space.High)
+	}
+	return keys + lanes*lane
 }

@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
@@ -89,7 +90,7 @@ func playBeside(ctx context.Context, client *Client, config env.Config, lanes in
 			if !reflect.DeepEqual(got[i], lane) {
 				return fmt.Errorf("seed %d, slot %d, lane %d: got %+v, want %+v", seed, slot, i, got[i], lane)
 			}
-			actions[i] = max(rng.Int32N(int32(config.Game.Actions())), rng.Int32N(2))
+			actions[i] = max(rng.Int32N(int32(len(lane.Info.Mask))), rng.Int32N(2))
 		}
 		if mode == env.Disabled && want.Truncated[0] {
 			for i := range lanes {
@@ -129,6 +130,35 @@ func TestPlaysAsALocalBatchDoes(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestPlaysDefinedGamesAsALocalBatchDoes(t *testing.T) {
+	server := serve(t, Security{})
+	client := dial(t, server)
+	tiger := testkit.Must(env.Keys{Rules: testkit.TigerRules(1e5 / 3), Goal: "reward"}.Game()).Config()
+	wide := testkit.Must(env.Lookup("Perish")).Config // its states' numbers pass int16
+	for _, config := range []env.Config{tiger, wide} {
+		config.EpisodeLength, config.View = 40, env.View{Full: true, History: 1}
+		if err := playBeside(t.Context(), client, config, 3, env.SameStep, 1, 100); err != nil {
+			t.Error(err)
+		}
+	}
+	testkit.Do(client.Close())
+	expectEmpty(t, server)
+}
+
+func TestRulesComeInPartsAndBelongToTheirConnection(t *testing.T) {
+	server, table := serve(t, Security{}), testkit.TigerRules(1)
+	client, other := dial(t, server), dial(t, server)
+	request := message{"game": message{"rules": table.Digest(), "goal": "reward"}}
+	testkit.Do(client.define(t.Context(), append(table.Encode(), strings.Repeat(" ", maxRequestBytes)...)))
+	testkit.Do(client.call(t.Context(), "Make", request, new(makeReply)))
+	expectCode(t, other.call(t.Context(), "Make", request, new(makeReply)), codes.InvalidArgument, "with the call Define")
+
+	testkit.Do(other.call(t.Context(), "Define", defineRequest{File: []byte("{"), More: true}, new(defineReply)))
+	expectCode(t, client.define(t.Context(), []byte("{}")), codes.InvalidArgument, "format")
+	testkit.Do(errors.Join(client.Close(), other.Close()))
+	expectEmpty(t, server)
 }
 
 func TestRepliesOverFourMebibytes(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 	"time"
 
 	"github.com/vmihailenco/msgpack/v5"
@@ -20,10 +21,12 @@ import (
 )
 
 // Client is one connection to a server. Goroutines may share it. The errors
-// that a server returns carry the gRPC status codes of docs/protocol.md.
+// that a server returns carry the gRPC status codes of docs/bridge.md.
 type Client struct {
 	conn  *grpc.ClientConn
 	token string
+
+	defining sync.Mutex
 }
 
 // Dial connects to a server, and checks that it speaks this [Protocol]. The
@@ -50,7 +53,7 @@ func Dial(ctx context.Context, address string, security Security) (*Client, erro
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{conn, security.Token}
+	c := &Client{conn: conn, token: security.Token}
 	if err := c.call(ctx, "Hello", helloRequest{Protocol}, new(helloReply)); err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot use a server at %s: %w", address, err), c.Close())
 	}
@@ -103,6 +106,13 @@ func (c *Client) Make(ctx context.Context, config env.Config, lanes int, mode en
 	if err != nil {
 		return nil, err
 	}
+	if config.Rules != nil {
+		c.defining.Lock() // the connection holds only the last rules that it was sent
+		defer c.defining.Unlock()
+		if err := c.define(ctx, config.Rules.Encode()); err != nil {
+			return nil, err
+		}
+	}
 	b := &Batch{client: c}
 	err = c.call(ctx, "Make", makeRequest{
 		gameChoice: gameChoice{Game: (*msgpack.RawMessage)(&game)}, view: view(config.View),
@@ -114,8 +124,18 @@ func (c *Client) Make(ctx context.Context, config env.Config, lanes int, mode en
 	return b, nil
 }
 
+func (c *Client) define(ctx context.Context, file []byte) error {
+	const part = maxRequestBytes / 2
+	for ; len(file) > part; file = file[part:] {
+		if err := c.call(context.WithoutCancel(ctx), "Define", defineRequest{File: file[:part], More: true}, new(defineReply)); err != nil {
+			return err
+		}
+	}
+	return c.call(context.WithoutCancel(ctx), "Define", defineRequest{File: file}, new(defineReply)) // a part left behind would spoil the next file
+}
+
 // Evaluate has the server score a policy on a task, by the leaderboard's
-// protocol and with a seed of the server's. Act returns an action for each lane.
+// scoring rules and with a seed of the server's. Act returns an action for each lane.
 func (c *Client) Evaluate(ctx context.Context, task string, v env.View, act func([]Lane) []int32) (result benchmarks.Result, err error) {
 	trial := &Batch{client: c}
 	if err := c.call(ctx, "Trial", trialRequest{gameChoice: gameChoice{Task: task}, view: view(v)}, &trial.made); err != nil {
@@ -197,5 +217,5 @@ func (b *Batch) play(ctx context.Context, method string, request any) ([]Lane, e
 
 func (b *Batch) read(reply stepReply) ([]Lane, error) {
 	b.turn = reply.Turn
-	return reply.lanes(b.made.Lanes, len(b.made.High), b.made.Actions)
+	return reply.lanes(b.made.Lanes, b.made.spaceReply)
 }

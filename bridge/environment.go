@@ -39,7 +39,11 @@ func footprint(config env.Config, lanes int) (int64, error) {
 	if err := config.Validate(); err != nil {
 		return 0, err
 	}
-	return footprintOf(config.World, lanes, config.Space())
+	bytes, err := footprintOf(config.World, lanes, config.Space())
+	if config.Rules != nil { // they last as long as the environment
+		bytes += tableBytes(config.Rules)
+	}
+	return bytes, err
 }
 
 // footprintOf is footprint for lanes that show a row of each space.
@@ -86,8 +90,8 @@ type batchPlan struct {
 	bytes  int64
 }
 
-func (r *makeRequest) plan() (p batchPlan, err error) {
-	problem, err := r.problem()
+func (r *makeRequest) plan(ctx context.Context) (p batchPlan, err error) {
+	problem, err := r.problem(ctx)
 	if err != nil {
 		return p, err
 	}
@@ -106,7 +110,7 @@ func makeEnvironment(ctx context.Context, request *makeRequest) (any, error) {
 	if request.Arena != nil {
 		return makeArena(ctx, request)
 	}
-	plan, err := request.plan()
+	plan, err := request.plan(ctx)
 	if err != nil {
 		return makeReply{}, err
 	}

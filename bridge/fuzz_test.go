@@ -22,6 +22,7 @@ var (
 		{"game": message{"alice": 0.25, "cap": 2}, "lanes": 3, "history": 2, "rho": 0.5, "autoreset": "same_step"},
 		{"game": message{"cap": 1, "opponents": fuzzOpponents}, "full_view": true},
 		{"game": fuzzRegimes, "silence": true},
+		{"game": message{"protocol": "nakamoto", "cap": 3, "goal": "reorgs", "depth": 2}, "full_view": true},
 		{"arena": message{"seats": []message{{"power": 0.3, "rho": 0.4}, {"power": 0.2, "silence": true}}, "cap": 1, "horizon": 2, "p": 0.5, "opponents": fuzzOpponents}, "lanes": 2},
 	}
 )
@@ -39,6 +40,7 @@ func FuzzCalls(f *testing.F) {
 	seeds := map[string][]message{
 		"Hello":  {{"protocol": 1}},
 		"Tasks":  {{"suite": "frontier"}},
+		"Define": {{"file": testkit.TigerRules(1).Encode(), "echo": true}, {"file": []byte("{"), "more": true}},
 		"Make":   fuzzMakes,
 		"Reset":  {{"env": "e", "seeds": make([]byte, 16), "mask": []byte{1, 0}}, {"env": "a", "mask": []byte{0, 1}}},
 		"Reseed": {{"env": "e", "seeds": make([]byte, 16)}, {"env": "a", "seeds": make([]byte, 16), "mask": []byte{1, 0}}},

@@ -8,17 +8,18 @@ import (
 	"google.golang.org/grpc/status"
 )
 
-// The limits of a server. docs/protocol.md lists them.
+// The limits of a server. docs/bridge.md lists them.
 const (
 	maxRequestBytes = 16 << 20
 	maxReplyBytes   = 256 << 20
-	maxCalls        = 64 // under way on one connection; more wait in the client
+	maxRulesBytes   = 256 << 20 // of a rules file, in all its parts
+	maxCalls        = 64        // under way on one connection; more wait in the client
 
 	maxEnvironmentsEach = 1024 // on one connection
 	maxEnvironments     = 16384
 	maxMemory           = 4 << 30 // of all environments, as estimated
 
-	maxStates = 200_000 // of a game that is compiled: a cap of 7 with two attackers fits
+	maxStates = 200_000 // of a game with the paper's actions that is compiled: a cap of 7 with two attackers fits
 	maxSolves = 2       // compilations and exact evaluations at once; more wait
 )
 

@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -50,14 +51,16 @@ type gameChoice struct {
 	Game *msgpack.RawMessage `json:"game,omitempty"` // read late, so that a fault in it is not called malformed
 }
 
-func (c gameChoice) problem() (*baselines.Problem, error) {
+func (c gameChoice) problem(ctx context.Context) (*baselines.Problem, error) {
 	switch {
 	case c.Task != "" && c.Game != nil:
 		return nil, errors.New("a task fixes its game, so it does not go with a game's parameters: give one or the other")
 	case c.Game != nil:
 		var game env.Game
-		err := game.UnmarshalMsgpack(*c.Game)
-		return &baselines.Problem{Config: game.Config()}, err
+		if err := game.UnmarshalMsgpack(*c.Game); err != nil {
+			return nil, err
+		}
+		return problemOf(ctx, game)
 	case c.Task == "":
 		return nil, errors.New(`give a "task" or a "game"`)
 	}
@@ -65,7 +68,18 @@ func (c gameChoice) problem() (*baselines.Problem, error) {
 	return baselines.NewProblem(task), err
 }
 
-// view is [env.View] with the keys of the protocol.
+// problemOf joins a custom game with the connection's rules, if it names any.
+func problemOf(ctx context.Context, game env.Game) (*baselines.Problem, error) {
+	keys, err := game.Keys()
+	if err == nil && keys.Digest != "" && keys.Rules == nil {
+		if keys.Rules, err = ownerOf(ctx).rulesNamed(keys.Digest); err == nil {
+			game, err = keys.Game()
+		}
+	}
+	return &baselines.Problem{Config: game.Config()}, err
+}
+
+// view is [env.View] with the keys of the bridge.
 type view struct {
 	Full    bool `json:"full_view"`
 	Silence bool `json:"silence"`
@@ -114,9 +128,14 @@ type spaceReply struct {
 	Names   []string `json:"names"`
 	High    []int32  `json:"high"`
 	Actions int      `json:"actions"`
+
+	ActionNames []string `json:"action_names,omitempty"` // of a defined game
+	Wide        bool     `json:"wide,omitempty"`         // observations travel as int32
 }
 
-func replyOf(s env.Space) spaceReply { return spaceReply{s.Names, s.High, s.Actions} }
+func replyOf(s env.Space) spaceReply {
+	return spaceReply{s.Names, s.High, s.Actions, s.ActionNames, isWide(s)}
+}
 
 type envRequest struct {
 	Env string `json:"env"`
@@ -146,6 +165,8 @@ type stepReply struct {
 	Others       []byte `json:"others"`
 	Played       []byte `json:"played"`
 	Coerced      []byte `json:"coerced"`
+
+	Facts []byte `json:"facts,omitempty"` // in a defined game: own, others and reorg as float64
 
 	FinalObservations []byte `json:"final_observations,omitempty"`
 	FinalMasks        []byte `json:"final_masks,omitempty"`

@@ -3,7 +3,8 @@ package bridge
 import (
 	"context"
 
-	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // modelReply is a compiled game as packed arrays. A pair is a state with one of its legal actions.
@@ -12,8 +13,8 @@ type modelReply struct {
 	Rho  float64 `json:"rho"`
 	spaceReply
 
-	States       []byte `json:"states"`       // int16, a row for each state
-	Observations []byte `json:"observations"` // int16, a row for each observation
+	States       []byte `json:"states"`       // a row for each state: int16, or in a defined game its number as int32
+	Observations []byte `json:"observations"` // int16 unless Wide, a row for each observation
 	Observed     []byte `json:"observed"`     // int32 by state: its observation
 	Start        []byte `json:"start"`        // float64 for each of the first states: the chance that play starts there
 
@@ -28,7 +29,7 @@ type modelReply struct {
 }
 
 func (s *service) model(ctx context.Context, request *gameChoice) (modelReply, error) {
-	problem, err := request.problem()
+	problem, err := request.problem(ctx)
 	if err != nil {
 		return modelReply{}, err
 	}
@@ -43,31 +44,33 @@ func (s *service) model(ctx context.Context, request *gameChoice) (modelReply, e
 	}
 	reply := modelReply{Task: problem.Name(), Rho: problem.Config.Rho, spaceReply: replyOf(problem.Config.Space())}
 	reply.fillMeanings(game)
-	reply.fillTransitions(game)
+	reply.fillTransitions(game, problem.Config.Whole().Goal())
 	return reply, nil
 }
 
-func (r *modelReply) fillMeanings(game *mining.Game) {
+func (r *modelReply) fillMeanings(game *env.Model) {
 	var states, observations []int32
-	for s := range int32(game.Model.States()) {
-		states = game.Vector(states, s)
+	for s, seen := range game.Observation {
+		states = game.Vector(states, int32(s))
+		if int(seen)*len(r.Names) == len(observations) { // they are numbered as the states first show them
+			observations = game.Observe(observations, int32(s))
+		}
 	}
-	for o := range int32(game.Observations.Len()) {
-		vector := game.Observations.Value(o).Vector()
-		observations = append(observations, vector[:]...)
-	}
-	for _, t := range game.Model.Start {
+	for _, t := range game.Start {
 		r.Start = append(r.Start, pack(nil, []float64{t.Prob})...)
 	}
-	r.States, r.Observations, r.Observed = packShorts(nil, states), packShorts(nil, observations), pack(nil, game.Model.Observation)
+	r.States, r.Observations, r.Observed = packEntries(nil, states, game.Rules != nil), packEntries(nil, observations, r.Wide), pack(nil, game.Observation)
 }
 
-func (r *modelReply) fillTransitions(game *mining.Game) {
+func (r *modelReply) fillTransitions(game *env.Model, goal rules.Goal) {
 	var states, actions, outcomes, next []int32
 	var own, others, probability []float64
-	for state, choices := range game.Model.Choices {
+	for state, choices := range game.Choices {
 		for _, c := range choices {
 			states, actions, outcomes = append(states, int32(state)), append(actions, int32(c.Action)), append(outcomes, int32(len(c.Next)))
+			if game.Rules != nil { // the model's own amounts may be scaled
+				c.Own, c.Others = expected(game.Rules.Step(int32(state), c.Action), goal)
+			}
 			own, others = append(own, c.Own), append(others, c.Others)
 			for _, t := range c.Next {
 				next, probability = append(next, t.State), append(probability, t.Prob)
@@ -77,4 +80,13 @@ func (r *modelReply) fillTransitions(game *mining.Game) {
 	r.PairState, r.PairAction, r.Outcomes = pack(nil, states), packShorts(nil, actions), packShorts(nil, outcomes)
 	r.Own, r.Others = pack(nil, own), pack(nil, others)
 	r.NextState, r.Probability = pack(nil, next), pack(nil, probability)
+}
+
+// expected returns the mean of the goal's gain, and of the rest of its total.
+func expected(outcomes []rules.Outcome[int32], goal rules.Goal) (gain, rest float64) {
+	for _, o := range outcomes {
+		own, total := goal.Amounts(o.Facts())
+		gain, rest = gain+o.Prob*own, rest+o.Prob*(total-own)
+	}
+	return gain, rest
 }

@@ -18,6 +18,9 @@ type owner struct {
 
 	mutex        sync.Mutex
 	environments map[string]*environment // nil once the connection has ended
+	rules        *heldRules
+
+	defining sync.Mutex
 }
 
 func newOwner(b *budget) *owner { return &owner{budget: b, environments: map[string]*environment{}} }
@@ -70,6 +73,7 @@ func (o *owner) remove(id string) {
 }
 
 func (o *owner) end() {
+	defer o.dropRules() // once it can take no more
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
 	for _, e := range o.environments {

@@ -8,8 +8,11 @@ import (
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/silence"
+	"github.com/forkgym/forkgym/internal/vectors"
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 type tableRequest struct {
@@ -28,73 +31,81 @@ type situation struct {
 
 // writeTable returns a policy file, so that no client has to know the format.
 func (s *service) writeTable(ctx context.Context, request *tableRequest) (fileReply, error) {
-	problem, err := request.problem()
+	problem, err := request.problem(ctx)
 	if err != nil {
 		return fileReply{}, err
 	}
-	rows, err := request.rows()
+	config := problem.Config
+	config.View.Silence = request.Silence
+	rows, err := request.rows(config)
 	if err != nil {
 		return fileReply{}, err
 	}
-	file := agents.File{Game: problem.Config.Game, World: problem.Config.World, Notes: request.Notes}
-	if request.Silence {
-		if file.Policy, err = s.unroll(ctx, problem, rows); err != nil {
-			return fileReply{}, err
-		}
-	} else {
-		table := agents.Table{}
-		for seen, action := range rows {
-			table[seen.Observation] = action
-		}
-		file.Policy = table
+	file := agents.File{Game: config.Game, World: config.World, Notes: request.Notes}
+	if !request.Silence {
+		file.Policy = agents.TableOf(config.Whole(), rows)
+	} else if file.Policy, err = s.unroll(ctx, problem, rows); err != nil {
+		return fileReply{}, err
 	}
 	data, err := file.Encode()
 	return fileReply{data}, err
 }
 
-func (r *tableRequest) rows() (map[situation]int, error) {
-	count, width, most := len(r.Actions)/2, mining.ObservationSize, maxStates
-	if r.Silence {
-		width, most = width+1, most*(silence.Max+1)
+// rows returns the table, whose observations are those of the configuration's view.
+func (r *tableRequest) rows(config env.Config) ([]agents.Entry, error) {
+	if err := config.Validate(); err != nil {
+		return nil, err
+	}
+	space, count, most := config.Space(), len(r.Actions)/2, maxStates
+	width, defined := len(space.High), space.ActionNames != nil
+	if defined {
+		most = rules.MaxStates
+	} else if r.Silence {
+		most *= silence.Max + 1
 	}
 	if count > most {
 		return nil, exhausted("the table has %d rows: the limit is %d", count, most)
 	}
 	var u unpacker
 	actions := u.shorts(nil, "actions", r.Actions, count)
-	observations := u.shorts(nil, "observations", r.Observations, count*width)
+	observations := u.entries("observations", r.Observations, count*width, isWide(space))
 	if u.err != nil {
 		return nil, u.err
 	}
-	rows := map[situation]int{}
+	var known vectors.Index
+	rows := make([]agents.Entry, count)
 	for i, action := range actions {
 		given := row(observations, i, width)
-		if fork := given[0]; fork < 0 || fork > int32(mining.TieOfThree) { // a Fork would keep its last byte only
+		if fork := given[0]; !defined && (fork < 0 || fork > int32(mining.TieOfThree)) { // a Fork would keep its last byte only
 			return nil, fmt.Errorf("the observation %v has fork %d: it must be from 0 to %d", given, fork, mining.TieOfThree)
 		}
-		seen := situation{Observation: mining.ObservationOf(given)}
-		if r.Silence {
-			seen.silence = given[mining.ObservationSize]
+		if _, isNew := known.Add(given); !isNew {
+			return nil, errors.New("an observation stands twice in the table: keep one")
 		}
-		rows[seen] = int(action)
-	}
-	if len(rows) < count {
-		return nil, errors.New("an observation stands twice in the table: keep one")
+		rows[i] = agents.Entry{Observation: given, Action: int(action)}
 	}
 	return rows, nil
 }
 
 // unroll returns the controller that plays a table with silence counts.
 // It has a node for each of the table's rows that play can reach.
-func (s *service) unroll(ctx context.Context, problem *baselines.Problem, rows map[situation]int) (agents.Controller, error) {
+func (s *service) unroll(ctx context.Context, problem *baselines.Problem, table []agents.Entry) (agents.Controller, error) {
 	done, err := s.queue(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer done()
-	game, err := compile(ctx, problem)
+	model, err := compile(ctx, problem)
 	if err != nil {
 		return nil, err
+	}
+	game, err := model.Mining()
+	if err != nil {
+		return nil, err
+	}
+	rows := map[situation]int{}
+	for _, row := range table {
+		rows[situation{mining.ObservationOf(row.Observation), row.Observation[mining.ObservationSize]}] = row.Action
 	}
 	type place struct{ state, node int32 }
 	var (

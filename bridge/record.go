@@ -44,7 +44,7 @@ func (s *service) record(ctx context.Context, request *recordRequest) (reply rec
 			return reply, fmt.Errorf("result file %s: %w", request.Name, err)
 		}
 	}
-	problem, err := request.problem()
+	problem, err := request.problem(ctx)
 	if err != nil {
 		return reply, err
 	}
@@ -78,14 +78,14 @@ func (s *service) record(ctx context.Context, request *recordRequest) (reply rec
 }
 
 // problem returns the one that the request names, or else its run.
-func (r *recordRequest) problem() (*baselines.Problem, error) {
+func (r *recordRequest) problem(ctx context.Context) (*baselines.Problem, error) {
 	switch {
 	case r.gameChoice != gameChoice{}:
-		return r.gameChoice.problem()
+		return r.gameChoice.problem(ctx)
 	case r.Run.Game != nil:
-		return &baselines.Problem{Config: r.Run.Game.Config()}, nil
+		return problemOf(ctx, *r.Run.Game)
 	}
-	return gameChoice{Task: r.Run.Task}.problem()
+	return gameChoice{Task: r.Run.Task}.problem(ctx)
 }
 
 // classOf is for a client that cannot yet know whether its agent will take the full view.

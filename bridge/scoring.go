@@ -12,7 +12,6 @@ import (
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp"
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // sampleChoice asks for the full sample or the quick one.
@@ -45,8 +44,11 @@ func (s *service) queue(ctx context.Context) (done func(), err error) {
 }
 
 // compile tabulates a problem's game under the server's lower limit.
-func compile(ctx context.Context, problem *baselines.Problem) (*mining.Game, error) {
-	game, err := problem.Config.Whole().Compile(ctx, maxStates)
+func compile(ctx context.Context, problem *baselines.Problem) (*env.Model, error) {
+	if problem.Config.Whole().Defined() { // its rules have a limit of their own
+		return problem.Model(ctx)
+	}
+	game, err := problem.Config.Whole().Model(ctx, maxStates)
 	if errors.Is(err, pomdp.ErrTooLarge) {
 		err = fmt.Errorf("for a server to compile, %w", err)
 	}
@@ -57,7 +59,7 @@ func compile(ctx context.Context, problem *baselines.Problem) (*mining.Game, err
 func (s *service) solve(ctx context.Context, problem *baselines.Problem) (_ *baselines.Problem, bytes int64, err error) {
 	const bytesPerState = 1024
 	if shared := s.tasks[problem.Task]; shared != nil {
-		_, _, err := shared.Solve(ctx)
+		_, _, err := shared.Ceiling(ctx)
 		return shared, 0, err
 	}
 	done, err := s.queue(ctx)
@@ -69,13 +71,13 @@ func (s *service) solve(ctx context.Context, problem *baselines.Problem) (_ *bas
 	if err != nil {
 		return nil, 0, err
 	}
-	bytes = int64(game.Model.States()) * bytesPerState
-	_, _, err = problem.Solve(ctx)
+	bytes = int64(game.States()) * bytesPerState
+	_, _, err = problem.Ceiling(ctx)
 	return problem, bytes, err
 }
 
 func (s *service) startTrial(ctx context.Context, request *trialRequest) (makeReply, error) {
-	problem, err := request.problem()
+	problem, err := request.problem(ctx)
 	if err != nil {
 		return makeReply{}, err
 	}
@@ -148,7 +150,11 @@ func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none sc
 	}
 	problem := job.Problem
 	if request.gameChoice != (gameChoice{}) {
-		if problem, err = request.problem(); err != nil {
+		if problem, err = request.problem(ctx); err != nil {
+			return none, err
+		}
+	} else if problem.Task == "" {
+		if problem, err = problemOf(ctx, problem.Config.Whole()); err != nil {
 			return none, err
 		}
 	}

@@ -23,7 +23,7 @@ const (
 	window = 4 << 20
 )
 
-// Server answers the calls of docs/protocol.md.
+// Server answers the calls of docs/bridge.md.
 type Server struct {
 	listener net.Listener
 	grpc     *grpc.Server

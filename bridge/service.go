@@ -17,7 +17,7 @@ import (
 	"github.com/forkgym/forkgym/pomdp"
 )
 
-// service answers the calls of the protocol.
+// service answers the calls of the bridge.
 type service struct {
 	budget budget
 	tasks  map[string]*baselines.Problem // by ID, so that each is solved once
@@ -26,7 +26,7 @@ type service struct {
 
 func newService() *service {
 	s := &service{tasks: map[string]*baselines.Problem{}, solves: make(chan struct{}, maxSolves)}
-	all, _ := env.Suite("all")
+	all, _ := env.Suite("all,protocols")
 	for _, task := range all {
 		s.tasks[task.ID] = baselines.NewProblem(task)
 	}
@@ -40,6 +40,7 @@ func (s *service) describe() *grpc.ServiceDesc {
 		Methods: []grpc.MethodDesc{
 			method("Hello", hello),
 			method("Tasks", listTasks),
+			method("Define", s.define),
 			method("Make", makeEnvironment),
 			method("Reset", reset),
 			method("Reseed", reseed),

@@ -50,7 +50,7 @@ func (s *Session) Call(ctx context.Context, name string, request []byte) ([]byte
 }
 
 // describeOnly checks and answers a request as Make does, but opens no environment.
-func describeOnly(_ context.Context, request *makeRequest) (any, error) {
+func describeOnly(ctx context.Context, request *makeRequest) (any, error) {
 	if request.Arena != nil {
 		plan, err := request.planArena()
 		if err != nil {
@@ -59,7 +59,7 @@ func describeOnly(_ context.Context, request *makeRequest) (any, error) {
 		_, err = env.NewArenaBatch(plan.config, min(plan.reply.Lanes, 1), plan.mode) // it refuses too few
 		return plan.reply, err
 	}
-	plan, err := request.plan()
+	plan, err := request.plan(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +75,7 @@ func (r *makeRequest) steppingTable(ctx context.Context, pictures bool) ([]byte,
 		}
 		return plan.config.SteppingTable(ctx, pictures)
 	}
-	plan, err := r.plan()
+	plan, err := r.plan(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -102,9 +102,9 @@ func (c ArenaConfig) SteppingTable(ctx context.Context, pictures bool) ([]byte, 
 	} else if pictures {
 		return t.pictures(e, true)
 	}
-	f := t.file()
+	f := t.file(false)
 	for seat := 1; seat < len(c.Seats); seat++ {
-		own := t.seenFrom(seat).file()
+		own := t.seenFrom(seat).file(false)
 		f.Rivals = append(f.Rivals, map[string]any{"yield": own.Yield, "yields": own.Yields, "observed": own.Observed})
 	}
 	return safepack.Marshal(f)

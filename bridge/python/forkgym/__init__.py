@@ -18,6 +18,7 @@ from forkgym._model import Model, model
 from forkgym._options import CUSTOM, SUITES, TASKS
 from forkgym._report import report
 from forkgym._results import Result
+from forkgym._rules import Outcome, Rules
 from forkgym._run import BudgetError, Run
 from forkgym._study import study
 from forkgym._vector import MiningVectorEnv
@@ -29,8 +30,10 @@ __all__ = [
     "MiningEnv",
     "MiningVectorEnv",
     "Model",
+    "Outcome",
     "Policy",
     "Result",
+    "Rules",
     "Run",
     "ServerError",
     "arena",
@@ -43,7 +46,7 @@ __all__ = [
 
 __version__ = version("forkgym")
 
-for _task in (*SUITES["all"], CUSTOM):
+for _task in (*SUITES["all"], *SUITES["protocols"], CUSTOM):
     for _namespace, _options in ("forkgym", {}), ("forkgym-onehot", {"one_hot": True}):
         gymnasium.register(
             f"{_namespace}/{_task}",

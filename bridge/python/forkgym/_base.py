@@ -11,7 +11,7 @@ import numpy as np
 from forkgym._batch import Batch, Flags
 from forkgym._episodes import with_limit
 from forkgym._local import LocalBatch
-from forkgym._options import ALL, Options, whole
+from forkgym._options import ALL, Options, Task, whole
 from forkgym._picture import check_render_mode, in_mode
 from forkgym._random import Seed, draw_seeds
 from forkgym._table import Table, describe, table_of
@@ -21,8 +21,8 @@ def local_table(options: Options, **request: Any) -> tuple[Table, dict[str, Any]
     """Return the table and the description of an environment, or None if it needs a server."""
     if options.address is not None:
         return None
-    description = describe({**options.request, **request})
-    table = table_of(description["game"])
+    description = describe({**options.request, **request}, options.rules)
+    table = table_of(description["game"], options.rules)
     return (table, description) if table else None
 
 
@@ -31,6 +31,7 @@ class Described:
 
     def _describe(self, description: dict[str, Any]) -> None:
         self.observation_names: list[str] = description["names"]
+        self.action_names: list[str] | None = description.get("action_names")
         self.game: dict[str, Any] = description["game"]
         self.rho: float = description["rho"]
 
@@ -48,7 +49,7 @@ class Lanes(Described):
     num_envs: int
     render_mode: str | None
 
-    def _open(self, task: str, num_envs: int, autoreset: str, render_mode: str | None, given: dict[str, Any]) -> None:
+    def _open(self, task: Task, num_envs: int, autoreset: str, render_mode: str | None, given: dict[str, Any]) -> None:
         self.render_mode = check_render_mode(render_mode)
         self.num_envs = whole("num_envs", num_envs)
         options = Options.parse(task, with_limit(given))

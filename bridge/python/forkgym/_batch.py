@@ -19,10 +19,16 @@ Flags = NDArray[np.bool_]
 LaneStep = tuple[Any, float, bool, bool, dict[str, Any]]  # what a single environment's step returns
 
 SHORT = np.dtype("<i2")
+INT = np.dtype("<i4")
 DOUBLE = np.dtype("<f8")
 
 NOT_BEGUN = "no episode has begun, as the environment is new, closed, or a copy of one on a server: call reset first"
 OVER = "the episode is over: call reset before the next step"
+
+
+def entries_of(reply: dict[str, Any]) -> np.dtype[Any]:
+    """Return the type in which a game's observations travel."""
+    return INT if reply.get("wide") else SHORT
 
 
 class Steps:
@@ -36,7 +42,8 @@ class Steps:
 
     def observations(self, final: bool = False) -> Any:
         prefix = "final_" if final else ""
-        return self._encoding.observe(self._rows(prefix + "observations", SHORT), self._rows(prefix + "masks", np.int8))
+        integers = self._rows(prefix + "observations", entries_of(self._encoding.description))
+        return self._encoding.observe(integers, self._rows(prefix + "masks", np.int8))
 
     def masks(self, final: bool = False) -> NDArray[np.int8]:
         return self._rows("final_masks" if final else "masks", np.int8).copy()
@@ -58,13 +65,13 @@ class Steps:
     def info(self) -> dict[str, Any]:
         """Return the info of all lanes, as arrays."""
         reply = self._reply
-        return {
-            "action_mask": self.masks(),
-            "own": np.frombuffer(reply["own"], SHORT).astype(np.int64),
-            "others": np.frombuffer(reply["others"], SHORT).astype(np.int64),
-            "played": np.frombuffer(reply["played"], SHORT).astype(np.int64),
-            "coerced": self.flags("coerced"),
+        told: dict[str, Any] = {
+            key: np.frombuffer(reply[key], SHORT).astype(np.int64) for key in ("own", "others", "played")
         }
+        if "facts" in reply:
+            own, others, reorg = self._rows("facts", DOUBLE).T.astype(np.float64, order="C")
+            told.update(own=own, others=others, reorg=reorg.astype(np.int64))
+        return {"action_mask": self.masks(), **told, "coerced": self.flags("coerced")}
 
     def _rows(self, name: str, dtype: Any) -> NDArray[Any]:
         return np.frombuffer(self._reply[name], dtype).reshape(self._lanes, -1)

@@ -1,4 +1,4 @@
-"""Calls to a server, as docs/protocol.md describes them."""
+"""Calls to a server, as docs/bridge.md describes them."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 import msgpack
 
 from forkgym._errors import DEADLINE_EXCEEDED, NOT_FOUND, UNAVAILABLE, ServerError, Status, check_descriptors, refusal
+from forkgym._listing import Caller, program_with
 from forkgym._options import Options
 from forkgym._server import PrivateServer, private_server
 
@@ -16,6 +17,11 @@ PROTOCOL = 1
 
 # These say that the connection broke: the last, that gRPC has already made another.
 _LOST = (UNAVAILABLE, DEADLINE_EXCEEDED, NOT_FOUND)
+
+
+def connect(options: Options) -> Caller:
+    """Return who answers the calls that need no environment: the user's server, or else a run of the program."""
+    return program_with(options.rules) if options.address is None else Connection(options)
 
 
 class Connection:
@@ -39,6 +45,8 @@ class Connection:
         self._channel = Channel(options)
         try:
             self.call("Hello", {"protocol": PROTOCOL}, options.timeout)
+            if options.rules:
+                options.rules.send(self)
         except BaseException:
             self.close()
             raise

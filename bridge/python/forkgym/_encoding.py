@@ -10,14 +10,18 @@ from numpy.typing import NDArray
 
 from forkgym._options import Options
 
+_WIDEST = 1 << 24  # 64 MiB for each observation
+
 
 class Encoding:
     def __init__(self, description: dict[str, Any], options: Options) -> None:
         sizes = np.array(description["high"], dtype=np.int64) + 1
-        self._options = options
+        self.description, self._options = description, options
         self.plain = not (options.one_hot or options.dict_observation)  # observations are the integers themselves
         self._offsets = np.cumsum(sizes) - sizes
         self._width = int(sizes.sum())
+        if options.one_hot and self._width > _WIDEST:
+            raise ValueError(f"one_hot would give {self._width:,} entries: observe smaller numbers, or leave it out")
 
         self.action_space: spaces.Discrete[np.int64] = spaces.Discrete(description["actions"])
         self.observation_space: spaces.Space[Any] = spaces.MultiDiscrete(sizes)

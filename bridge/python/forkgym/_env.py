@@ -15,7 +15,7 @@ from forkgym._base import Described, local_table
 from forkgym._batch import OVER, Batch, LaneStep
 from forkgym._episodes import ENDLESS, longer_limit_of_make, with_limit
 from forkgym._local import LocalGame
-from forkgym._options import CUSTOM, Options
+from forkgym._options import CUSTOM, Options, Task
 from forkgym._picture import METADATA, Picture, check_render_mode, in_mode
 from forkgym._random import check_seed, draw_seeds
 
@@ -26,6 +26,9 @@ class MiningEnv(Described, gymnasium.Env[Any, Any]):
     The game is played in this process, unless it has an address or is too large for a table. A copy or a pickle
     then goes on from the same state, with the same draws until :meth:`reseed`. Beware that a copy holds Bob's
     hidden chain: an agent that searches on copies has the full view.
+
+    A protocol, or :class:`Rules` of your own, have other actions and observations, which ``action_names`` and
+    ``observation_names`` list. Their reward follows the goal, and their info has floats, and ``reorg`` too.
 
     Actions:
         0 adopts the public chain, and 1 + k publishes k blocks, from 0 (wait) to
@@ -48,6 +51,7 @@ class MiningEnv(Described, gymnasium.Env[Any, Any]):
 
     Arguments:
         alice, bob, gamma1, gamma2, theta1, theta2, cap, horizon, p, opponents, regimes, stay: the game, for Custom-v0.
+        protocol, stale, finality, window, lead, or rules; goal, depth, payment: another game, and what she wants.
         rho, episode_length, strict: the reward, the episode, and whether illegal actions raise.
         full_view, silence, history: what follows the five integers.
         one_hot, dict_observation: how they are encoded.
@@ -57,7 +61,7 @@ class MiningEnv(Described, gymnasium.Env[Any, Any]):
     metadata = METADATA
     _spec: EnvSpec | None = None
 
-    def __init__(self, task: str = CUSTOM, render_mode: str | None = None, **options: Any) -> None:
+    def __init__(self, task: Task = CUSTOM, render_mode: str | None = None, **options: Any) -> None:
         self.render_mode = check_render_mode(render_mode)
         parsed = Options.parse(task, with_limit({"max_episode_steps": longer_limit_of_make(), **options}))
         local = local_table(parsed)

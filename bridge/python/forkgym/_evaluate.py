@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any, overload
@@ -13,11 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forkgym import _files, _networks
-from forkgym._batch import SHORT, Batch, pack_actions
-from forkgym._connection import Connection
+from forkgym._batch import SHORT, Batch, entries_of, pack_actions
+from forkgym._commands import SolvedPolicy, scratch
+from forkgym._connection import connect
 from forkgym._encoding import Encoding
 from forkgym._model import unpack_model
-from forkgym._options import ENCODING, GAME, SERVER, VIEW, Options, whole
+from forkgym._options import ENCODING, GAME, SERVER, VIEW, Options, Task, whole
 from forkgym._random import check_seed
 from forkgym._results import Result, ResultFile
 
@@ -29,6 +30,7 @@ and for ``first``. A policy with memory forgets a lane's past where ``first`` is
 """
 
 File = str | os.PathLike[str]
+Scored = Policy | File | SolvedPolicy
 
 _SILENCES = 8  # the silence count runs from 0 to 7
 
@@ -37,12 +39,12 @@ _OWN = ("quick", "out", "name", "notes", "agent_class", "training_seed", "traini
 
 
 @overload
-def evaluate(policy: Policy | File, task: str | None = None, **options: Any) -> Result: ...
+def evaluate(policy: Scored, task: Task | None = None, **options: Any) -> Result: ...
 @overload
-def evaluate(policy: Policy | File, task: list[str] | tuple[str, ...], **options: Any) -> list[Result]: ...
+def evaluate(policy: Scored, task: list[Any] | tuple[Task, ...], **options: Any) -> list[Result]: ...
 def evaluate(
-    policy: Policy | File,
-    task: str | list[str] | tuple[str, ...] | None = None,
+    policy: Scored,
+    task: Task | list[Any] | tuple[Task, ...] | None = None,
     *,
     quick: bool = False,
     out: File | None = None,
@@ -61,8 +63,9 @@ def evaluate(
     is drawn for it and revealed afterwards. A policy file is solved exactly.
 
     Args:
-        policy: a :data:`Policy`, or the path of a policy file, a DQN checkpoint or an ONNX model.
-        task: a name, or several for a list of results. A file names its own.
+        policy: a :data:`Policy`, or the path of a policy file, a DQN checkpoint or an ONNX model;
+            or the ``policy`` that :func:`solve` found.
+        task: a name or rules of your own, or several for a list of results. A file names its own.
         quick: play 64 lanes of 2,048 slots, to watch a training run. Not for ``out``.
         out: a result file for the leaderboard. Each result is added as soon as it is
             known, in place of any with the same name, task and training seed.
@@ -76,18 +79,20 @@ def evaluate(
             It is off by default, since nothing shows whether a function is still the same policy.
         options: the game's parameters, the view, the encoding and the server, as for an environment.
     """
-    if callable(task):
+    if callable(task) and not isinstance(task, type):
         raise TypeError("the policy comes first: evaluate(policy, task)")
-    one = task is None or isinstance(task, str | dict)
-    tasks = [task] if task is None or isinstance(task, str | dict) else list(task)
+    several = isinstance(task, Iterable) and not isinstance(task, str | dict)
+    tasks: Any = task if several else [task]
     known = _OWN + GAME + SERVER + (VIEW + ENCODING if callable(policy) else ())
     games = [Options.parse(each, options, known) for each in tasks]
+    if isinstance(policy, SolvedPolicy):
+        games, agent_class = list(map(policy._on, games)), agent_class or policy._class
     training = _training(training_seed, training_steps, training_seconds)
 
     file = None
     if out is not None:
         if quick:
-            raise ValueError("a result file holds the full protocol only: leave out quick or out")
+            raise ValueError("a result file holds full samples only: leave out quick or out")
         file = ResultFile(out, name, notes, agent_class)
     elif resume:
         raise ValueError("resume needs the result file of the interrupted run: give out too")
@@ -106,7 +111,7 @@ def evaluate(
             if file:
                 run = file.add(game, run | {"training": run.get("training", {}) | training or None})
         results.append(Result._read(run))
-    return results[0] if one else results
+    return results if several else results[0]
 
 
 def _training(seed: int | None, steps: int | None, seconds: float | None) -> dict[str, Any]:
@@ -122,10 +127,20 @@ def _training(seed: int | None, steps: int | None, seconds: float | None) -> dic
     return training
 
 
-def measure(policy: Policy | File, options: Options, quick: bool, seed: int | None = None) -> dict[str, Any]:
+def measure(policy: Scored, options: Options, quick: bool, seed: int | None = None) -> dict[str, Any]:
     """Return a policy's run, as a result file holds it. Only a quick sample takes a seed."""
     sample = {"quick": quick} if seed is None else {"quick": quick, "seed": seed}
-    return _play(policy, options, sample) if callable(policy) else _score_file(Path(policy), options, sample)
+    if callable(policy):
+        return _play(policy, options, sample)
+    flags = {"full": not quick} if seed is None else {"seed": seed}
+    if isinstance(policy, SolvedPolicy):
+        with scratch() as folder:
+            return _networks.score(policy._agent(folder), options, **flags)
+    if _files.format_at(Path(policy)) == _files.ONNX:
+        return _networks.score(Path(policy), options, **flags)
+    request = {**options.request, "file": _files.read(Path(policy)), "name": str(policy), **sample}
+    with closing(connect(options)) as connection:
+        return connection.call("Score", request)
 
 
 def _play(policy: Policy, options: Options, sample: dict[str, Any]) -> dict[str, Any]:
@@ -137,16 +152,7 @@ def _play(policy: Policy, options: Options, sample: dict[str, Any]) -> dict[str,
         return trial.call("Result") | ({"game": trial.description["game"]} if task == "custom" else {})
 
 
-def _score_file(path: Path, options: Options, sample: dict[str, Any]) -> dict[str, Any]:
-    if _files.format_at(path) == _files.ONNX:
-        flags = [f"--seed={sample['seed']}"] if "seed" in sample else [] if sample["quick"] else ["--full"]
-        return _networks.score(path, options.request, *flags)
-    request = {**options.request, "file": _files.read(path), "name": str(path), **sample}
-    with closing(Connection(options)) as connection:
-        return connection.call("Score", request)
-
-
-def save_policy(policy: Policy, task: str, path: File, *, notes: str = "", **options: Any) -> None:
+def save_policy(policy: Policy, task: Task, path: File, *, notes: str = "", **options: Any) -> None:
     """Save a policy without memory of its own as a policy file, which :func:`evaluate` scores exactly.
 
     The policy is called once, with every observation of the game. Its ``info``
@@ -157,10 +163,10 @@ def save_policy(policy: Policy, task: str, path: File, *, notes: str = "", **opt
     parsed = Options.parse(task, options, (*GAME, "silence", *ENCODING, *SERVER))
     game_only = {key: value for key, value in parsed.request.items() if key != "silence"}
     _files.check_replaceable(Path(path), "forkgym-policy")
-    with closing(Connection(parsed)) as connection:
+    with closing(connect(parsed)) as connection:
         reply = connection.call("Model", game_only)
         game = unpack_model(reply)
-        observations = game.observations.astype(SHORT)
+        observations = game.observations.astype(entries_of(reply))
         masks = np.zeros((len(observations), reply["actions"]), dtype=np.int8)
         masks[game.observed] = game.legal
         if parsed.request.get("silence"):

@@ -19,7 +19,7 @@ from forkgym._episodes import ENDLESS
 from forkgym._options import Options
 from forkgym._picture import Picture
 from forkgym._random import STRIDE, WORD, Words, draw_seeds, draws_after, mix, mix_all
-from forkgym._table import FRAME, Integers, Table
+from forkgym._table import Integers, Table
 
 _DRAWS_AHEAD = 1 << 14  # of all lanes together: enough to spread numpy's overhead, and few enough for the cache
 _SLOTS_AHEAD = 128
@@ -33,6 +33,7 @@ class _OnTable:
     def __init__(self, table: Table, description: dict[str, Any], options: Options) -> None:
         self.table, self.description = table, description
         self.encoding = Encoding(description, options)
+        self.rewards = table.rewards(description["rho"])
         self._length: int = min(description["episode_length"], ENDLESS)
         self._strict: bool = options.request.get("strict", False)
         self._full: bool = options.request.get("full_view", False)
@@ -46,6 +47,8 @@ class _OnTable:
         """Say what is wrong with an action, in the server's words."""
         if not 0 <= action < self.table.actions:
             mend = f"use 0 to adopt, or 1+k to publish k blocks, up to {self.table.actions - 1}"
+            if names := self.description.get("action_names"):
+                mend = f"use 0 to {len(names) - 1}, for {', '.join(names)}"
             return f"action {action} is outside the action space: {mend}"
         if self._strict and not self.table.masks[state, action]:
             mend = "follow the mask, or turn strict actions off to have it coerced"
@@ -58,12 +61,13 @@ class LocalGame(_OnTable):
 
     def __init__(self, table: Table, description: dict[str, Any], options: Options) -> None:
         super().__init__(table, description, options)
-        rewards = table.rewards(description["rho"]).tolist()
-        self._yields = list(zip(*table.tallies.tolist(), rewards, table.silence.tolist(), strict=True))
+        self._yields: dict[
+            int, tuple[dict[str, Any], float, list[int]]
+        ] = {}  # those met so far, since there may be many
         self.begun = False
         self._stream = self._state = self._silence = 0
         self._slot = self._length
-        self._past = np.zeros(self._history * FRAME, dtype=np.int64)
+        self._past = np.zeros(self._history * table.frame, dtype=np.int64)
 
     def reset(self, seed: int | None, rng: np.random.Generator) -> tuple[Any, dict[str, Any]]:
         if seed is not None or not self.begun:
@@ -75,8 +79,7 @@ class LocalGame(_OnTable):
             landing += bisect_right(table.bounds[table.odds[table.start]], mix(self._stream) >> 11)
         self.begun, self._state, self._slot, self._silence = True, int(table.next[landing]), 0, 0
         self._past = np.zeros_like(self._past)
-        info = {"action_mask": self.mask(), "own": 0, "others": 0, "played": 0, "coerced": False}
-        return self._observe(), info
+        return self._observe(), {"action_mask": self.mask(), **self._meet(0)[0], "coerced": False}
 
     def check(self, action: Any) -> int:
         """Return an action as Python's integer, or raise if it cannot be played."""
@@ -95,14 +98,14 @@ class LocalGame(_OnTable):
         first, odds, next_state, yields = table.scalars
         move, stream = before * table.width + (action if joint is None else joint), self._stream + STRIDE & WORD
         landing = first[move] + bisect_right(table.bounds[odds[move]], mix(stream) >> 11)
-        own, others, played, reward, silence = self._yields[yields[landing]]
+        told, reward, silence = self._yields.get(yields[landing]) or self._meet(yields[landing])
+        played = told["played"]
         if self._history:
-            self._past = np.concatenate((table.seen[before], [played], self._past[:-FRAME]))
+            self._past = np.concatenate((table.seen[before], [played], self._past[: -table.frame]))
         self._stream, self._state, self._silence = stream, next_state[landing], silence[self._silence]
         self._slot += 1
 
-        mask = table.masks[self._state].copy()
-        info = {"action_mask": mask, "own": own, "others": others, "played": played, "coerced": played != action}
+        info = {"action_mask": table.masks[self._state].copy(), **told, "coerced": played != action}
         return self._observe(), reward, False, self._slot == self._length, info
 
     def reseed(self, seed: int) -> None:
@@ -124,6 +127,11 @@ class LocalGame(_OnTable):
     def _check_begun(self) -> None:
         if not self.begun:
             raise ResetNeeded(NOT_BEGUN)
+
+    def _meet(self, number: int) -> tuple[dict[str, Any], float, list[int]]:
+        told = {key: values.item(number) for key, values in self.table.told.items()}
+        self._yields[number] = told, self.rewards.item(number), self.table.silence[number].tolist()
+        return self._yields[number]
 
     def _observe(self) -> Any:
         row = self.table.shown(self._full, self._silent)[self._state].copy()
@@ -168,14 +176,8 @@ class LocalSteps(NamedTuple):
 
     def info(self) -> dict[str, Any]:
         table = self.batch.table
-        tallies = table.tallies.take(self.yields, 1)
-        return {
-            "action_mask": table.masks.take(self.now.states, 0),
-            "own": tallies[0],
-            "others": tallies[1],
-            "played": tallies[2],
-            "coerced": table.illegal.take(self.moves),
-        }
+        told = {key: values.take(self.yields) for key, values in table.told.items()}
+        return {"action_mask": table.masks.take(self.now.states, 0), **told, "coerced": table.illegal.take(self.moves)}
 
 
 class LocalBatch(_OnTable, AnyBatch):
@@ -184,11 +186,10 @@ class LocalBatch(_OnTable, AnyBatch):
     def __init__(self, table: Table, description: dict[str, Any], options: Options, autoreset: str) -> None:
         super().__init__(table, description, options)
         self.lanes, self._autoreset = description["lanes"], autoreset
-        self.rewards = table.rewards(description["rho"])
         self.begun = False
 
         zeros = np.zeros(self.lanes, dtype=np.int64)
-        self._sight = _Sight(zeros, zeros, np.zeros((self.lanes, self._history * FRAME), dtype=np.int64))
+        self._sight = _Sight(zeros, zeros, np.zeros((self.lanes, self._history * table.frame), dtype=np.int64))
         self._clock = self._due = 0  # the steps so far, and the first at which an episode ends
         self._ends = zeros
 
@@ -223,7 +224,9 @@ class LocalBatch(_OnTable, AnyBatch):
         if self._silent:
             silence = table.silence.take(yields * table.silence.shape[1] + silence)
         if self._history:
-            past = np.column_stack((table.seen.take(states, 0), table.tallies[2].take(yields), past[:, :-FRAME]))
+            past = np.column_stack(
+                (table.seen.take(states, 0), table.told["played"].take(yields), past[:, : -table.frame])
+            )
         self._sight = final = _Sight(table.next.take(landings), silence, past)
         self._used += 1
         self._clock += 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import numbers
 import os
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
@@ -12,28 +13,35 @@ from typing import Any
 
 import numpy as np
 
+from forkgym._listing import Listing
+from forkgym._rules import Rules, listing_of
 from forkgym._worlds import plain_opponents, plain_regimes
 
 TASKS = ("Solo-v0", "Duel-v0", "Rivals-v0", "Fog-v0", "Underdog-v0", "Cascade-v0", "Deep-v0")
 """The IDs of the suite "paper"."""
 
 _FRONTIER = ("Probe-v0", "Tides-v0", "Stubborn-v0", "Crowd-v0", "Stranger-v0")
+_PROTOCOLS = ("Reorg-v0", "Spend-v0", "Perish-v0", "Split-v0")
 SUITES: Mapping[str, tuple[str, ...]] = MappingProxyType(
-    {"paper": TASKS, "frontier": _FRONTIER, "all": TASKS + _FRONTIER}
+    {"paper": TASKS, "frontier": _FRONTIER, "protocols": _PROTOCOLS, "all": TASKS + _FRONTIER}
 )
-"""The IDs of each suite, by its name."""
+"""The IDs of each suite, by its name. "all" is the twelve tasks with the paper's five integers."""
 
 CUSTOM = "Custom-v0"
 
-GAME = ("alice", "bob", "gamma1", "gamma2", "theta1", "theta2", "cap", "horizon", "p", "opponents", "regimes", "stay")
+Task = str | Rules | os.PathLike[str] | dict[str, Any]
+"""A task's ID; rules of your own, or the path of their file; or a dict of a game's keys."""
+
+_PAPER = ("alice", "bob", "gamma1", "gamma2", "theta1", "theta2", "cap", "horizon", "p", "opponents", "regimes", "stay")
+GAME = (*_PAPER, "protocol", "stale", "finality", "window", "lead", "rules", "goal", "depth", "payment")
 EPISODE = ("rho", "episode_length", "strict")
 VIEW = ("full_view", "silence", "history")
 ENCODING = ("one_hot", "dict_observation")
 SERVER = ("address", "token", "tls", "timeout")
 ALL = GAME + EPISODE + VIEW + ENCODING + SERVER
 
-_SHARES = ("alice", "bob", "gamma1", "gamma2", "theta1", "theta2", "p", "rho")
-_COUNTS = ("cap", "horizon", "episode_length", "history")
+_SHARES = ("alice", "bob", "gamma1", "gamma2", "theta1", "theta2", "p", "stale", "rho")
+_COUNTS = ("cap", "horizon", "finality", "window", "lead", "depth", "episode_length", "history")
 _SWITCHES = ("strict", "full_view", "silence", *ENCODING)
 
 
@@ -48,10 +56,15 @@ class Options:
     token: str | None = field(default=None, repr=False)
     tls: bool | str | os.PathLike[str] = False
     timeout: float = 5.0
+    rules: Listing | None = None  # which the request's game names
 
     @classmethod
-    def parse(cls, task: str | None, given: Mapping[str, Any], known: Collection[str] = ALL) -> Options:
-        if isinstance(task, dict):  # a game's keys
+    def parse(cls, task: Task | None, given: Mapping[str, Any], known: Collection[str] = ALL) -> Options:
+        if isinstance(task, Rules | Listing | os.PathLike) or (isinstance(task, str) and task.endswith(".rules")):
+            if given.get("rules") is not None:
+                raise TypeError("the rules stand twice: give them in place of the task, or as rules=")
+            task, given = CUSTOM, {**given, "rules": task}
+        elif isinstance(task, dict):
             task, given = CUSTOM, {**task, **given}
         for name in given:
             if name not in known:
@@ -64,8 +77,12 @@ class Options:
 
         request = {name: values.pop(name) for name in EPISODE + VIEW if name in values}
         game = {name: values.pop(name) for name in GAME if name in values}
+        if isinstance(game.get("rules"), Listing):
+            values["rules"], game["rules"] = game["rules"], game["rules"].digest
         if task is not None and not isinstance(task, str):
-            raise TypeError(f"task is {task!r}: it must be a name, such as 'Rivals-v0'")
+            raise TypeError(
+                f"task is {task!r}: it must be a name, such as 'Rivals-v0', or an instance of forkgym.Rules"
+            )
         task = task and task.removeprefix("forkgym/")
         if task is None or task.lower() in ("custom", CUSTOM.lower()):
             if game or task:
@@ -78,7 +95,7 @@ class Options:
 
 
 def whole(name: str, value: object) -> int:
-    """Return a whole number, such as 3, 3.0 or one of numpy's, as an int that the protocol can carry."""
+    """Return a whole number, such as 3, 3.0 or one of numpy's, as an int that a request can carry."""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
@@ -103,8 +120,10 @@ def _convert(name: str, value: Any) -> Any:
         return plain_opponents(value)
     if name == "regimes":
         return plain_regimes(value, _convert)
-    if name == "stay":
-        return _real(name, value, "of slots")
+    if name == "rules":
+        return value if isinstance(value, str) and re.fullmatch("[0-9a-f]{64}", value) else listing_of(value)
+    if name in ("stay", "payment"):
+        return _real(name, value, "of slots" if name == "stay" else "of block rewards")
     if name in _COUNTS:
         return whole(name, value)
     if name in _SHARES:
@@ -115,7 +134,7 @@ def _convert(name: str, value: Any) -> Any:
         return bool(value)
     if name == "timeout" and not (isinstance(value, numbers.Real) and 0 < _real(name, value, "of seconds") <= 86400):
         raise ValueError(f"timeout is {value!r}: it must be a number of seconds, above 0 and at most a day")
-    if name in ("address", "token") and not isinstance(value, str):
+    if name in ("protocol", "goal", "address", "token") and not isinstance(value, str):
         raise TypeError(f"{name} must be a string, not {type(value).__name__}")
     if name == "address" and not value.rpartition(":")[2].isdigit():
         raise ValueError(f"the address {value!r} has no port: give it like '127.0.0.1:50051'")

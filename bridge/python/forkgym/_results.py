@@ -12,7 +12,7 @@ from typing import Any
 import msgpack
 
 from forkgym import _files
-from forkgym._connection import Connection
+from forkgym._connection import connect
 from forkgym._options import VIEW, Options
 
 
@@ -104,7 +104,7 @@ class ResultFile:
         label = {"agent": self.agent, "class": self._class or by_view, "notes": self._notes}
         game = {key: value for key, value in options.request.items() if key not in VIEW}
         key = hashlib.sha256(msgpack.packb(game or run.get("game"))).digest()
-        with closing(Connection(options)) as connection:
+        with closing(connect(options)) as connection:
             file = {"file": _files.read(self.path) if self.path.exists() else None, "name": str(self.path)}
             reply = connection.call("Record", {**game, **file, **label, "run": run | {"bounds": self._bounds.get(key)}})
         self._bounds[key] = reply.get("bounds")

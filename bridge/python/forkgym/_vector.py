@@ -14,11 +14,13 @@ from forkgym._base import Lanes
 from forkgym._batch import Flags, Steps, check_actions
 from forkgym._encoding import lane_of
 from forkgym._local import LocalSteps
-from forkgym._options import CUSTOM
+from forkgym._options import CUSTOM, Task
 from forkgym._picture import METADATA
 from forkgym._random import Seed, check_seed, draw_seeds
 
 Step = tuple[Any, NDArray[np.float64], Flags, Flags, dict[str, Any]]
+
+_MARKS = {key: f"_{key}" for key in ("action_mask", "own", "others", "reorg", "played", "coerced")}
 
 
 class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
@@ -35,7 +37,7 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
 
     def __init__(
         self,
-        task: str = CUSTOM,
+        task: Task = CUSTOM,
         num_envs: int = 1,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         render_mode: str | None = None,
@@ -130,8 +132,8 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
         else:
             for values in info.values():
                 values[~lanes] = 0
-        for mark in ("_action_mask", "_own", "_others", "_played", "_coerced"):
-            info[mark] = lanes.copy()
+        for key in tuple(info):
+            info[_MARKS[key]] = lanes.copy()
         return info
 
     def _move_to_final(self, info: dict[str, Any], steps: Steps | LocalSteps, ended: Flags) -> None:
@@ -141,7 +143,7 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
         for lane in np.flatnonzero(ended):
             final["final_obs"][lane] = lane_of(observations, int(lane))
         last = self._marked({**steps.info(), "action_mask": steps.masks(final=True)}, ended)
-        for key in ("own", "others", "played", "coerced"):
+        for key in info.keys() & _MARKS.keys() - {"action_mask"}:
             info[key][ended] = 0
         info.update(final, _final_obs=ended.copy(), final_info=last, _final_info=ended.copy())
 

@@ -10,12 +10,13 @@ import jax.numpy as jnp
 import numpy as np
 from flax import struct
 from gymnax.environments import environment, spaces
+from numpy.typing import NDArray
 
 from forkgym._base import local_table
 from forkgym._encoding import Encoding
 from forkgym._episodes import with_limit
-from forkgym._options import CUSTOM, ENCODING, GAME, VIEW, Options
-from forkgym._table import DRAW_BITS, FRAME, SEEN, Table
+from forkgym._options import CUSTOM, ENCODING, GAME, VIEW, Options, Task
+from forkgym._table import DRAW_BITS, Table, passed
 
 __all__ = ["EnvParams", "EnvState", "MiningEnv", "make"]
 
@@ -42,7 +43,7 @@ class EnvParams(environment.EnvParams):
     rho: float | None = None
 
 
-def make(task: str = CUSTOM, **options: Any) -> tuple[MiningEnv, EnvParams]:
+def make(task: Task = CUSTOM, **options: Any) -> tuple[MiningEnv, EnvParams]:
     """Return an environment and its parameters, as ``gymnax.make`` does.
 
     The options are those of :class:`forkgym.MiningEnv`, but for ``strict``, ``render_mode`` and a server's.
@@ -58,13 +59,14 @@ class MiningEnv(environment.Environment):
     Compiled code cannot raise, so an action outside the space counts as the nearest one inside it, and as coerced.
     """
 
-    def __init__(self, task: str = CUSTOM, **options: Any) -> None:
+    def __init__(self, task: Task = CUSTOM, **options: Any) -> None:
         parsed = Options.parse(task, with_limit(options), (*GAME, *VIEW, *ENCODING, "rho", "episode_length"))
         local = local_table(parsed)
         if local is None:
             raise ValueError("this game is too large for the table that JAX plays on: lower its cap or its horizon")
         table, self._description = local
         self.observation_names: list[str] = self._description["names"]
+        self.action_names: list[str] | None = self._description.get("action_names")
         self.game: dict[str, Any] = self._description["game"]
 
         self._options, self._encoding = parsed, Encoding(self._description, parsed)
@@ -116,20 +118,23 @@ class MiningEnv(environment.Environment):
             raise ValueError(f"got an action of type {action.dtype} and shape {action.shape}: give one integer")
         asked = jnp.clip(action.astype(jnp.int32), 0, self.num_actions - 1)
         landing = table.land(key, state.number * self.num_actions + asked)
-        gain = table.yields[landing]
-        own, others, played = table.tallies[gain]
+        brought = table.yields[landing]
+        info = {key: values[brought] for key, values in table.told.items()}
+        played = info["played"]
 
-        past = jnp.concatenate([table.shown[state.number, :SEEN], played[None], state.past])[: len(state.past)]
-        silence = table.silence[gain, state.silence] if self._silent else state.silence
+        past = jnp.concatenate([table.shown[state.number, : table.entries], played[None], state.past])[
+            : len(state.past)
+        ]
+        silence = table.silence[brought, state.silence] if self._silent else state.silence
         state = EnvState(state.time + 1, table.next[landing], silence, past)
         rho = self._filled(params).rho
-        reward = ((1 - rho) * own - rho * others).astype(jnp.float32)
-        info = {"own": own, "others": others, "played": played, "coerced": played != action}
-        return self.get_obs(state), state, reward, jnp.bool_(False), info | {"action_mask": self.action_mask(state)}
+        reward = ((1 - rho) * table.gain[brought] - rho * table.rest[brought]).astype(jnp.float32)
+        info.update(coerced=played != action, action_mask=self.action_mask(state))
+        return self.get_obs(state), state, reward, jnp.bool_(False), info
 
     def reset_env(self, key: Array, params: EnvParams | None) -> tuple[Any, EnvState]:
         number, zero = self._table.next[self._table.land(key, self._table.start)], jnp.int32(0)
-        state = EnvState(zero, number, zero, jnp.zeros(self._history * FRAME, jnp.int32))
+        state = EnvState(zero, number, zero, jnp.zeros(self._history * self._table.frame, jnp.int32))
         return self.get_obs(state), state
 
     def get_obs(self, state: EnvState, params: EnvParams | None = None, key: Array = None) -> Any:
@@ -150,7 +155,7 @@ class MiningEnv(environment.Environment):
 
     def state_space(self, params: EnvParams | None = None) -> Any:
         high = np.array(self._description["high"], dtype=np.int32)
-        past = high[len(high) - self._history * FRAME :]
+        past = high[len(high) - self._history * self._table.frame :]
         return spaces.Dict(
             {
                 "time": spaces.Box(0, self._filled(params).max_steps_in_episode, (), jnp.int32),
@@ -178,21 +183,25 @@ class _Arrays:
 
     def __init__(self, table: Table, full_view: bool) -> None:
         self.start, self._one_start = table.start, table.starts == 1
+        self.entries, self.frame, self._longest = table.entries, table.frame, max(map(len, table.bounds))
+        bounds, firsts, lasts = table.flat_bounds
+        below = np.round(bounds / 2 ** (DRAW_BITS - _BITS)).astype(np.int64) - 1  # since 2**_BITS itself would not fit
 
-        # A draw passes a landing if it is above that landing's last. The padding is never passed.
-        last = np.full((len(table.bounds), max(map(len, table.bounds))), 2**_BITS - 1)
-        for row, bounds in zip(last, table.bounds, strict=True):
-            row[: len(bounds)] = np.round(np.array(bounds) / 2 ** (DRAW_BITS - _BITS)) - 1
+        def put(values: NDArray[Any]) -> Array:
+            return jnp.asarray(values, jnp.float32 if values.dtype.kind == "f" else jnp.int32)
 
         with jax.ensure_compile_time_eval():  # the environment may be made inside a traced function
-            put = partial(jnp.asarray, dtype=jnp.int32)
-            self.first, self.odds, self.last = put(table.first), put(table.odds), put(last[:, :-1])
-            self.next, self.yields = put(table.next), put(table.yields)
-            self.tallies, self.silence = put(table.tallies.T), put(table.silence)
+            self.first, self.odds, self.bounds = (
+                put(table.first),
+                put(table.odds),
+                (put(below), put(firsts), put(lasts)),
+            )
+            self.next, self.yields, self.silence = put(table.next), put(table.yields), put(table.silence)
+            self.gain, self.rest, self.told = put(table.gain), put(table.rest), jax.tree.map(put, table.told)
             self.shown, self.masks = put(table.shown(full_view, False)), jnp.asarray(table.masks, jnp.bool_)
 
     def land(self, key: Array, move: Array) -> Array:
         if move is self.start and self._one_start:
             return self.first[move]
         draw = (jax.random.bits(key, (), jnp.uint32) >> (32 - _BITS)).astype(jnp.int32)
-        return self.first[move] + (draw > self.last[self.odds[move]]).sum(dtype=jnp.int32)
+        return self.first[move] + passed(self.bounds, self._longest, self.odds[move], draw - 1)

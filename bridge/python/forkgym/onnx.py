@@ -44,7 +44,7 @@ def save(model: onnx.ModelProto | File, task: str, path: File, **options: Any) -
         trial.write_bytes(data)
         try:
             for lanes in 7, 12:  # a model may be fixed to either number, even deep inside
-                _networks.score(trial, {}, f"--lanes={lanes}", "--slots=512")
+                _networks.score(trial, parsed, lanes=lanes, slots=512)
         except ValueError as error:
             raise ValueError(str(error).replace(str(trial), str(path))) from None
     _files.write(Path(path), data)

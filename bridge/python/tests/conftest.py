@@ -56,7 +56,7 @@ def serve(start):
 @pytest.fixture
 def private(monkeypatch):
     """Makes every game too large for a table, so that it is played on the private server."""
-    monkeypatch.setattr(_base, "table_of", lambda game: None)
+    monkeypatch.setattr(_base, "table_of", lambda *_: None)
 
 
 @pytest.fixture(params=["private", "own"])

@@ -27,7 +27,7 @@ pytestmark = [
 CLIENT = """
 import os, sys, time
 import gymnasium as gym, forkgym
-forkgym._base.table_of = lambda game: None
+forkgym._base.table_of = lambda *_: None
 env = gym.make("forkgym/Rivals-v0", render_mode="ansi", timeout=1, address=os.environ.get("ADDRESS"))
 env.reset(seed=0)
 """

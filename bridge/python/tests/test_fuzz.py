@@ -59,7 +59,7 @@ def test_options_that_are_taken_can_be_sent(parse):
     for _ in range(10_000):
         try:
             options = parse(rng)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, FileNotFoundError):
             continue
         assert msgpack.unpackb(msgpack.packb(options.request)).keys() == options.request.keys()
         taken += 1

@@ -14,7 +14,7 @@ from forkgym._encoding import Encoding
 from forkgym._local import LocalBatch, LocalGame, LocalSteps
 from forkgym._picture import Picture
 from forkgym._random import Words, draw_seeds
-from forkgym._table import SEEN, Integers, Table
+from forkgym._table import Integers, Table
 from forkgym.arena._seats import Plan
 
 T = TypeVar("T")
@@ -41,7 +41,7 @@ def _joint(actions: list[Any], size: int) -> Any:
 class _SeatGame(LocalGame):
     def state(self) -> Integers:
         self._check_begun()
-        return self.table.shown(True, False)[self._state, SEEN:].copy()
+        return self.table.shown(True, False)[self._state, self.table.entries :].copy()
 
     def render(self) -> Picture:
         self._check_begun()
@@ -85,7 +85,7 @@ class _SeatBatch(LocalBatch):
 
     def state(self) -> Integers:
         self._check_begun()
-        return self.table.shown(True, False)[self._sight.states, SEEN:]
+        return self.table.shown(True, False)[self._sight.states, self.table.entries :]
 
     def render(self, lane: int) -> Picture:
         self._check_begun()

@@ -1,0 +1,69 @@
+"""A user's rules, once they are listed: the file that each run of the Go program, or each server, is given first."""
+
+from __future__ import annotations
+
+import zlib
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Protocol
+
+from forkgym._program import Program
+
+_PART = 8 << 20  # a request may have 16 MiB
+
+
+class Caller(Protocol):
+    """A connection to a server, or a run of the program."""
+
+    def call(self, method: str, request: dict[str, Any]) -> dict[str, Any]: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A rules file that has been checked. It names its states as the user does, for the errors that a goal may meet."""
+
+    digest: str  # by which a game names it
+    packed: bytes = field(repr=False, compare=False)
+
+    @staticmethod
+    def of(file: bytes, origin: str = "") -> Listing:
+        try:
+            return _checked(zlib.compress(file, 1))
+        except ValueError as error:
+            raise type(error)(f"{origin}{error}") from None
+
+    def file(self) -> bytes:
+        return zlib.decompress(self.packed)
+
+    def send(self, caller: Caller, **last: Any) -> dict[str, Any]:
+        file = self.file()
+        for _ in range(0, len(file) - _PART, _PART):
+            caller.call("Define", {"file": file[:_PART], "more": True})
+            file = file[_PART:]
+        return caller.call("Define", {"file": file, **last})
+
+    def canonical(self) -> bytes:
+        """Return the file whose SHA-256 is the digest."""
+        with closing(Program()) as program:
+            return bytes(self.send(program, echo=True)["file"])
+
+
+def program_with(rules: Listing | None) -> Program:
+    """Return a run of the program that holds the rules, if there are any."""
+    program = Program()
+    try:
+        if rules:
+            rules.send(program)
+    except BaseException:
+        program.close()
+        raise
+    return program
+
+
+@lru_cache(maxsize=4)
+def _checked(packed: bytes) -> Listing:
+    with closing(Program()) as program:
+        return Listing(Listing("", packed).send(program)["rules"], packed)
