@@ -92,3 +92,13 @@ func TestDefinedGamesKeepTheirValuesInAFile(t *testing.T) {
 
 // It is from TestDefinedGamesKeepTheirValuesInAFile.
 const sampleDefined = "testdata/result-v3-defined.json"
+
+func TestAValueMayDifferFromItsRevenueByRoundingAlone(t *testing.T) {
+	run := testkit.Must(benchmarks.LoadReport(sampleDefined)).Entries[0].Records[0]
+	add := func(difference float64) error {
+		run.Task, run.Value = "Split-v0", new(run.Revenue+difference)
+		return new(benchmarks.Report).Add(benchmarks.Entry{Agent: "mine", Class: baselines.Learner, Records: []benchmarks.Record{run}})
+	}
+	testkit.Do(add(1e-15))
+	testkit.Fails(t, add(1e-6), `must be its "revenue"`)
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -96,7 +97,7 @@ func (r *Record) validate(class baselines.Class) error {
 		return errors.New(`a run has a "value" and "effects" if its game is a protocol or a user's rules, and only then`)
 	case r.Share() != nil && !within(r.Revenue+luck*r.Stderr, 1+2*luck*r.Stderr) || !within(r.Coerced, 1+1e-9):
 		return errors.New("revenue and coerced must be shares from 0 to 1")
-	case r.Share() != nil && game.Goal().Name == rules.Revenue && r.Figure() != r.Revenue:
+	case r.Share() != nil && game.Goal().Name == rules.Revenue && math.Abs(r.Figure()-r.Revenue) > 1e-9:
 		return errors.New(`its goal is revenue, so its "value" must be its "revenue"`)
 	case r.Stderr < 0 || r.Game == nil && !(r.Stderr <= maxStderr):
 		return fmt.Errorf("its stderr is %v: on a task it must be from 0 to %v", r.Stderr, maxStderr)
