@@ -8,4 +8,6 @@
 //
 // An answer is exact where a closed form or a finite Markov chain gives it.
 // Otherwise package blocktree simulates it, and it comes with a standard error.
+//
+// For a protocol's designer, [Assess] tells what the best lone attacker can do to it.
 package analysis
