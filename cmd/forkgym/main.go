@@ -32,7 +32,7 @@ func commands() []*cobra.Command {
 
 		listed("Train and score agents", newTrain(), newEval(), newBench(), newReport(), newLeaderboard()),
 
-		listed("Solve games and assess protocols", newSolve(), newSweep(), newArena(), newAnalyze()),
+		listed("Solve games and assess protocols", newSolve(), newAssess(), newSweep(), newArena(), newAnalyze()),
 
 		listed("Work with other programs, and get help", newServe(), newExport(), newAsk()),
 	)
