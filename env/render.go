@@ -14,7 +14,7 @@ type Picture struct {
 	Slot    int     `json:"slot"`
 	Caption string  `json:"caption"`
 	Secret  string  `json:"secret"` // what she cannot see besides blocks, in words
-	Chains  []Chain `json:"chains"` // hers first. Where others are tied, two are public
+	Chains  []Chain `json:"chains"` // hers first. Where others are tied, two are public. A user's rules have none
 }
 
 // Chain is one branch of a [Picture]. Miners go by letters: A is Alice, H is Henry,

@@ -52,14 +52,24 @@ func (r definedRules) Coerce(state int32, action int) int {
 	return action
 }
 
+// picture names the entries of the observation, and for a protocol draws its two branches.
 func (r definedRules) picture(vector []int32, full bool) Picture {
 	var entries []string
+	value := map[string]int{}
 	for i, x := range r.rules.Observe(vector[0]) {
-		entries = append(entries, fmt.Sprintf("%s %d", r.rules.Names()[i], x))
+		name := r.rules.Names()[i]
+		entries, value[name] = append(entries, fmt.Sprintf("%s = %d", name, x)), int(x)
 	}
 	p := Picture{Caption: strings.Join(entries, ", ")}
-	if full {
-		p.Secret = fmt.Sprint("state ", vector[0])
+	switch {
+	case r.keys.Protocol != "":
+		const tied = 2
+		if value["fork"] == tied {
+			value["shown"] = value["h"]
+		}
+		p.Chains = []Chain{{"Alice", "A", strings.Repeat("A", value["a"]), value["a"] - value["shown"]}, publicChain(strings.Repeat("H", value["h"]))}
+	case full:
+		p.Secret = "state " + r.rules.Describe(vector[0])
 	}
 	return p
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,6 +19,7 @@ import (
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 type explainFlags struct {
@@ -37,14 +39,15 @@ func newExplain() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "explain --agent NAME|FILE",
 		Short: "Tell in words and pictures what an agent does",
-		Long: `Watch an agent play, and tell what it does in the situations that it meets most,
-where it departs from another agent, where it loses against the ceiling, and how
-its moves change with the silence or the belief.
+		Long: `Watch an agent play, and tell its strategy in a few sentences. Tables follow: what it
+does in the situations that it meets most, how that changes with the silence or the
+belief, where it departs from another agent, and where it loses against the ceiling.
 
 It takes the agents of 'forkgym eval'. The policy of 'solve --method mdp' is the
 agent mdp.`,
 		Example: `  forkgym explain --agent mdp --task Solo --out solo.html
   forkgym explain --agent controller --task Underdog --against memoryless
+  forkgym explain --agent mdp --protocol nakamoto --alice 35% --gamma1 0
   forkgym explain --agent policy.json --episode 6 --out round.svg`,
 		Args: noArgs,
 	}
@@ -52,7 +55,7 @@ agent mdp.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.agent, "agent", "", "a built-in agent's `name`, or a policy file or checkpoint")
 	_ = cmd.MarkFlagRequired("agent")
-	flags.StringVar(&f.against, "against", "bsm", "the `agent` to compare it with")
+	flags.StringVar(&f.against, "against", "", "the `agent` to compare it with (default bsm, or honest in a game with actions of its own)")
 	flags.IntVar(&f.rows, "rows", 12, "how many situations to list; the other lists are shorter, and JSON has all")
 	flags.StringVar(&f.path, "out", "", "also write a page (.html), or a picture of the episode alone (.svg), to this `file`")
 	flags.IntVar(&f.episode, "episode", 60, "with --out: how many `slots` of an episode to draw")
@@ -70,7 +73,7 @@ agent mdp.`,
 		}
 		about := f.game.subject(e.job.Problem)
 		table := func(w io.Writer) {
-			printResult(w, about.Game, e.job.Result)
+			printResult(w, about.Game, fewReorgs(e.job.Result, about.Game.Goal()))
 			fmt.Fprintf(w, "watched\t%s\n", e.report.Sample())
 		}
 		if f.path != "" {
@@ -78,7 +81,7 @@ agent mdp.`,
 				return err
 			}
 		}
-		return out.print(joined{joined{e.job.Result, e.report}, about}, func(w io.Writer) {
+		return out.print(joined{e.job.Result, e.report, about}, func(w io.Writer) {
 			fmt.Fprintf(w, "%s\n\n", strings.Join(e.report.Summary, "\n"))
 			printRows(w, about.rows())
 			table(w)
@@ -107,7 +110,7 @@ func (f *explainFlags) run(ctx context.Context, bar *progress) (e explanation, e
 		return e, err
 	}
 	job, err := findAgent(f.agent)
-	other, otherErr := findAgent(f.against)
+	other, otherErr := findAgent(cmp.Or(f.against, "bsm"))
 	if err := cmp.Or(err, otherErr); err != nil {
 		return e, err
 	}
@@ -118,35 +121,63 @@ func (f *explainFlags) run(ctx context.Context, bar *progress) (e explanation, e
 	if problem, err = f.game.settle(ctx, problem, bar, uncap.Ceiling); err != nil {
 		return e, err
 	}
-	e.job.Problem, e.job.AgainstName, e.job.Progress = problem, plain.Line(other.Agent.Name), bar.update
+	if ending(f.path) == ".svg" && problem.Config.Whole().Rules != nil {
+		return e, usage(errors.New("a .svg file draws blocks, and these rules name none: write a page, such as --out page.html"))
+	}
+	e.job.Problem, e.job.Progress = problem, bar.update
 	if e.job.Policy, err = job.Agent.New(ctx, problem); err != nil {
 		return e, err
 	}
-	if e.job.Against, err = other.Agent.New(ctx, problem); err != nil {
-		return e, err
-	}
-
 	bar.describe("scoring")
 	if e.job.Result, err = scoreExplained(ctx, e.job, e.job.Policy, job.Agent.Name); err != nil {
 		return e, err
 	}
-	for _, name := range []string{"honest", "bsm"} {
-		yardstick, _ := baselines.Lookup(name)
-		policy, err := yardstick.New(ctx, problem)
-		if errors.Is(err, baselines.ErrUnavailable) {
-			continue
-		} else if err != nil {
+	if err := addYardsticks(ctx, &e.job); err != nil {
+		return e, err
+	}
+	if f.against != "" {
+		e.job.AgainstName = plain.Line(other.Agent.Name)
+		if e.job.Against, err = other.Agent.New(ctx, problem); err != nil {
 			return e, err
 		}
-		result, err := scoreExplained(ctx, e.job, policy, name)
-		if err != nil {
-			return e, err
-		}
-		e.job.Beside = append(e.job.Beside, result)
 	}
 	bar.describe("watching")
 	e.report, err = e.job.Run(ctx)
 	return e, err
+}
+
+// addYardsticks scores those of honest and bsm that play the game, and compares the agent with the last of them.
+func addYardsticks(ctx context.Context, job *explain.Job) error {
+	job.Beside = []explain.Yardstick{}
+	for _, name := range []string{"honest", "bsm"} {
+		yardstick, _ := baselines.Lookup(name)
+		policy, err := yardstick.New(ctx, job.Problem)
+		if errors.Is(err, baselines.ErrUnavailable) {
+			continue
+		} else if err != nil {
+			return err
+		}
+		result, err := scoreExplained(ctx, *job, policy, name)
+		if err != nil {
+			return err
+		}
+		job.Beside = append(job.Beside, explain.Yardstick{Result: result, Revenue: result.Share()})
+		job.Against, job.AgainstName = policy, name
+	}
+	return nil
+}
+
+// fewReorgs keeps the rates of all reorgs and of those that the goal counts, and leaves the long list to eval and to JSON.
+func fewReorgs(r benchmarks.Result, goal rules.Goal) benchmarks.Result {
+	if r.Effects != nil {
+		all := r.Effects.Reorgs
+		r.Effects = new(*r.Effects)
+		r.Effects.Reorgs = slices.Clone(all[:min(len(all), 1)])
+		if deep := slices.IndexFunc(all, func(r rules.ReorgRate) bool { return r.Depth >= goal.Depth }); deep > 0 {
+			r.Effects.Reorgs = append(r.Effects.Reorgs, all[deep])
+		}
+	}
+	return r
 }
 
 func scoreExplained(ctx context.Context, job explain.Job, policy agents.Policy, name string) (benchmarks.Result, error) {

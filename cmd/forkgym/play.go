@@ -14,12 +14,12 @@ func newPlay() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "play",
 		Short:   "Play Alice in the terminal",
-		Example: "  forkgym play --task Duel\n  forkgym play --cap 4 --full-view\n  forkgym play --task Underdog --agent controller",
+		Example: "  forkgym play --task Duel\n  forkgym play --cap 4 --full-view\n  forkgym play --task Underdog --agent controller\n  forkgym play --protocol nakamoto --agent mdp",
 		Args:    noArgs,
 	}
 	game := addGameFlags(cmd)
 	seed := cmd.Flags().Uint64("seed", 0, "seed of the blocks (default a new game each time)")
-	fullView := cmd.Flags().Bool("full-view", false, "show Bob's hidden chain")
+	fullView := cmd.Flags().Bool("full-view", false, "show what is hidden from her, such as Bob's chain")
 	name := cmd.Flags().String("agent", "", "show before each move what this agent would do: a built-in one's `name`, or a file")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {

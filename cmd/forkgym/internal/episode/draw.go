@@ -43,19 +43,31 @@ func (t *tree) scroll(first int) int {
 }
 
 // width leaves room for at least so many heights.
-func (f *Frame) width(least int) int {
+func (e *Episode) width(f *Frame, least int) int {
+	if e.miners == nil {
+		_, width := sketch(f.picture)
+		return max(width, labelWidth+cellWidth*least)
+	}
 	return labelWidth + cellWidth*max(least, f.tree.top()-f.first+1)
 }
 
-func (e *Episode) height() int { return headHeight + cellHeight*len(e.miners) }
+func (e *Episode) height() int { return headHeight + cellHeight*max(len(e.miners), 2) }
 
 // Tree draws a frame as an SVG element, which needs [Style]. Each miner has a row, and the chains grow to the right.
+// A protocol's frame is a sketch of its two branches, and a user's rules have nothing to draw.
 func (e *Episode) Tree(frame int) string {
 	f := &e.Frames[frame]
-	return fmt.Sprintf(`<svg class="tree" viewBox="0 0 %d %d" role="img" aria-label="The blocks after slot %d">%s</svg>`, f.width(columns), e.height(), frame+1, e.draw(f))
+	if f.picture.Chains == nil {
+		return ""
+	}
+	return fmt.Sprintf(`<svg class="tree" viewBox="0 0 %d %d" role="img" aria-label="The blocks after slot %d">%s</svg>`, e.width(f, columns), e.height(), frame+1, e.draw(f))
 }
 
 func (e *Episode) draw(f *Frame) string {
+	if e.miners == nil {
+		body, _ := sketch(f.picture)
+		return body
+	}
 	t := &f.tree
 	centre := func(i int) (x, y int) {
 		b := t.blocks[i]
@@ -133,7 +145,7 @@ func (e *Episode) Storyboard(title string) []byte {
 			fmt.Fprintf(&body, `<text y="%d" font-size="14">%s</text>`, 13+lineHeight*(n+1), line)
 		}
 		fmt.Fprintf(&body, `<svg x="%d" overflow="visible">%s</svg></svg>`, storyWidth, e.draw(f))
-		top, width = top+max(e.height(), lineHeight*(len(lines)+1))+2*margin, max(width, storyWidth+f.width(0)+2*margin)
+		top, width = top+max(e.height(), lineHeight*(len(lines)+1))+2*margin, max(width, storyWidth+e.width(f, 0)+2*margin)
 	}
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" class="tree" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d">
 <title>%s</title>

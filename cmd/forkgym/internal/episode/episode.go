@@ -28,7 +28,7 @@ const (
 // Episode is a frame for each slot.
 type Episode struct {
 	Frames []Frame
-	miners []miner // from the top row of a drawing to the bottom
+	miners []miner // from the top row of a drawing to the bottom; nil in a defined game, whose frames have no tree
 }
 
 type miner struct {
@@ -40,13 +40,14 @@ var bob = miner{'B', "Bob"}
 
 // Frame is the game after a slot.
 type Frame struct {
-	Story       string // what happened in the slot
-	Situation   string // what Alice sees now
-	Secret      string // what she cannot see, besides blocks
-	Own, Others int    // the blocks that she believes settled so far
+	Story       string  // what happened in the slot
+	Situation   string  // what Alice sees now
+	Secret      string  // what she cannot see, besides blocks
+	Own, Others float64 // what she believes settled so far
 
-	tree  tree
-	first int // the lowest height that is drawn
+	picture env.Picture
+	tree    tree
+	first   int // the lowest height that is drawn
 }
 
 // Play plays an episode with a seed, as an [env.Env] does.
@@ -60,45 +61,56 @@ func Play(ctx context.Context, config env.Config, policy agents.Policy, seed uin
 	if err != nil {
 		return nil, err
 	}
-	glossary, err := words.For(config.Whole())
-	if err != nil {
-		return nil, err
+	seen, glossary := slices.Clone(game.Reset(seed).Observation(0)), words.For(config.Whole())
+	e, f := &Episode{}, Frame{tree: newTree()}
+	f.picture, _ = game.Picture(0) // it has been reset
+	if !config.Whole().Defined() {
+		e.miners = minersOf(f.picture, config.Whole().Alone())
 	}
-	seen, e := slices.Clone(game.Reset(seed).Observation(0)), &Episode{}
-	picture, _ := game.Picture(0) // it has been reset
-	e.miners = minersOf(picture, config.Whole().Alone())
-	for f := (Frame{tree: newTree()}); len(e.Frames) < slots; e.Frames = append(e.Frames, f) {
+	for len(e.Frames) < slots {
 		actions, err := player.Choose()
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		steps, err := game.Step(actions)
-		if err = cmp.Or(err, player.Step(actions)); err != nil {
+		if err := cmp.Or(err, player.Step(actions)); err != nil {
 			return nil, err
 		}
 		step := steps.Lane(0)
-		o, move, before := mining.ObservationOf(seen), glossary.Move(seen, step.Info.Played), f.tree
-		tied := move.Kind == words.Match || move.Kind != words.Adopt && o.Fork.AliceTied()
-		o, seen = mining.ObservationOf(step.Observation), slices.Clone(step.Observation)
-		picture, _ = game.Picture(0)
-		f.Own, f.Others = f.Own+step.Info.Own, f.Others+step.Info.Others
-
-		f.tree.blocks = slices.Clone(before.blocks)
-		if move.Kind == words.Adopt {
-			f.tree.adopt()
+		slot := words.Slot{Before: seen, After: step.Observation, Action: step.Info.Played, Facts: step.Info.Facts}
+		seen, f.Own, f.Others = slot.After, f.Own+slot.Own, f.Others+slot.Others
+		f.picture, _ = game.Picture(0)
+		f.Secret, f.Situation = f.picture.Secret, "She sees "+glossary.Situation(seen)+"."
+		if race := glossary.Race(seen); race != nil {
+			f.Situation = fmt.Sprintf("As she sees it, she is %v.", race)
 		}
-		if settled := f.Own + f.Others; !f.tree.grow(sight{picture.Chains, settled + o.Public, settled, f.Own}) {
+		if e.miners == nil {
+			f.Story = glossary.Tell("Alice", slot)
+		} else if !e.follow(&f, slot, glossary.Move(slot.Before, slot.Action)) {
 			return nil, fmt.Errorf("cannot draw slot %d of the episode with seed %d as a tree: draw fewer slots, or try another seed", len(e.Frames)+1, seed)
 		}
-		// Bob, unlike a seat, answers within the slot. A fresh public block that nobody mined is his answer to Henry's.
-		if o.Fork == mining.Relevant && len(f.tree.blocks) == len(before.blocks) && slices.Contains(e.miners, bob) {
-			f.tree.addOverridden(before.public, tied)
-		}
-		f.Secret = picture.Secret
-		race, _ := glossary.Race(seen)
-		f.Story, f.Situation, f.first = e.tell(move, &before, &f.tree), "As she sees it, she is "+race.String()+".", f.tree.scroll(f.first)
+		e.Frames = append(e.Frames, f)
 	}
 	return e, nil
+}
+
+// follow grows a frame's tree by a slot, and tells what changed. It reports whether the picture fits the tree.
+func (e *Episode) follow(f *Frame, slot words.Slot, move words.Move) bool {
+	before, o := f.tree, mining.ObservationOf(slot.After)
+	f.tree.blocks = slices.Clone(before.blocks)
+	if move.Kind == words.Adopt {
+		f.tree.adopt()
+	}
+	if settled := int(f.Own + f.Others); !f.tree.grow(sight{f.picture.Chains, settled + o.Public, settled, int(f.Own)}) {
+		return false
+	}
+	// Bob, unlike a seat, answers within the slot. A fresh public block that nobody mined is his answer to Henry's.
+	if o.Fork == mining.Relevant && len(f.tree.blocks) == len(before.blocks) && slices.Contains(e.miners, bob) {
+		tied := move.Kind == words.Match || move.Kind != words.Adopt && mining.ObservationOf(slot.Before).Fork.AliceTied()
+		f.tree.addOverridden(before.public, tied)
+	}
+	f.Story, f.first = e.tell(move, &before, &f.tree), f.tree.scroll(f.first)
+	return true
 }
 
 // minersOf lists who takes part. The paper's game has a chain for Bob even where he has no power.

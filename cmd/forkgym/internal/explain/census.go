@@ -24,14 +24,14 @@ type census struct {
 	sampling benchmarks.Sampling
 	glossary words.Glossary
 	defined  bool
-	game     *mining.Game // nil if it is too large to solve
+	game     *env.Model // nil if it is too large to solve
 	ceiling  *vi.Solution
 	matters  map[[2]int]bool // by the model's observation and an action: it is not always as good as waiting
 
 	observations vectors.Index
 	situations   []Situation // by their numbers there
 
-	slots, total float64 // the total is the goal's denominator
+	slots, total float64 // the total is the goal's denominator, as the model expects it
 	decisions    map[decision]count
 	cues         []cue
 	readings     map[reading]tally
@@ -46,18 +46,15 @@ type decision struct {
 
 type count struct {
 	slots  float64
-	regret float64 // in blocks, by the ceiling's values
+	regret float64 // by the ceiling's values
 }
 
 func (j Job) newCensus(ctx context.Context) (c *census, err error) {
 	whole := j.Problem.Config.Whole()
 	c = &census{sampling: j.Sampling.Fit(whole), decisions: map[decision]count{}, readings: map[reading]tally{}}
 	c.sampling.WarmUp = cmp.Or(c.sampling.WarmUp, c.sampling.Slots/32)
-	c.glossary, err = words.For(whole)
-	if err != nil {
-		return nil, err
-	}
-	c.game, c.ceiling, err = j.Problem.Solve(ctx)
+	c.glossary, c.defined = words.For(whole), whole.Defined()
+	c.game, c.ceiling, err = j.Problem.Ceiling(ctx)
 	if errors.Is(err, pomdp.ErrTooLarge) {
 		return c, nil
 	} else if err != nil {
@@ -112,7 +109,7 @@ func (j Job) watch(ctx context.Context) (*census, error) {
 		}
 		counted := slot >= c.sampling.WarmUp
 		for lane := 0; lane < lanes && counted; lane++ {
-			move := c.count(c.meet(blind, seen, lane), batch, lane, int(actions[lane]), int(others[lane]))
+			move := c.count(c.meet(blind, seen, lane), k.state(lane), lane, int(actions[lane]), int(others[lane]))
 			c.ties.move(lane, k.regime(lane), move)
 		}
 		_, blindErr := blind.Step(actions)
@@ -121,13 +118,12 @@ func (j Job) watch(ctx context.Context) (*census, error) {
 			return nil, err
 		}
 		for lane := 0; lane < lanes && counted; lane++ {
-			c.total += float64(seen.Own[lane] + seen.Others[lane])
-			c.ties.settle(lane, seen.Own[lane], seen.Others[lane])
+			c.ties.settle(lane, seen.Facts[lane])
 		}
 		j.Progress(slot+1, c.sampling.Slots)
 	}
-	if c.total <= 0 {
-		return nil, errors.New("no block was settled in the sample: play more slots")
+	if c.ceiling != nil && c.total <= 0 {
+		return nil, errors.New("nothing was settled in the sample: play more slots")
 	}
 	return c, nil
 }
@@ -137,30 +133,28 @@ func (c *census) meet(blind *env.Batch, seen *env.Steps, lane int) int32 {
 	number, isNew := c.observations.Add(seen.Observation(lane))
 	if isNew {
 		s := Situation{Observation: c.observations.Value(number)}
-		s.Words = c.glossary.Situation(s.Observation)
+		s.Words, s.race = c.glossary.Situation(s.Observation), c.glossary.Race(s.Observation)
 		s.picture, _ = blind.Picture(lane) // it has been reset
-		if race, ok := c.glossary.Race(s.Observation); ok {
-			s.race = &race
-		}
 		c.situations = append(c.situations, s)
 	}
 	return number
 }
 
 // count notes a lane's decision, and returns its move.
-func (c *census) count(situation int32, batch *env.Batch, lane, action, other int) words.Move {
+func (c *census) count(situation int32, vector []int32, lane, action, other int) words.Move {
 	var state int32
 	name := func(action int) words.Move {
 		move := c.glossary.Move(c.observations.Value(situation), action)
-		move.Idle = move.Kind == words.Reveal && c.matters != nil && !c.matters[[2]int{int(c.game.Model.Observation[state]), action}]
+		move.Idle = move.Kind == words.Reveal && c.matters != nil && !c.matters[[2]int{int(c.game.Observation[state]), action}]
 		return move
 	}
 	d, regret := decision{situation: situation}, 0.0
 	if c.ceiling != nil {
-		m := c.game.Model
-		state = batch.Number(c.game, lane)
+		state, _ = c.game.Number(vector)
+		choice := &c.game.Choices[state][c.game.Choice(state, action)]
 		d.best = name(int(c.ceiling.Policy[state]))
-		regret = c.ceiling.Values[state] - c.ceiling.Q(&m.Choices[state][m.Choice(state, action)])
+		regret = c.ceiling.Values[state] - c.ceiling.Q(choice)
+		c.total += choice.Own + choice.Others
 	}
 	d.move = name(action)
 	if other != shadow.Lost {

@@ -4,6 +4,8 @@ package explain
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math"
 	"slices"
 
 	"github.com/forkgym/forkgym/agents"
@@ -11,6 +13,7 @@ import (
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp"
 )
 
 // Job is a policy to explain, and another to compare it with.
@@ -18,16 +21,22 @@ type Job struct {
 	Problem         *baselines.Problem
 	Policy, Against agents.Policy // Against may be nil
 	Result          benchmarks.Result
-	Beside          []benchmarks.Result // of honest and bsm, where they play
+	Beside          []Yardstick // of honest and bsm, where they play
 	AgainstName     string
 	Sampling        benchmarks.Sampling
 	Progress        func(done, total int)
 }
 
+// Yardstick is the result of a simple agent, to set another beside.
+type Yardstick struct {
+	benchmarks.Result
+	Revenue *float64 `json:"revenue"` // nil where the rewards are no shares
+}
+
 // Report is what a policy does. Its lists begin with what matters most, and shares are fractions of all watched slots unless stated.
 type Report struct {
 	Summary    []string            `json:"summary"`
-	Beside     []benchmarks.Result `json:"beside"`
+	Beside     []Yardstick         `json:"beside"`
 	Entries    []string            `json:"entries"` // of an observation
 	Axes       [2]string           `json:"axes"`    // what the grid's rows and columns stand for
 	Watched    benchmarks.Sampling `json:"watched"`
@@ -41,6 +50,8 @@ type Report struct {
 	Ties       []Ties              `json:"ties"`
 
 	defined bool // the game is a protocol or a user's rules
+	depth   int  // of the reorgs that its goal rewards
+	cued    bool // there is more to know than the observation
 }
 
 // Situation is an observation, with its share of the slots.
@@ -69,7 +80,7 @@ type Departure struct {
 // Loss is a move in place of which the ceiling's policy, which sees everything, makes another.
 type Loss struct {
 	Departure
-	Revenue float64 `json:"revenue"` // that it costs. All losses sum to the ceiling less the revenue
+	Revenue float64 `json:"revenue"` // that it costs, or as much of another goal. All losses sum to the ceiling less the revenue
 }
 
 // Ties tells how often Alice matches in a regime, or in a game without regimes, and how that ends.
@@ -88,15 +99,23 @@ func (j Job) Run(ctx context.Context) (*Report, error) {
 	r := &Report{
 		Beside: j.Beside, Entries: c.glossary.Entries(), Watched: c.sampling, Situations: c.habits(),
 		Against: j.AgainstName, Departures: []Departure{}, Memory: c.dependences(), Ties: c.ties.report(), defined: c.defined,
+		depth: j.Problem.Config.Whole().Goal().Depth, cued: c.cues != nil,
 	}
-	r.addGrid(c, r.Situations)
+	everywhere, err := j.exactHabits(ctx, c)
+	if err != nil {
+		return nil, err
+	}
+	if everywhere == nil {
+		everywhere = r.Situations
+	}
+	r.addGrid(c, everywhere)
 	if j.Against != nil {
 		r.addDepartures(c)
 	}
 	if c.ceiling != nil {
 		r.addLosses(c)
 	}
-	r.summarise(j)
+	r.summarise(j, c, everywhere)
 	return r, nil
 }
 
@@ -110,6 +129,27 @@ func (c *census) habits() (habits []Habit) {
 	}
 	largestFirst(habits, func(h Habit) float64 { return h.Share })
 	return habits
+}
+
+// exactHabits returns all that a finite policy does in a defined game, or else nil. What it does far into a
+// deep fork may be the whole point there, and too rare for any sample.
+func (j Job) exactHabits(ctx context.Context, c *census) (habits []Habit, err error) {
+	policy, finite := j.Policy.(agents.Finite)
+	if !finite || !c.defined {
+		return nil, nil
+	}
+	chain, err := agents.Chain(ctx, c.game, policy)
+	if errors.Is(err, pomdp.ErrTooLarge) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	for _, visit := range chain.Visits {
+		seen := c.game.Observe(nil, visit.State)
+		share := max(visit.Share, 1e-300) // it recurs, even if its share was rounded away
+		habits = append(habits, Habit{Situation{Observation: seen, Share: share, race: c.glossary.Race(seen)}, Mix{{c.glossary.Move(seen, visit.Action), 1}}})
+	}
+	return habits, nil
 }
 
 // departed returns the share of the slots in which the other policy would have moved otherwise.
@@ -132,8 +172,9 @@ func (r *Report) addDepartures(c *census) {
 }
 
 func (r *Report) addLosses(c *census) {
-	const rounding = 1e-9 // of the ceiling's values, among moves that are equally good
-	r.Losses = slices.DeleteFunc(c.differences(func(d decision) words.Move { return d.best }), func(l Loss) bool { return l.Revenue < rounding })
+	// Among moves that are equally good, the ceiling's values differ by this much.
+	rounding := c.game.Scale * 1e-9 * max(math.Abs(c.ceiling.Upper), min(1, 100*math.Abs(c.ceiling.Upper)))
+	r.Losses = slices.DeleteFunc(c.differences(func(d decision) words.Move { return d.best }), func(l Loss) bool { return l.Revenue <= rounding })
 	largestFirst(r.Losses, func(l Loss) float64 { return l.Revenue })
 }
 
@@ -149,7 +190,7 @@ func (c *census) differences(alternative func(decision) words.Move) []Loss {
 			index[key], list = len(list), append(list, Loss{Departure: Departure{c.situation(d.situation, 0), d.move, key.other}})
 		}
 		list[index[key]].Share += c.share(c.decisions[d].slots)
-		list[index[key]].Revenue += c.decisions[d].regret / c.total
+		list[index[key]].Revenue += c.decisions[d].regret / c.total * c.game.Scale
 	}
 	return list
 }

@@ -46,13 +46,13 @@ func (c *Cell) spot() spot {
 // axes returns the names of the rows and the columns, and what finds an observation's cell.
 // A user's rules get the first two entries that vary.
 func (c *census) axes(habits []Habit) ([2]string, func(seen []int32) Cell) {
-	if habits[0].race != nil {
+	if c.situations[0].race != nil {
 		names := [2]string{"lead", "public length"}
 		if c.defined {
 			names = [2]string{"a", "h"}
 		}
 		return names, func(seen []int32) Cell {
-			race, _ := c.glossary.Race(seen)
+			race := c.glossary.Race(seen)
 			cell := Cell{Place: &Place{race.Phase, race.Lead(), race.Public}, Row: race.Lead(), Column: race.Public}
 			if c.defined {
 				cell.Row = race.Length

@@ -1,13 +1,15 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp"
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // cue is something beyond the observation that an agent may know, as a small number.
@@ -21,14 +23,19 @@ type cue struct {
 // phrases put a cue into a sentence: what it is part of, and a format for its values.
 type phrases struct{ source, condition string }
 
-const silence = "slots of silence"
+const (
+	silence = "slots of silence"
+
+	shown, believed = "what only the full view shows", "what she remembers"
+)
 
 // knowledge is what can be known in each lane. An agent's own memory is closed to us, but
 // the exact belief holds all that any memory could, so its moves can be set against that.
 type knowledge struct {
 	batch   *env.Batch
-	seen    *env.Steps // in the full view, with the silence
-	game    *mining.Game
+	seen    *env.Steps // in the full view, with the silence if the game has one
+	plain   int        // how many entries come before the state
+	game    *env.Model
 	sighted bool           // the agent has the full view
 	beliefs []pomdp.Belief // by lane; nil if it has that, or if the game is too large
 	spare   pomdp.Belief
@@ -40,15 +47,16 @@ type knowledge struct {
 	hiding   map[int32]float64 // the blocks that they hide, by state
 }
 
-func newKnowledge(config env.Config, batch *env.Batch, game *mining.Game, sighted bool, seen *env.Steps) *knowledge {
+func newKnowledge(config env.Config, batch *env.Batch, game *env.Model, sighted bool, seen *env.Steps) *knowledge {
+	space := seen.Space()
 	k := &knowledge{
-		batch: batch, seen: seen, game: game, sighted: sighted,
-		regimes: setup.Regimes(config.Whole()), regimeAt: slices.Index(config.Space().Names[mining.ObservationSize:], "state.regime"),
+		batch: batch, seen: seen, plain: space.Plain, game: game, sighted: sighted,
+		regimes: setup.Regimes(config.Whole()), regimeAt: slices.Index(space.Names[space.Plain:], "state.regime"),
 		rivals: !config.Whole().Alone(), hiding: map[int32]float64{},
 	}
 	if game != nil && !sighted {
 		for range seen.First {
-			k.beliefs = append(k.beliefs, slices.Clone(game.Model.Start))
+			k.beliefs = append(k.beliefs, slices.Clone(game.Start))
 		}
 	}
 	return k
@@ -57,8 +65,8 @@ func newKnowledge(config env.Config, batch *env.Batch, game *mining.Game, sighte
 // update takes in the slot that has just been played.
 func (k *knowledge) update() error {
 	for lane, belief := range k.beliefs {
-		observation, _ := k.game.Observations.Number(mining.ObservationOf(k.seen.Observation(lane)))
-		next, err := k.game.Model.Update(k.spare, belief, int(k.seen.Played[lane]), observation)
+		observation, _ := k.game.ObservationNumber(k.seen.Observation(lane)[:k.plain])
+		next, err := k.game.Update(k.spare, belief, int(k.seen.Played[lane]), observation)
 		if err != nil {
 			return err
 		}
@@ -67,7 +75,7 @@ func (k *knowledge) update() error {
 	return nil
 }
 
-func (k *knowledge) state(lane int) []int32 { return k.seen.Observation(lane)[mining.ObservationSize:] }
+func (k *knowledge) state(lane int) []int32 { return k.seen.Observation(lane)[k.plain:] }
 
 // regime returns a lane's true regime, or 0 in a game without regimes.
 func (k *knowledge) regime(lane int) int {
@@ -93,7 +101,7 @@ func (k *knowledge) hiddenInLane(lane int) int {
 func (k *knowledge) hiddenInState(state int32) float64 {
 	blocks, ok := k.hiding[state]
 	if !ok {
-		blocks = float64(hidden(k.batch.PictureOf(env.ModelOf(k.game), state)))
+		blocks = float64(hidden(k.batch.PictureOf(k.game, state)))
 		k.hiding[state] = blocks
 	}
 	return blocks
@@ -115,14 +123,16 @@ const (
 
 // cues lists the silence first, and then what is seen or believed of the hidden state.
 func (k *knowledge) cues() []cue {
-	const seen, believed = "what only the full view shows", "what she remembers"
+	if k.game != nil && k.game.Rules != nil {
+		return k.stateCues()
+	}
 	silent := func(lane int) int { state := k.state(lane); return int(state[len(state)-1]) }
 	cues := []cue{{silence, silent, between, phrases{"the silence, since a slot in which she sees no block may be one in which a rival hides one", "after %s silent slots"}}}
 	if k.sighted && k.rivals {
-		cues = append(cues, cue{"blocks that rivals hide", k.hiddenInLane, between, phrases{seen, "where rivals hide %s"}})
+		cues = append(cues, cue{"blocks that rivals hide", k.hiddenInLane, between, phrases{shown, "where rivals hide %s"}})
 	}
 	if k.sighted && k.regimes != nil {
-		cues = append(cues, cue{"regime", func(lane int) int { return k.regime(lane) + 1 }, between, phrases{seen, "in regime %s"}})
+		cues = append(cues, cue{"regime", func(lane int) int { return k.regime(lane) + 1 }, between, phrases{shown, "in regime %s"}})
 	}
 	if k.beliefs == nil {
 		return cues
@@ -143,19 +153,52 @@ func (k *knowledge) cues() []cue {
 		}
 		is := func(state int32) float64 {
 			k.room = k.game.Vector(k.room[:0], state)
-			if int(k.room[k.regimeAt]) == i {
-				return 100
-			}
-			return 0
+			return truth(int(k.room[k.regimeAt]) == i)
 		}
-		cues = append(cues, cue{
-			"belief: chance of " + name,
-			func(lane int) int { return min(int(k.expect(lane, is)/chanceStep+1e-9), 100/chanceStep-1) },
-			func(low, high int) string { return fmt.Sprintf("%d%% to %d%%", low*chanceStep, (high+1)*chanceStep) },
-			phrases{believed, "when the chance of " + name + " is %s"},
-		})
+		cues = append(cues, chance(name, chanceStep, func(lane int) float64 { return k.expect(lane, is) }))
 	}
 	return cues
+}
+
+// stateCues serve a defined game, of whose hidden part we know only the states.
+func (k *knowledge) stateCues() []cue {
+	const fewStates = 32
+	name := func(state int) string { return plain.Line(k.game.Rules.Describe(int32(state))) }
+	names := func(low, high int) string {
+		return strings.Join(slices.Compact([]string{name(low), name(high)}), " to ")
+	}
+	switch {
+	case k.game.Observations == k.game.States():
+		return nil // nothing is hidden
+	case k.sighted:
+		return []cue{{"state", func(lane int) int { return int(k.state(lane)[0]) }, names, phrases{shown, "in state %s"}}}
+	}
+	cues := []cue{chance("the likeliest state", 1, func(lane int) float64 {
+		return slices.MaxFunc(k.beliefs[lane], func(a, b pomdp.Transition) int { return cmp.Compare(a.Prob, b.Prob) }).Prob
+	})}
+	for state := int32(0); int(state) < k.game.States() && k.game.States() <= fewStates; state++ {
+		cues = append(cues, chance("state "+name(int(state)), 1, func(lane int) float64 {
+			return k.expect(lane, func(s int32) float64 { return truth(s == state) })
+		}))
+	}
+	return cues
+}
+
+// chance returns the cue of a chance, in steps of so many percent.
+func chance(of string, step int, in func(lane int) float64) cue {
+	return cue{
+		"belief: chance of " + of,
+		func(lane int) int { return min(int(100*in(lane)/float64(step)+1e-9), 100/step-1) },
+		func(low, high int) string { return fmt.Sprintf("%d%% to %d%%", low*step, (high+1)*step) },
+		phrases{believed, "when the chance of " + strings.ReplaceAll(of, "%", "%%") + " is %s"},
+	}
+}
+
+func truth(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
 }
 
 func between(low, high int) string {

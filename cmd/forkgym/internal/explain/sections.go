@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -15,6 +16,12 @@ import (
 type section struct {
 	Title, Text string
 	Tables      []table
+}
+
+// Sketched reports whether its tables show situations as pictures.
+func (s section) Sketched() bool {
+	first := cmp.Or(s.Tables[0].Caption, s.Tables[0].Rows[0].Situation)
+	return first != nil && first.race != nil
 }
 
 // table has a share or a cost in its first column. If its rows are about situations, these come second.
@@ -65,7 +72,9 @@ func (r *Report) sections(rows int) []section {
 				return newRow(&h.Situation, percent(h.Share), h.Moves.String())
 			}),
 		}},
-		r.memory((rows + 3) / 4),
+	}
+	if r.cued {
+		all = append(all, r.memory((rows+3)/4))
 	}
 	if r.Against != "" {
 		all = append(all, r.departures(some))
@@ -165,7 +174,7 @@ func (r *Report) Sample() string {
 // Print writes the report with so many situations, and with tabs between columns.
 func (r *Report) Print(w io.Writer, rows int) {
 	if r.defined {
-		r.printGrid(w, rows)
+		r.printGrid(w, max(rows, r.depth+4))
 	}
 	inRace := r.Situations[0].race != nil
 	for i, s := range r.sections(rows) {

@@ -13,41 +13,51 @@ import (
 )
 
 // summarise tells the strategy in six sentences at most.
-func (r *Report) summarise(j Job) {
-	sentences := []string{j.earnings()}
+func (r *Report) summarise(j Job, c *census, habits []Habit) {
+	hides := c.game == nil || c.game.Observations < c.game.States()
+	sentences := []string{j.earnings(hides)}
 	for _, t := range r.topics(j.Problem.Config.Game.Cap) {
-		sentences = append(sentences, t.tell(r.Situations))
+		sentences = append(sentences, t.tell(habits))
 	}
-	sentences = append(sentences, r.tellMemory(j.Result.FullView), r.tellLoss(j.Result), r.tellDepartures())
+	memory := r.tellMemory(j.Result.FullView)
+	if memory == "" && !unbeatable(j.Result) { // the losses of one who remembers may be unavoidable
+		sentences = append(sentences, r.tellLoss())
+	}
+	sentences = append(sentences, memory, r.tellDepartures())
 	sentences = slices.DeleteFunc(sentences, func(s string) bool { return s == "" })
 	r.Summary = sentences[:min(len(sentences), 6)]
 }
 
 // earnings sets the agent beside the others, and beside the best.
-func (j Job) earnings() string {
+func (j Job) earnings(hides bool) string {
+	game := j.Problem.Config.Whole()
 	figure := func(r benchmarks.Result) string {
-		if r.Exact {
-			return fmt.Sprintf("%.4g%%", 100*r.Revenue)
+		if !r.Exact {
+			return "about " + words.Figure(game.Goal(), r.Figure())
 		}
-		return fmt.Sprintf("about %.3g%%", 100*r.Revenue)
+		return words.Figure(game.Goal(), r.Figure())
 	}
-	text := fmt.Sprintf("With %.4g%% of the hash power, Alice earns %s of the paid blocks when %s plays her", 100*j.Problem.Config.Game.Alice, figure(j.Result), j.Result.Agent)
+	text := fmt.Sprintf("With %.4g%% of the hash power, Alice earns %s of the paid blocks when %s plays her", 100*game.Seat.Alice, figure(j.Result), j.Result.Agent)
+	if game.Defined() {
+		text = fmt.Sprintf("When %s plays Alice, her %s is %s", j.Result.Agent, words.Aim(game.Goal()), figure(j.Result))
+	}
 	var others []string
 	for _, r := range j.Beside {
 		if r.Agent != j.Result.Agent {
 			name := map[string]string{"honest": "honest play", "bsm": "basic selfish mining (bsm)"}[r.Agent]
-			others = append(others, figure(r)+" by "+name)
+			others = append(others, figure(r.Result)+" by "+name)
 		}
 	}
 	if others != nil {
 		text += ", against " + words.List(others, " and ")
 	}
 	switch {
-	case !unbeatable(j.Result):
-	case j.Result.FullView:
-		text += "; no strategy earns more"
-	default:
-		text += "; no strategy that sees only what she sees earns more"
+	case j.Result.FullView && hides:
+		text += "; but it sees what is hidden from her"
+	case unbeatable(j.Result) && hides:
+		text += "; no strategy that sees only what she sees does better"
+	case unbeatable(j.Result):
+		text += "; no strategy does better in this game"
 	}
 	return text + "."
 }
@@ -58,9 +68,9 @@ func unbeatable(r benchmarks.Result) bool {
 	if r.Gap != nil {
 		gap = *r.Gap
 	} else if r.Ceiling != nil {
-		gap = *r.Ceiling - r.Revenue
+		gap = *r.Ceiling - r.Figure()
 	}
-	return r.Exact && gap <= 1e-5*math.Abs(r.Revenue)
+	return r.Exact && gap <= 1e-5*math.Abs(r.Figure())
 }
 
 // topic is a set of situations that one sentence tells.
@@ -103,6 +113,7 @@ func (r *Report) topics(most int) []topic {
 		return []topic{{opening: "In all", has: all.has}, all}
 	}
 	own := counted("with %s of her own", "block", func(r words.Race) int { return r.Own })
+	public := counted("against %s", "public block", func(r words.Race) int { return r.Public })
 	held := feature{own.level, func(low, high int) string {
 		if low == most {
 			return fmt.Sprintf("with %s, the most that she may hide", words.Number(most))
@@ -127,7 +138,7 @@ func (r *Report) topics(most int) []topic {
 		{"While nobody else has shown a block", where(func(r words.Race) bool { return r.Public == 0 }), []feature{held}},
 		{
 			"When others have shown blocks and she is still ahead", where(func(r words.Race) bool { return r.Public > 0 && r.Lead() > 0 }),
-			[]feature{counted("with a lead of %s", "block", words.Race.Lead), phase},
+			[]feature{counted("with a lead of %s", "block", words.Race.Lead), phase, public},
 		},
 		{"When the public chain is level with her branch", where(func(r words.Race) bool { return r.Lead() == 0 }), []feature{phase, own}},
 		{
@@ -160,13 +171,15 @@ func gist(s Situation, move words.Move) words.Move {
 	return words.Move{Kind: words.Kind(verb)}
 }
 
+const mostly = "mostly "
+
 // tellGists puts a tally of gists into a few words.
 func tellGists(gists tally) string {
 	switch mix := gists.mix(); {
 	case mix[0].Share >= 1-visible:
 		return mix[0].String()
 	case mix[0].Share >= 0.7:
-		return "mostly " + mix[0].String()
+		return mostly + mix[0].String()
 	case mix[0].Share+mix[1].Share < 0.8:
 		return "moves in several ways"
 	default:
@@ -178,13 +191,13 @@ func tellGists(gists tally) string {
 
 // tell sorts the topic's moves by the feature that leaves the least doubt about them.
 func (t topic) tell(habits []Habit) string {
+	habits = slices.DeleteFunc(slices.Clone(habits), func(h Habit) bool { return !t.has(h.Situation) })
 	sort := func(f feature) map[int]tally {
 		levels := map[int]tally{}
 		for _, h := range habits {
+			level := f.level(h.Situation)
 			for _, p := range h.Moves {
-				if t.has(h.Situation) {
-					levels[f.level(h.Situation)] = levels[f.level(h.Situation)].with(gist(h.Situation, p.Move), h.Share*p.Share)
-				}
+				levels[level] = levels[level].with(gist(h.Situation, p.Move), h.Share*p.Share)
 			}
 		}
 		return levels
@@ -196,9 +209,9 @@ func (t topic) tell(habits []Habit) string {
 	case t.features == nil:
 		var shares []string
 		for _, p := range all.mix()[:min(len(all), 4)] {
-			shares = append(shares, fmt.Sprintf("%s in %s", p.Move, percent(p.Share)))
+			shares = append(shares, fmt.Sprintf("%s in %s", strings.TrimPrefix(p.String(), "plays "), percent(p.Share)))
 		}
-		return fmt.Sprintf("%s, she %s of the slots.", t.opening, words.List(shares, " and "))
+		return fmt.Sprintf("%s, she plays %s of the slots.", t.opening, words.List(shares, " and "))
 	}
 	best := slices.MinFunc(t.features, func(a, b feature) int { return cmp.Compare(doubt(sort(a)), doubt(sort(b))) })
 	return fmt.Sprintf("%s, she %s.", t.opening, strings.Join(best.clauses(sort(best), all), "; "))
@@ -214,7 +227,10 @@ func (f feature) clauses(levels map[int]tally, all tally) (clauses []string) {
 	var runs []run
 	for _, level := range slices.Sorted(maps.Keys(levels)) {
 		verb, share := tellGists(levels[level]), levels[level].total()/all.total()
-		if last := len(runs) - 1; last >= 0 && runs[last].verb == verb {
+		if last := len(runs) - 1; last >= 0 && strings.TrimPrefix(runs[last].verb, mostly) == strings.TrimPrefix(verb, mostly) {
+			if strings.HasPrefix(verb, mostly) {
+				runs[last].verb = verb
+			}
 			runs[last].high, runs[last].share = level, runs[last].share+share
 		} else {
 			runs = append(runs, run{level, level, verb, share})
@@ -256,7 +272,7 @@ func (r *Report) tellMemory(fullView bool) string {
 			verb = "publishes " + words.Count(move.Blocks, "block")
 		}
 		if r.Moves[0].Share < 1-visible {
-			verb = "mostly " + verb
+			verb = mostly + verb
 		}
 		return verb + " " + fmt.Sprintf(cue.condition, r.Values)
 	}
@@ -274,8 +290,8 @@ func (s Situation) when() string {
 	return fmt.Sprintf("when she hides %s and is %v", words.Count(s.picture.Chains[0].Hidden, "block"), s.race)
 }
 
-func (r *Report) tellLoss(result benchmarks.Result) string {
-	if len(r.Losses) == 0 || unbeatable(result) {
+func (r *Report) tellLoss() string {
+	if len(r.Losses) == 0 {
 		return ""
 	}
 	l := r.Losses[0]

@@ -1,6 +1,9 @@
 package explain
 
-import "github.com/forkgym/forkgym/cmd/forkgym/internal/words"
+import (
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
+	"github.com/forkgym/forkgym/pomdp/rules"
+)
 
 // tieCount follows each match until the next blocks are settled.
 type tieCount struct {
@@ -31,9 +34,9 @@ func (t *tieCount) move(lane, regime int, move words.Move) {
 	}
 }
 
-func (t *tieCount) settle(lane int, own, others int32) {
-	if own != 0 || others != 0 {
-		t.finish(lane, own > 0)
+func (t *tieCount) settle(lane int, f rules.Facts) {
+	if f != (rules.Facts{}) {
+		t.finish(lane, f.Own > 0 || f.Reorg > 0)
 	}
 }
 

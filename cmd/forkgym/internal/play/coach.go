@@ -33,12 +33,19 @@ func (c *coach) advise(ctx context.Context, glossary words.Glossary, seen []int3
 	case err != nil:
 		return "", err
 	case advice[0] == shadow.Lost:
-		return fmt.Sprintf("%s never gets here, but %s would %s.", c.AdviserName, c.standInName, c.verb(glossary.Move(seen, int(spare[0])))), nil
+		return fmt.Sprintf("%s never gets here, but %s would %s.", c.AdviserName, c.standInName, verb(glossary, seen, spare[0])), nil
 	}
-	return fmt.Sprintf("%s would %s.", c.AdviserName, c.verb(glossary.Move(seen, int(advice[0])))), nil
+	return fmt.Sprintf("%s would %s.", c.AdviserName, verb(glossary, seen, advice[0])), nil
 }
 
-func (c *coach) verb(move words.Move) string { return move.String() }
+// verb completes "would". A user's name for an action need not be a verb.
+func verb(glossary words.Glossary, seen []int32, action int32) string {
+	move := glossary.Move(seen, int(action))
+	if glossary.Race(seen) == nil {
+		return "play " + move.String()
+	}
+	return move.String()
+}
 
 func (c *coach) step(action int) error {
 	actions := []int32{int32(action)}

@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"slices"
+	"strings"
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
@@ -35,11 +35,7 @@ func (g Game) Play(ctx context.Context, in io.Reader, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	glossary, err := words.For(config.Whole())
-	if err != nil {
-		return err
-	}
-	coach := coach{Game: g}
+	glossary, coach := words.For(config.Whole()), coach{Game: g}
 	if g.Adviser != nil {
 		if coach.adviser, err = shadow.Follow(config, g.Adviser, 1, g.Seed); err != nil {
 			return err
@@ -47,15 +43,16 @@ func (g Game) Play(ctx context.Context, in io.Reader, out io.Writer) error {
 	}
 	ctx, stopReading := context.WithCancel(ctx)
 	defer stopReading()
-	p := prompt{readLines(ctx, in), out, glossary, help(config.Whole())}
+	steps := game.Reset(g.Seed)
+	p := prompt{readLines(ctx, in), out, glossary, help(config.Whole(), glossary, steps.Observation(0))}
 
 	fmt.Fprintf(out, "%s\nThe game is %s.\nType ? for help.\n", welcome(config.Whole()), setup.Describe(config.Whole()))
-	var account account
+	account := account{defined: config.Whole().Defined(), goal: config.Whole().Goal()}
 	defer func() { fmt.Fprintf(out, "\n%v\n", account) }()
-	for steps := game.Reset(g.Seed); !steps.Truncated[0]; {
+	for !steps.Truncated[0] {
 		step := steps.Lane(0)
 		picture, _ := game.Picture(0) // it has been reset
-		if race, ok := glossary.Race(step.Observation); ok {
+		if race := glossary.Race(step.Observation); race != nil {
 			picture.Caption = "you are " + race.String()
 		}
 		fmt.Fprintf(out, "\n%v%v\n", picture, account)
@@ -71,7 +68,7 @@ func (g Game) Play(ctx context.Context, in io.Reader, out io.Writer) error {
 			return nil
 		}
 
-		slot := words.Slot{Before: slices.Clone(step.Observation), Action: action}
+		slot := words.Slot{Before: step.Observation, Action: action}
 		steps, err = game.Step([]int32{int32(action)})
 		if err == nil && g.Adviser != nil {
 			err = coach.step(action)
@@ -79,7 +76,7 @@ func (g Game) Play(ctx context.Context, in io.Reader, out io.Writer) error {
 		if err != nil {
 			return err
 		}
-		slot.After, slot.Facts = steps.Observation(0), rules.Facts{Own: float64(steps.Own[0]), Others: float64(steps.Others[0])}
+		slot.After, slot.Facts = steps.Observation(0), steps.Facts[0]
 		account.add(slot.Facts)
 		fmt.Fprintf(out, "\n%s\n", glossary.Tell("you", slot))
 	}
@@ -87,40 +84,72 @@ func (g Game) Play(ctx context.Context, in io.Reader, out io.Writer) error {
 }
 
 // account is what the player has earned.
-type account struct{ own, others float64 }
+type account struct {
+	defined     bool
+	goal        rules.Goal
+	gain, total float64
+}
 
-func (a *account) add(f rules.Facts) { a.own, a.others = a.own+f.Own, a.others+f.Others }
+func (a *account) add(f rules.Facts) {
+	gain, total := a.goal.Amounts(f)
+	a.gain, a.total = a.gain+gain, a.total+total
+}
 
 func (a account) String() string {
-	if a.own+a.others == 0 {
+	switch {
+	case a.total == 0 && a.defined:
+		return "Nothing is settled yet."
+	case a.total == 0:
 		return "No block is settled yet."
+	case a.defined:
+		return fmt.Sprintf("Your %s is %s so far.", words.Aim(a.goal), words.Figure(a.goal, a.gain/a.total))
 	}
-	return fmt.Sprintf("You have %.6g of %.6g settled blocks: %.1f%%.", a.own, a.own+a.others, 100*a.own/(a.own+a.others))
+	return fmt.Sprintf("You have %.0f of %.0f settled blocks: %.1f%%.", a.gain, a.total, 100*a.gain/a.total)
 }
 
 func welcome(game env.Game) string {
+	if game.Defined() {
+		return fmt.Sprintf("You want the highest %s.", words.Aim(game.Goal()))
+	}
 	return fmt.Sprintf("You are Alice, with %.4g%% of the hash power. Earn more of the blocks than that.", 100*game.Seat.Alice)
 }
 
-const paperHelp = `
-The longest published chain wins, and only its blocks are paid. In each slot you
-move, and then at most one block is mined.
-
+const (
+	pictureHelp = `
   o    the start of the round: all before it has been paid
   (A)  a block of yours that you still hide
   [A]  one that you have published
-  [H]  a block of Henry, who is all honest miners. B, C and so on are other attackers
+  [H]  a block of Henry, who is all honest miners
+`
+	paperHelp = `
+The longest published chain wins, and only its blocks are paid. In each slot you
+move, and then at most one block is mined.
+` + pictureHelp + `  [B]  one of another attacker, as are C, D and so on
   [?]  a public block whose miner you cannot see
 
-Two public lines are a tie of other miners. Type a move's name or its first letter,
-or a number to publish so many blocks. A name alone publishes as few as it takes.
+Two public lines are a tie of other miners. You cannot wait while you hide as many
+blocks as the cap allows, nor trail past the horizon. Type a number to publish so many
+blocks, or a move's name or first letter, which publishes as few as it takes.
 
 `
+	protocolHelp = `
+In each slot you move, and then one block is mined. Once a branch is as long as the
+cap, you must override or adopt.
+` + pictureHelp + `
+Type a move's name or first letter.
 
-func help(env.Game) string {
-	text := paperHelp
-	for _, term := range words.Terms() {
-		text += fmt.Sprintf("  %-9s %s\n", term.Name, term.Meaning)
+`
+)
+
+func help(game env.Game, glossary words.Glossary, start []int32) string {
+	text := "\nType an action's name, or the key before it. The prompt lists those that are legal now.\n\n"
+	if inRace := glossary.Race(start) != nil; inRace && game.Defined() {
+		text = protocolHelp
+	} else if inRace {
+		text = paperHelp
 	}
-	return text + "\nYou cannot wait while you hide as many blocks as the cap allows, nor trail past the horizon.\n"
+	for _, term := range glossary.Terms() {
+		text += strings.TrimRight(fmt.Sprintf("  %-9s %s", term.Name, term.Meaning), " ") + "\n"
+	}
+	return text
 }

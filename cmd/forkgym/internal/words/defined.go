@@ -8,33 +8,43 @@ import (
 
 // named is the glossary of a user's rules, of which we know only the names.
 type named struct {
-	entries, actions []string
-	marks            []string // by action
+	entries []string
+	terms   []Term // by action
 }
 
-// newNamed marks each action by its initials, or else, if those do not tell them apart, by its number.
+// newNamed marks the actions by the first of these that tells them apart: their initials, their first two letters, or their numbers.
 func newNamed(entries, actions []string) named {
-	g := named{entries: entries, actions: actions}
-	for _, name := range actions {
-		var initials []rune
-		for _, word := range strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return strings.ContainsRune(" -_", r) }) {
-			initials = append(initials, []rune(word)[0])
+	initials := func(_ int, name string) (mark string) {
+		for word := range strings.FieldsFuncSeq(name, func(r rune) bool { return strings.ContainsRune(" -_", r) }) {
+			mark += fmt.Sprintf("%.1s", word)
 		}
-		if len(initials) == 0 || len(initials) > 3 || slices.Contains(g.marks, string(initials)) {
-			g.marks = nil
+		return fmt.Sprintf("%.3s", mark)
+	}
+	var terms []Term
+	for _, mark := range []func(action int, name string) string{
+		initials,
+		func(_ int, name string) string { return strings.TrimSpace(fmt.Sprintf("%.2s", name)) },
+		func(action int, _ string) string { return fmt.Sprint("#", action) },
+	} {
+		terms = nil
+		for action, name := range actions {
+			terms = append(terms, Term{Mark: mark(action, strings.ToLower(name)), Name: name, Colour: action})
+		}
+		clashes := func(t Term) bool {
+			return t.Mark == "" || t.Mark == "q" || slices.ContainsFunc(terms, func(u Term) bool { return u != t && (u.Mark == t.Mark || u.Name == t.Mark) })
+		}
+		if !slices.ContainsFunc(terms, clashes) {
 			break
 		}
-		g.marks = append(g.marks, string(initials))
 	}
-	for action := len(g.marks); action < len(actions); action++ {
-		g.marks = append(g.marks, fmt.Sprint(action))
-	}
-	return g
+	return named{entries, terms}
 }
+
+func (g named) Terms() []Term { return g.terms }
 
 func (g named) Entries() []string { return g.entries }
 
-func (named) Race([]int32) (Race, bool) { return Race{}, false }
+func (named) Race([]int32) *Race { return nil }
 
 func (g named) Situation(seen []int32) string {
 	parts := make([]string, len(g.entries))
@@ -45,30 +55,28 @@ func (g named) Situation(seen []int32) string {
 }
 
 func (g named) Move(_ []int32, action int) Move {
-	return Move{Kind: Kind(g.actions[action]), Action: action}
+	return Move{Kind: Kind(g.terms[action].Name), Action: action}
 }
 
-func (g named) Term(_ []int32, move Move) Term {
-	return Term{Mark: g.marks[move.Action], Name: string(move.Kind), Colour: move.Action}
-}
+func (g named) Term(_ []int32, move Move) Term { return g.terms[move.Action] }
 
 func (g named) Spellings(_ []int32, action int) []string {
-	spellings := []string{g.marks[action], g.actions[action]}
-	if Kind(g.actions[action]) == Wait {
-		return append(spellings, "")
+	term := g.terms[action]
+	if Kind(term.Name) == Wait {
+		return []string{term.Mark, term.Name, ""}
 	}
-	return spellings
+	return []string{term.Mark, term.Name}
 }
 
 func (g named) Tell(who string, slot Slot) string {
 	var s story
-	s.add("%s played %s", who, g.actions[slot.Action])
+	s.add("%s played %s", who, g.terms[slot.Action].Name)
 	return g.tellFacts(s, who, slot)
 }
 
 func (named) tellFacts(s story, who string, slot Slot) string {
 	if slot.Reorg > 0 {
-		s.add("That replaced %s", Count(slot.Reorg, "public block"))
+		s.add("A reorg replaced %s", Count(slot.Reorg, "public block"))
 	}
 	s.addPay(who, "Rewards", slot.Own, slot.Others)
 	return s.String()
@@ -77,7 +85,16 @@ func (named) tellFacts(s story, who string, slot Slot) string {
 // protocol is the glossary of a chain's protocol, whose observation opens with the lengths of the two branches.
 type protocol struct{ named }
 
-func (g protocol) Race(seen []int32) (Race, bool) {
+func newProtocol(entries, actions []string) protocol {
+	meanings := map[Kind]string{Wait: "publish nothing", Override: "publish just enough to win", Match: "publish just enough to tie", Adopt: "give up the private branch"}
+	g := protocol{newNamed(entries, actions)}
+	for action, name := range actions {
+		g.terms[action].Meaning = meanings[Kind(name)]
+	}
+	return g
+}
+
+func (g protocol) Race(seen []int32) *Race {
 	r := Race{Length: int(seen[0]), Public: int(seen[1]), Own: int(seen[0]), Phase: Quiet}
 	var more []string
 	value := map[string]int32{}
@@ -96,19 +113,11 @@ func (g protocol) Race(seen []int32) (Race, bool) {
 	if more != nil {
 		r.news += " (" + strings.Join(more, ", ") + ")"
 	}
-	return r, true
-}
-
-func (g protocol) Term(seen []int32, move Move) Term {
-	term := g.named.Term(seen, move)
-	term.Meaning = map[Kind]string{
-		Wait: "publish nothing", Override: "publish just enough to win", Match: "publish just enough to tie", Adopt: "give up the private branch",
-	}[move.Kind]
-	return term
+	return &r
 }
 
 func (g protocol) Tell(who string, slot Slot) string {
-	kind := Kind(g.actions[slot.Action])
+	kind := Kind(g.terms[slot.Action].Name)
 	var s story
 	s.add("%s %s", who, pastTense[kind])
 	length, public := slot.Before[0], slot.Before[1] // after her move
@@ -118,7 +127,7 @@ func (g protocol) Tell(who string, slot Slot) string {
 	case Override:
 		length, public = length-public-1, 0
 	}
-	switch race, _ := g.Race(slot.After); {
+	switch race := g.Race(slot.After); {
 	case race.Phase == Matchable && kind != Override && slot.After[0] < length:
 		s.add("Henry mined a block on the branch that %s had published", who)
 	case slot.After[1] > public:

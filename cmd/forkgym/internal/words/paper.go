@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
-	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
@@ -17,12 +15,7 @@ type paper struct {
 	seats   bool // in the arena a miner keeps a tied block of its own, and cannot tell with whom it is tied
 }
 
-func forPaper(game env.Game) paper {
-	return paper{game.Seat, game.Config().Space().Names, setup.HasSeats(game)}
-}
-
-// Terms lists the kinds of moves in the paper's game.
-func Terms() []Term {
+func (paper) Terms() []Term {
 	return []Term{
 		{"W", "wait", "publish nothing, and mine on", 0},
 		{"O", "override", "publish a longer chain than the public one, which replaces it", 1},
@@ -52,8 +45,8 @@ func (g paper) Move(seen []int32, action int) Move {
 }
 
 // Term tells overrides apart by their margin, since how much she gives away is the choice that she has.
-func (paper) Term(seen []int32, move Move) Term {
-	o, terms := mining.ObservationOf(seen), Terms()
+func (g paper) Term(seen []int32, move Move) Term {
+	o, terms := mining.ObservationOf(seen), g.Terms()
 	switch margin := o.Published + move.Blocks - o.Public; {
 	case move.Idle:
 		return Term{"r", "reveal", "the same as waiting, if the best play follows: nobody takes notice", 0}
@@ -94,7 +87,7 @@ var ties = map[mining.Fork]string{
 
 const justGrown = ", just after a public block"
 
-func (g paper) Race(seen []int32) (Race, bool) {
+func (g paper) Race(seen []int32) *Race {
 	o := mining.ObservationOf(seen)
 	r := Race{Length: o.Published + o.Hidden, Public: o.Public, Own: o.Published + o.Hidden - o.Honest, Phase: Quiet}
 	switch {
@@ -105,7 +98,7 @@ func (g paper) Race(seen []int32) (Race, bool) {
 	case o.Fork.AliceTied():
 		r.Phase, r.news = Tied, strings.Replace(g.tie(o.Fork), "tied", "in a tie", 1)
 	}
-	return r, true
+	return &r
 }
 
 func (g paper) Situation(seen []int32) string {

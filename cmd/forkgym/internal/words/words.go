@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
@@ -15,9 +16,11 @@ type Glossary interface {
 
 	// Situation describes an observation, and no two alike.
 	Situation(seen []int32) string
-	// Race reads an observation as two branches, unless the game has none that we know of.
-	Race(seen []int32) (race Race, ok bool)
+	// Race reads an observation as two branches, or returns nil under a user's rules.
+	Race(seen []int32) *Race
 
+	// Terms lists the kinds of moves.
+	Terms() []Term
 	// Move names a legal action, and Term gives its mark in a grid.
 	Move(seen []int32, action int) Move
 	Term(seen []int32, move Move) Term
@@ -28,9 +31,34 @@ type Glossary interface {
 	Tell(who string, slot Slot) string
 }
 
-// For returns the glossary of a game.
-func For(game env.Game) (Glossary, error) {
-	return forPaper(game), nil
+// For returns the glossary of a valid game.
+func For(game env.Game) Glossary {
+	space := game.Config().Space()
+	switch keys, _ := game.Keys(); {
+	case !game.Defined():
+		return paper{game.Seat, space.Names, setup.HasSeats(game)}
+	case keys.Protocol != "":
+		return newProtocol(space.Names, space.ActionNames)
+	}
+	return newNamed(space.Names, space.ActionNames)
+}
+
+// Figure writes a value of a goal.
+func Figure(goal rules.Goal, value float64) string {
+	if goal.Name == rules.Revenue || goal.Name == rules.Reorgs {
+		return fmt.Sprintf("%.4g%%", 100*value)
+	}
+	return fmt.Sprintf("%.4g", value)
+}
+
+// Aim names what a goal counts.
+func Aim(goal rules.Goal) string {
+	return map[string]string{
+		rules.Revenue:     "share of the rewards",
+		rules.Reward:      "mean reward in a slot",
+		rules.Reorgs:      fmt.Sprintf("rate of reorgs that replace %d or more public blocks", goal.Depth),
+		rules.DoubleSpend: "mean gain in a slot from rewards and double spends",
+	}[goal.Name]
 }
 
 // Kind is what an action amounts to. Under a user's rules it is the action's name.

@@ -9,6 +9,7 @@ import (
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/protocols"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
@@ -16,7 +17,7 @@ import (
 func TestWordsTellObservationsAndMovesApart(t *testing.T) {
 	for _, name := range []string{"Cascade", "Stubborn"} {
 		whole := testkit.Must(env.Lookup(name)).Config.Whole()
-		game, glossary := testkit.Must(whole.Compile(t.Context(), mining.MaxStates)), testkit.Must(For(whole))
+		game, glossary := testkit.Must(whole.Compile(t.Context(), mining.MaxStates)), For(whole)
 		m, named := game.Model, map[string]mining.Observation{}
 		for state, choices := range m.Choices {
 			o := game.Observations.Value(m.Observation[state])
@@ -51,7 +52,7 @@ func TestWordsTellObservationsAndMovesApart(t *testing.T) {
 func TestTheStoryOfASlotIsTrue(t *testing.T) {
 	for _, name := range []string{"Cascade", "Deep", "Underdog"} {
 		whole := testkit.Must(env.Lookup(name)).Config.Whole()
-		glossary, state, luck := testkit.Must(For(whole)), mining.Start(), rand.New(rand.NewPCG(1, 2))
+		glossary, state, luck := For(whole), mining.Start(), rand.New(rand.NewPCG(1, 2))
 		for range 5000 {
 			action := whole.Seat.Coerce(state.Observe(), luck.IntN(4))
 			o := whole.Seat.Play(state, action, luck.Float64())
@@ -61,6 +62,39 @@ func TestTheStoryOfASlotIsTrue(t *testing.T) {
 				t.Fatalf("%s: from %v by action %d and the block %+v to %v: %s", name, before, action, o.Block, after, story)
 			}
 			state = o.Next
+		}
+	}
+}
+
+// The chance of an outcome tells who mined its block.
+func TestTheStoryOfAProtocolsSlotIsTrue(t *testing.T) {
+	const alice, stale = 0.31, 0.07
+	for _, p := range protocols.All() {
+		params := protocols.Default()
+		params.Alice, params.Cap, params.Stale, params.Window = alice, 6, stale, 3
+		table := testkit.Must(p.Define(t.Context(), params))
+		glossary := newProtocol(table.Names(), table.Actions())
+		for state := range int32(table.States()) {
+			for action := range table.Actions() {
+				for _, o := range table.Step(state, action) {
+					story := glossary.Tell("you", Slot{table.Observe(state), table.Observe(o.Next), action, o.Facts()})
+					if strings.Contains(story, "You mined") != (o.Prob == alice) || strings.Contains(story, "delay") != (o.Prob < stale) {
+						t.Fatalf("%s: from %v by action %d to %v: %s", p.Name, table.Observe(state), action, table.Observe(o.Next), story)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestEachOfAUsersActionsHasItsOwnKey(t *testing.T) {
+	for names, want := range map[string]string{"listen,open-left,Open right": "l ol or", "listen,left": "li le", "quit,-": "qu -", "left,lean": "#0 #1", "größer,émettre": "g é"} {
+		var marks []string
+		for _, term := range newNamed(nil, strings.Split(names, ",")).Terms() {
+			marks = append(marks, term.Mark)
+		}
+		if strings.Join(marks, " ") != want {
+			t.Errorf("%s have the keys %v, want %s", names, marks, want)
 		}
 	}
 }
