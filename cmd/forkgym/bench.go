@@ -87,9 +87,6 @@ soon as it is known. The same command goes on after an interruption.`,
 		} else if err != nil {
 			return err
 		}
-		if missing := len(jobs) - len(results); missing > 0 {
-			fmt.Fprintf(cmd.ErrOrStderr(), "%d of %d agents have no policy for this game, and are left out: 'forkgym eval' tells why\n", missing, len(jobs))
-		}
 		for _, r := range results {
 			if r.Sample != nil && r.Sample.TooShort {
 				fmt.Fprintf(cmd.ErrOrStderr(), "%s on %s: %s\n", r.Agent, r.Task, tooShort)
@@ -159,7 +156,8 @@ func listJobs(names []string, suite *pflag.Flag, problems []*baselines.Problem, 
 			return nil, err
 		}
 		builtIn := job.Agent
-		if label(&job); job.Problem == nil && (job.Agent.Name != builtIn.Name || job.Agent.Class != builtIn.Class) {
+		label(&job)
+		if job.Problem == nil && (job.Agent.Name != builtIn.Name || job.Agent.Class != builtIn.Class) {
 			return nil, usage(fmt.Errorf("--name and --class are for files, and %s is built in", name))
 		}
 		if job.Problem != nil && !named {

@@ -87,7 +87,7 @@ func (g *gameFlags) defineProtocol(flags *pflag.FlagSet) {
 	flags.IntVar(&g.params.Finality, "finality", g.params.Finality, "most blocks that nodes will replace (default no limit)")
 	flags.IntVar(&g.params.Window, "window", g.params.Window, "an orphan shares a reward if the chain names it fewer than this many heights later")
 	flags.IntVar(&g.params.Lead, "lead", g.params.Lead, "in publish-or-perish, a branch that is this much longer wins")
-	flags.StringVar(&g.goal.Name, "goal", rules.Revenue, "what Alice wants, by `name`: revenue, reward, reorgs or double-spend")
+	flags.StringVar(&g.goal.Name, "goal", "", "what Alice wants, by `name`: revenue (the default), reward, reorgs or double-spend")
 	flags.IntVar(&g.goal.Depth, "depth", g.goal.Depth, "blocks that a reorg must replace, or confirmations that merchants wait for")
 	flags.Var((*number)(&g.goal.Payment), "payment", "block rewards that a double spend takes back from each block")
 }
@@ -124,8 +124,6 @@ func (g *gameFlags) problems() ([]*baselines.Problem, error) {
 			return nil, err
 		}
 		return []*baselines.Problem{{Config: game.Config()}}, nil
-	case len(g.tasks) == 0:
-		warnUnused(g.cmd, "it is empty", "task")
 	}
 	return taskProblems(g.tasks)
 }

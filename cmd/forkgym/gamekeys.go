@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -67,12 +68,7 @@ func (g *gameFlags) keys() (k env.Keys, err error) {
 	if g.noCap() {
 		k.Cap = nil
 	}
-	if g.custom.Changed("protocol") {
-		k.Protocol = g.protocol
-	}
-	if g.custom.Changed("goal") {
-		k.Goal = g.goal.Name
-	}
+	k.Protocol, k.Goal = cmp.Or(g.protocol, k.Protocol), cmp.Or(g.goal.Name, k.Goal)
 	if g.opponents != nil {
 		k.Opponents, err = opponentKeys(g.opponents)
 	}
@@ -91,7 +87,7 @@ func (g *gameFlags) readGame() (keys env.Keys, err error) {
 	}
 	switch {
 	case format == "forkgym-rules":
-		if g.own != nil && !g.custom.Changed("goal") {
+		if g.own != nil && (g.goal.Name == "" || g.goal.Name == g.own.Config.Whole().Goal().Name) {
 			own, _ := g.own.Config.Whole().Keys()
 			keys = env.Keys{Goal: own.Goal, Depth: own.Depth, Payment: own.Payment}
 		}

@@ -23,11 +23,13 @@ func warnUnused(cmd *cobra.Command, reason string, names ...string) {
 	}
 }
 
-// warnLost warns of the values on a valid command line that are lost: an empty --out, and
-// all but the last of a flag that takes one.
+// warnLost warns of the values on a valid command line that are lost: an empty one, as an
+// unset variable of the shell leaves it, and all but the last of a flag that takes one.
 func warnLost(cmd *cobra.Command, args []string) {
-	if out := cmd.Flags().Lookup("out"); out != nil && out.Value.String() == "" {
-		warnUnused(cmd, "it is empty", "out")
+	for _, name := range []string{"out", "task", "protocol", "goal"} {
+		if flag := cmd.Flags().Lookup(name); flag != nil && flag.Value.String() == "" {
+			warnUnused(cmd, "it is empty", name)
+		}
 	}
 	again, latest := pflag.NewFlagSet("", pflag.ContinueOnError), map[string]string{}
 	again.AddFlagSet(cmd.Flags())

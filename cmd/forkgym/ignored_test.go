@@ -25,6 +25,7 @@ func TestIgnoredInputIsWarnedAbout(t *testing.T) {
 		"solve --game zero.json":                                  `"horizon": 0 in zero.json counts as no value`,
 		"solve --bob 0 --theta1 0.1":                              "--theta1 has no effect",
 		"sweep --bob 0 --vary gamma2 --points 2 --agent bsm":      "--vary has no effect",
+		"solve --cap 1 --protocol=":                               "--protocol has no effect: it is empty",
 		"eval --agent sm1 --cap 3":                                "--cap has no effect",
 		"sweep --task Duel --agent bsm --vary bob --vary gamma1":  `--vary takes one value, so "gamma1" replaces "bob"`,
 		"eval --agent bsm --agent honest --task Duel":             `"honest" replaces "bsm"`,

@@ -98,7 +98,8 @@ func isTerminal(w io.Writer) bool {
 func (p *progress) describe(format string, args ...any) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if p.label = fmt.Sprintf(format, args...); p.bar != nil {
+	p.label = fmt.Sprintf(format, args...)
+	if p.bar != nil {
 		p.bar.Describe(p.label)
 	}
 }

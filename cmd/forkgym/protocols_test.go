@@ -87,6 +87,29 @@ func TestCommandsTakeAFileOfRules(t *testing.T) {
 	expectFailure(t, exitUsage, "no parameter to vary", strings.Fields("sweep"+game)...)
 }
 
+func TestBoundsThatLieApartDoNotClaimTheOptimum(t *testing.T) {
+	t.Chdir(t.TempDir())
+	solve := func(pays [2]float64, onward func(side int) []rules.Outcome[int]) string {
+		table := testkit.Must(rules.Define(t.Context(), rules.Definition[int]{
+			Name: "coin", Actions: []string{"wait"}, Start: []rules.Outcome[int]{{Prob: 0.5}, {Prob: 0.5, Next: 1}},
+			Observe: func(int) []int32 { return []int32{0} },
+			Step: func(side, _ int) []rules.Outcome[int] {
+				outcomes := onward(side)
+				for i := range outcomes {
+					outcomes[i].Own = pays[side]
+				}
+				return outcomes
+			},
+		}))
+		testkit.Do(table.Save("coin.rules"))
+		return succeed(t, "solve --game coin.rules --goal reward")
+	}
+	stuck := func(side int) []rules.Outcome[int] { return []rules.Outcome[int]{{Prob: 1, Next: side}} }
+	tossed := func(int) []rules.Outcome[int] { return []rules.Outcome[int]{{Prob: 0.5}, {Prob: 0.5, Next: 1}} }
+	expectPhrases(t, solve([2]float64{1, 3}, stuck), "2.000000000, the exact value of the best policy that was found", "3.00000000", "lie apart")
+	expectPhrases(t, solve([2]float64{-1, 1}, tossed), "!lie apart")
+}
+
 func TestSweepTakesProtocolsAndGoals(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const line = "--protocol nakamoto --alice 33% --gamma1 0 --goal reorgs --cap 12 --vary depth --from 2 --to 11 --points 2"
@@ -116,6 +139,13 @@ func TestWhatDoesNotFitAGameSaysSo(t *testing.T) {
 		"bench --agent sm1":                            "only eval and sweep",
 	} {
 		expectFailure(t, exitUsage, message, strings.Fields(line)...)
+	}
+	t.Chdir(t.TempDir())
+	succeed(t, "solve --protocol nakamoto --cap 3 --out best.json")
+	expectFailure(t, exitFailure, "other actions than the arena's", "arena", "--seat", "0.3:best.json")
+	expectFailure(t, exitUsage, "the rules, the cap and the horizon must stay", "sweep", "--agent", "best.json", "--protocol", "uniform-ties", "--cap", "3")
+	if _, _, stderr := execute(t, "", "bench", "--task", "Spend", "--agent", "honest,bsm"); !strings.Contains(stderr, "left out: bsm on Spend-v0.") {
+		t.Error(stderr)
 	}
 	expectFailure(t, exitFailure, "bsm is not available", "eval", "--agent", "bsm", "--task", "Spend")
 	expectFailure(t, exitFailure, "Algorithm 1 searches for a share", "solve", "--method", "aems2", "--task", "Spend")

@@ -19,6 +19,7 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/baselines/aems2"
 	"github.com/forkgym/forkgym/baselines/controller"
+	"github.com/forkgym/forkgym/baselines/vi"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
@@ -86,12 +87,12 @@ or give that command the file of --out.`,
 	var f solveFlags
 	defaults := baselines.ControllerSettings()
 	cmd.Flags().StringVar(&f.method, "method", "mdp", "mdp, pomdp or aems2")
+	cmd.Flags().StringVar(&f.path, "out", "", "save the controller or the table in this policy `file`")
 	game := addGameFlags(cmd).allowNoCap()
 	addSection(cmd, "The methods", func(flags *pflag.FlagSet) {
 		flags.Float64Var(&f.gap, "gap", 0, fmt.Sprintf("stop once the bounds are this close (default %v for pomdp, %v for aems2)", defaults.Gap, benchmarks.DefaultGap))
 		flags.IntVar(&f.beliefs, "beliefs", defaults.Beliefs, "pomdp: stop at this many beliefs")
 		flags.DurationVar(&f.limit, "time", 0, "pomdp: stop after this long, such as 90s")
-		flags.StringVar(&f.path, "out", "", "save the controller or the table in this policy `file`")
 		flags.IntVar(&f.budget.Expansions, "expansions", baselines.SearchBudget().Expansions, "aems2: expansions for each decision")
 	})
 	f.sample = addSamplingFlags(cmd)
@@ -180,7 +181,7 @@ func (f *solveFlags) solve(ctx context.Context, problem *baselines.Problem, bar 
 	case f.path != "" && hidden:
 		err = errHiddenState
 	default:
-		err = f.tellCeiling(ctx, problem, s)
+		err = f.tellCeiling(ctx, problem, s, ceiling)
 	}
 	if err != nil || !game.Defined() {
 		return s, err
@@ -192,10 +193,10 @@ func (f *solveFlags) solve(ctx context.Context, problem *baselines.Problem, bar 
 	return s, nil
 }
 
-func (f *solveFlags) tellCeiling(ctx context.Context, problem *baselines.Problem, s *solution) error {
-	const apart = 1e-6 // of the bounds' size, and far above the solver's own gap
+func (f *solveFlags) tellCeiling(ctx context.Context, problem *baselines.Problem, s *solution, ceiling *vi.Solution) error {
+	const apart = 1e-8 // ten times the solver's own gap
 	policy, upper := "the best policy that sees the whole state", "proven"
-	if s.Upper-s.Lower > apart*max(math.Abs(s.Lower), math.Abs(s.Upper)) {
+	if ceiling.Upper-ceiling.Lower > apart*max(1, math.Abs(ceiling.Upper)) {
 		policy = "the best policy that was found, which sees the whole state"
 		upper = "proven. The bounds lie apart, since what can be earned depends on where chance leads: a better policy may exist"
 	}

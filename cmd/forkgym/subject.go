@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
@@ -116,9 +117,11 @@ func printWithGames(o *output, g *gameFlags, jobs []benchmarks.Job, results []be
 	var objects []joined
 	var custom [][2]string
 	var games []env.Game
+	var missing []string
 	for _, job := range jobs {
 		at := len(objects)
 		if at == len(results) || results[at].Agent != job.Agent.Name || results[at].Task != job.Problem.Name() {
+			missing = append(missing, job.Agent.Name+" on "+job.Problem.Name())
 			continue
 		}
 		s := g.subject(job.Problem)
@@ -129,6 +132,10 @@ func printWithGames(o *output, g *gameFlags, jobs []benchmarks.Job, results []be
 		case job.Problem.Task == "":
 			custom = append(custom, [2]string{job.Agent.Name, setup.Describe(s.Game)})
 		}
+	}
+	if missing != nil {
+		fmt.Fprintf(o.cmd.ErrOrStderr(), "%d of %d agents have no policy for their game, and are left out: %s. 'forkgym eval' tells why\n",
+			len(missing), len(jobs), plain.Line(strings.Join(missing, ", ")))
 	}
 	return o.print(objects, func(w io.Writer) {
 		printResults(w, games, results)

@@ -136,7 +136,8 @@ func checkKeys(text []byte) error {
 			if slices.ContainsFunc(*keys, func(k string) bool { return strings.EqualFold(k, key) }) {
 				return fmt.Errorf("line %d: the key %.64q stands twice: keep one", line(text, offset), key)
 			}
-			if *keys = append(*keys, key); len(*keys) > mostKeys {
+			*keys = append(*keys, key)
+			if len(*keys) > mostKeys {
 				return fmt.Errorf("line %d: an object has more than %d keys", line(text, offset), mostKeys)
 			}
 		}

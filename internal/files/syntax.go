@@ -19,6 +19,7 @@ var slips = []struct {
 	mend    string
 }{
 	{regexp.MustCompile(`\x00(//|/\*|#)`), "JSON has no comments: remove this one"},
+	{regexp.MustCompile("\x00```"), "it has Markdown's fence around it: remove the lines with ```"},
 	{regexp.MustCompile(`,\s*\x00[}\]]`), "a comma stands after the last item: remove it"},
 	{regexp.MustCompile(`\x00[“”„‘’]|[“”][^"]*("\s*)?\x00`), `it has curly quotes, as a word processor writes them: type straight ones, as in "alice"`},
 	{regexp.MustCompile(`\x00'`), `it has single quotes: type double ones, as in "alice"`},

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -52,7 +53,10 @@ func (j *Judge) problem(seats []Seat) (*baselines.Problem, error) {
 	}
 	keys := env.RegimeKeys{Alice: &seats[0].Power, Cap: &j.Game.Cap, Horizon: &j.Game.Horizon, P: &j.Game.P, Opponents: &opponents}
 	game, err := env.Keys{RegimeKeys: keys}.Game()
-	return &baselines.Problem{Config: game.Config()}, err
+	if err != nil { // the seats have been checked, so it is their policies that do not fit into one game
+		return nil, fmt.Errorf("the game of a best reply is %w: %w", pomdp.ErrTooLarge, err)
+	}
+	return &baselines.Problem{Config: game.Config()}, nil
 }
 
 func (j *Judge) solveReply(ctx context.Context, problem *baselines.Problem, seats []Seat, revenue float64) (reply, error) {

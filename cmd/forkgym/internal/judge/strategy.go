@@ -48,6 +48,9 @@ func Load(path string, game mining.Params) (*Strategy, error) {
 	if err != nil {
 		return nil, err
 	}
+	if own := saved.Problem().Config.Whole(); own.Defined() {
+		return nil, fmt.Errorf("%s is for a game with other actions than the arena's (%v): give a policy for the paper's game, or for one with opponents", path, own)
+	}
 	if saved.Game.Cap != game.Cap {
 		return nil, fmt.Errorf("%s is for cap %d, and the arena has cap %d: give --cap %[2]d, or another policy", path, saved.Game.Cap, game.Cap)
 	}

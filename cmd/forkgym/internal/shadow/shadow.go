@@ -89,7 +89,8 @@ func (s *Shadow) chooseAlone(lane int) {
 	if action[0] != Lost && s.each[lane].Act(&one, action) == nil {
 		return
 	}
-	if one.First = []bool{true}; s.each[lane].Act(&one, action) != nil {
+	one.First = []bool{true}
+	if s.each[lane].Act(&one, action) != nil {
 		action[0] = Lost
 	}
 }

@@ -86,7 +86,8 @@ func Space(p setup.Parameter, from, to float64, points int, log bool) ([]float64
 		if log {
 			value = from * math.Pow(to/from, part)
 		}
-		if value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 12, 64), 64); p.Whole {
+		value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 12, 64), 64)
+		if p.Whole {
 			value = math.Round(value)
 		}
 		values = append(values, value)
