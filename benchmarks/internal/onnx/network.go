@@ -13,7 +13,8 @@ import (
 	"github.com/forkgym/forkgym/internal/files"
 )
 
-var labelHeader = files.Header{Format: files.ONNX, Version: 1}
+// labelHeader has the newest version, which only a protocol or a user's rules need.
+var labelHeader = files.Header{Format: files.ONNX, Version: 2}
 
 // label is the metadata that says what a model plays, and what it sees.
 type label struct {
@@ -28,11 +29,10 @@ type label struct {
 
 // Network is a model as an [agents.Policy].
 type Network struct {
-	Game env.Game
+	Game env.Game // which names a user's rules, and does not hold them
 
 	data   []byte
 	view   env.View
-	space  env.Space
 	oneHot bool
 }
 
@@ -71,12 +71,10 @@ func decodeLabel(text []byte) (*Network, error) {
 		}
 		l.Game = new(task.Config.Whole())
 	}
-	config := l.Game.Config()
-	config.View = env.View{Full: l.FullView, Silence: l.Silence, History: l.History}
-	if err := config.Validate(); err != nil {
-		return nil, err
+	if l.History < 0 || l.History > env.MaxHistory {
+		return nil, fmt.Errorf("history is %d: it must be from 0 to %d slots", l.History, env.MaxHistory)
 	}
-	return &Network{Game: *l.Game, view: config.View, space: config.Space(), oneHot: l.OneHot}, nil
+	return &Network{Game: *l.Game, view: env.View{Full: l.FullView, Silence: l.Silence, History: l.History}, oneHot: l.OneHot}, nil
 }
 
 // View returns the view that the network was saved with.

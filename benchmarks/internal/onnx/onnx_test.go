@@ -13,6 +13,7 @@ import (
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // bridge/python/tests/test_onnx.py writes it, with UPDATE_GOLDEN=1, and plays it.
@@ -50,7 +51,7 @@ func TestWhatIsMoreThanDataIsRefused(t *testing.T) {
 		{"nested too deeply", nest("", append([]protowire.Number{7}, slices.Repeat([]protowire.Number{1, 5, 6}, 20)...)...)},
 		{"cut off", nest("text", 6)[:3]},
 		{"the limit is", nest(string(make([]byte, files.MaxONNXSize)), 6)},
-		{"upgrade forkgym", labelled(`{"format": "forkgym-onnx", "version": 2}`)},
+		{"upgrade forkgym", labelled(`{"format": "forkgym-onnx", "version": 3}`)},
 		{`either a "task" or a "game"`, labelled(header + `}`)},
 		{"did you mean Duel", labelled(header + `, "task": "Dual"}`)},
 		{"history", labelled(header + `, "task": "Duel", "history": 65}`)},
@@ -60,6 +61,14 @@ func TestWhatIsMoreThanDataIsRefused(t *testing.T) {
 	}
 	_, err := Decode(nest("", 7))
 	testkit.Fails(t, err, "forkgym.onnx.save")
+}
+
+func TestAModelNamesAUsersRulesWithoutHoldingThem(t *testing.T) {
+	network := testkit.Must(Decode(testkit.Must(os.ReadFile("testdata/listener-v2.onnx"))))
+	tiger := testkit.Must(rules.Load("../../../pomdp/rules/testdata/tiger-v1.rules"))
+	if err := network.Game.Match(testkit.Must(env.Keys{Rules: tiger, Goal: rules.Reward}.Game())); err != nil {
+		t.Error(err)
+	}
 }
 
 func TestAProcessThatHangsOrDiesGivesAnError(t *testing.T) {

@@ -57,7 +57,7 @@ func (p *Player) Act(seen *env.Steps, actions []int32) (err error) {
 			return err
 		}
 		runtime.AddCleanup(p, (*process).stop, p.process) // an agents.Agent is never closed
-		if frame, err = p.opening(len(actions)); err != nil {
+		if frame, err = p.opening(len(actions), seen.Space()); err != nil {
 			return err
 		}
 	}
@@ -83,10 +83,10 @@ func (p *Player) Act(seen *env.Steps, actions []int32) (err error) {
 }
 
 // opening returns what player.py reads first: a line of settings, and the model.
-func (p *Player) opening(lanes int) ([]byte, error) {
+func (p *Player) opening(lanes int, space env.Space) ([]byte, error) {
 	n := p.network
 	line, err := json.Marshal(map[string]any{
-		"lanes": lanes, "high": n.space.High, "actions": n.space.Actions, "one_hot": n.oneHot, "seed": p.seed, "size": len(n.data),
+		"lanes": lanes, "high": space.High, "actions": space.Actions, "one_hot": n.oneHot, "seed": p.seed, "size": len(n.data),
 	})
 	return append(append(line, '\n'), n.data...), err
 }

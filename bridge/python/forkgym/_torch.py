@@ -5,23 +5,20 @@ from __future__ import annotations
 import copy
 import inspect
 import warnings
-from contextlib import closing
 from typing import Any
 
 import torch
 from gymnasium import spaces
 
-from forkgym._env import MiningEnv
+from forkgym._encoding import Encoding
 
 _LANES = 3  # in the example inputs; the exporter would take a 1 or a 2 for fixed
 
 
-def export(module: Any, task: str, state: int, options: dict[str, Any]) -> Any:
-    with closing(MiningEnv(task, **options)) as env:
-        observation, info = env.reset(seed=0)
-    mask = torch.ones(_LANES, len(info["action_mask"]), dtype=torch.bool)
+def export(module: Any, encoding: Encoding, state: int) -> Any:
+    mask = torch.ones(_LANES, int(encoding.action_space.n), dtype=torch.bool)
     examples = {
-        "observation": torch.as_tensor(observation).repeat(_LANES, 1),
+        "observation": torch.zeros_like(torch.as_tensor(encoding.observation_space.sample())).repeat(_LANES, 1),
         "mask": mask,
         "state": torch.zeros(_LANES, state),
         "reward": torch.zeros(_LANES),
@@ -50,7 +47,7 @@ def export(module: Any, task: str, state: int, options: dict[str, Any]) -> Any:
     return program.model_proto
 
 
-def actor_of(model: Any, vec_normalize: Any, task: str, options: dict[str, Any]) -> _Actor:
+def actor_of(model: Any, vec_normalize: Any, encoding: Encoding) -> _Actor:
     if vec_normalize is None and _saw_scaled_observations(model):
         raise ValueError(
             "the model was trained under VecNormalize: give that as vec_normalize=, "
@@ -60,12 +57,11 @@ def actor_of(model: Any, vec_normalize: Any, task: str, options: dict[str, Any])
         raise TypeError(f"vec_normalize is {vec_normalize!r:.80}: give a VecNormalize, as from VecNormalize.load")
     if vec_normalize is not None and vec_normalize.observation_space != model.observation_space:
         raise ValueError(f"vec_normalize is for {vec_normalize.observation_space}: give the model's own")
-    with closing(MiningEnv(task, **options)) as env:
-        if (model.observation_space, model.action_space) != (env.observation_space, env.action_space):
-            raise ValueError(
-                f"the model was trained on {model.observation_space}, and this is {env.observation_space}: "
-                "give the task and the options that it was trained with"
-            )
+    if (model.observation_space, model.action_space) != (encoding.observation_space, encoding.action_space):
+        raise ValueError(
+            f"the model was trained on {model.observation_space}, and this is {encoding.observation_space}: "
+            "give the task and the options that it was trained with"
+        )
     # A policy that has been trained holds tensors that cannot be copied, so it is built anew.
     policy = model.policy_class(model.observation_space, model.action_space, lambda _: 0.0, **model.policy_kwargs)
     policy.load_state_dict(model.policy.state_dict())

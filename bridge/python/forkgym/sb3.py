@@ -13,6 +13,7 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices,
 from forkgym._base import Lanes
 from forkgym._batch import lane_infos
 from forkgym._encoding import lane_of
+from forkgym._options import Task
 from forkgym._picture import METADATA
 
 __all__ = ["LogRevenue", "MiningVecEnv"]
@@ -25,7 +26,7 @@ class MiningVecEnv(Lanes, VecEnv):
     ``DummyVecEnv`` over so many of those would.
     """
 
-    def __init__(self, task: str, num_envs: int, render_mode: str | None = None, **options: Any) -> None:
+    def __init__(self, task: Task, num_envs: int, render_mode: str | None = None, **options: Any) -> None:
         self._open(task, num_envs, "same_step", render_mode, options)
         self._actions: NDArray[Any] = np.empty(0)
         super().__init__(self.num_envs, self._games.encoding.observation_space, self._games.encoding.action_space)
@@ -85,18 +86,36 @@ class MiningVecEnv(Lanes, VecEnv):
 class LogRevenue(BaseCallback):
     """Logs ``rollout/revenue``: Alice's share of the blocks since the log was last written.
 
+    With a goal that counts steps it logs ``rollout/value`` instead: what she got for each.
     ``rollout/ep_rew_mean`` appears only once an episode has ended, which in 256 lanes takes a million steps.
     """
 
     def __init__(self) -> None:
         super().__init__()
-        self._own = self._others = 0
+        self._gain = self._whole = 0.0
+
+    def _init_callback(self) -> None:
+        envs = self.training_env
+        self._game = envs.get_attr("game", 0)[0] if envs.has_attr("game") else {}
+        self._key = "rollout/revenue" if self._game.get("goal", "revenue") == "revenue" else "rollout/value"
 
     def _on_step(self) -> bool:
-        if "rollout/revenue" not in self.logger.name_to_value:  # which writing the log clears
-            self._own = self._others = 0
+        if self._key not in self.logger.name_to_value:  # which writing the log clears
+            self._gain = self._whole = 0.0
         for info in self.locals["infos"]:
-            self._own += info["own"]
-            self._others += info["others"]
-        self.logger.record("rollout/revenue", self._own / max(self._own + self._others, 1))
+            gain, whole = self._ratio(info)
+            self._gain += gain
+            self._whole += whole
+        self.logger.record(self._key, self._gain / (self._whole or 1))
         return True
+
+    def _ratio(self, info: dict[str, Any]) -> tuple[float, float]:
+        """Return a step's part of the goal's two sums. The reward would not do, since wrappers rescale it."""
+        match self._game:
+            case {"goal": "reward"}:
+                return info["own"], 1
+            case {"goal": "reorgs", "depth": depth}:
+                return info["reorg"] >= depth, 1
+            case {"goal": "double-spend", "depth": depth, "payment": payment}:
+                return info["own"] + payment * max(0, info["reorg"] - depth + 1), 1
+        return info["own"], info["own"] + info["others"]

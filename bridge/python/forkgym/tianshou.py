@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tianshou.data import Batch
 
+from forkgym._options import Task
 from forkgym._vector import MiningVectorEnv, Step
 
 __all__ = ["MaskedVectorEnv"]
@@ -19,7 +20,7 @@ class MaskedVectorEnv(MiningVectorEnv):
     Its spaces describe ``obs``.
     """
 
-    def __init__(self, task: str, num_envs: int, **options: Any) -> None:
+    def __init__(self, task: Task, num_envs: int, **options: Any) -> None:
         if options.get("dict_observation"):
             raise ValueError("these observations have their mask already: leave out dict_observation")
         super().__init__(task, num_envs, **options)

@@ -36,6 +36,25 @@ patient (float[lanes, 5] observation, float[lanes, 1] state) => (int64[lanes] ac
 """
 SAMPLE = ROOT / "benchmarks/internal/onnx/testdata/patient-v1.onnx"
 
+# It opens a door once it has heard the tiger twice more behind the other, which is the best that can be done.
+LISTENER = """
+<ir_version: 9, opset_import: ["": 18]>
+listener (int64[lanes, 1] observation, float[lanes, 1] state) => (int64[lanes] action, float[lanes, 1] next_state)
+<float[3] hints = {0, -1, 1}, float[3] keep = {0, 1, 1}, float two = {2}, int64[5] doors = {2, 0, 0, 0, 1},
+ int64[1] column = {1}>
+{
+    hint = Gather(hints, observation)
+    kept = Gather(keep, observation)
+    sum = Add(state, hint)
+    next_state = Mul(sum, kept)
+    shifted = Add(next_state, two)
+    place = Cast <to = 7> (shifted)
+    chosen = Gather(doors, place)
+    action = Squeeze(chosen, column)
+}
+"""
+TIGER = ROOT / "pomdp/rules/testdata/tiger-v1.rules"
+
 
 def model(old="", new=""):
     assert old in PATIENT
@@ -68,6 +87,28 @@ def test_a_stored_model_plays_as_its_rule_does():
     assert stored.revenue + stored.gap == pytest.approx(0.373909, abs=1e-6)
     with pytest.raises(ValueError, match="for another game"):
         forkgym.evaluate(SAMPLE, "Custom-v0", alice=0.2, quick=True)
+
+
+def test_a_stored_model_plays_a_users_rules_beside_their_file():
+    sample = SAMPLE.with_name("listener-v2.onnx")
+    if os.environ.get("UPDATE_GOLDEN"):
+        forkgym.onnx.save(onnx.parser.parse_model(LISTENER), TIGER, sample, goal="reward")
+    result = json.loads(command("eval", "--agent", sample, "--game", TIGER, "--json").stdout)
+    assert result["value"] == pytest.approx(1.083789, abs=5 * result["stderr"])
+    assert result["stderr"] < 0.1
+    assert "as --game" in command("eval", "--agent", sample).stderr
+    assert "for another game" in command("eval", "--agent", sample, "--task=Duel").stderr
+
+
+@pytest.mark.parametrize(
+    ("task", "options", "version"), [("Duel", {}, 1), ("Custom", {"protocol": "nakamoto", "cap": 4}, 2)]
+)
+def test_a_model_gets_the_lowest_version_that_will_do(tmp_path, task, options, version):
+    first_legal = """<ir_version: 9, opset_import: ["": 18]> first (float[lanes, 4] mask) => (int64[lanes] action)
+        { action = ArgMax <axis = 1, keepdims = 0> (mask) }"""
+    forkgym.onnx.save(onnx.parser.parse_model(first_legal), task, tmp_path / "model.onnx", history=1, **options)
+    [label] = onnx.load(tmp_path / "model.onnx").metadata_props
+    assert json.loads(label.value)["version"] == version
 
 
 @pytest.mark.parametrize(

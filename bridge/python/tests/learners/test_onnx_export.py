@@ -64,7 +64,8 @@ def test_an_exported_model_plays_as_predict_does(tmp_path, monkeypatch, algorith
 @pytest.mark.parametrize("algorithm", [PPO, DQN])
 @pytest.mark.parametrize("scaling", [None, {"norm_obs": False}, {"norm_obs": True}])
 def test_a_model_whose_observations_were_scaled_needs_its_vec_normalize(tmp_path, monkeypatch, algorithm, scaling):
-    monkeypatch.setattr(forkgym.onnx, "save_torch", lambda *_, **__: None)
+    monkeypatch.setattr("forkgym._torch.export", lambda *_: None)  # which takes seconds
+    monkeypatch.setattr("forkgym.onnx._save", lambda *_: None)
     plain = MiningVecEnv("Duel", 4, one_hot=True)
     settings = {"n_steps": 16} if algorithm is PPO else {"buffer_size": 100}
     model = algorithm("MlpPolicy", VecNormalize(plain, **scaling) if scaling else plain, device="cpu", **settings)
@@ -75,6 +76,33 @@ def test_a_model_whose_observations_were_scaled_needs_its_vec_normalize(tmp_path
     for each in models:
         with pytest.raises(ValueError, match="vec_normalize=") if scaled else nullcontext():
             forkgym.onnx.save_sb3(each, "Duel", tmp_path / "model.onnx", one_hot=True)
+
+
+def test_a_model_for_rules_of_ones_own_earns_what_its_table_does(tmp_path):
+    class Coin(forkgym.Rules):
+        actions = ("wait", "cash")
+
+        def start(self):
+            return 0
+
+        def step(self, state, action):
+            if action == "cash" and state > 0:
+                yield forkgym.Outcome(1, 0, own=state**2 / 4)
+            if action == "wait" and state < 5:
+                yield from [forkgym.Outcome(0.7, state + 1), forkgym.Outcome(0.3, 0)]
+
+    def policy(observations, info):
+        return model.predict(observations, action_masks=info["action_mask"], deterministic=True)[0]
+
+    game = {"rules": Coin(), "goal": "reward", "one_hot": True}
+    model = MaskablePPO("MlpPolicy", MiningVecEnv("Custom", 4, **game), n_steps=16, seed=0, device="cpu").learn(64)
+    forkgym.onnx.save_sb3(model, "Custom", tmp_path / "model.onnx", **game)
+    forkgym.save_policy(policy, "Custom", tmp_path / "table.json", **game)
+    network, table = (
+        forkgym.evaluate(tmp_path / name, Coin(), goal="reward", quick=True) for name in ["model.onnx", "table.json"]
+    )
+    assert table.value > 0
+    assert network.value == pytest.approx(table.value, abs=5 * network.stderr + 1e-6)
 
 
 class Sampler(torch.nn.Module):

@@ -35,6 +35,11 @@ def test_sb3_accepts_every_task(make, task, view):
     check_env(make(task, render_mode="ansi", **view), skip_render_check=False)  # pytest turns its warnings into errors
 
 
+@pytest.mark.parametrize("task", forkgym.SUITES["protocols"])
+def test_sb3_accepts_every_protocol(make, task):
+    check_env(make(task, render_mode="ansi", one_hot=True), skip_render_check=False)
+
+
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.filterwarnings("ignore:.*JAX is multithreaded")  # earlier tests started it, and no worker uses it
 @pytest.mark.parametrize(
@@ -135,6 +140,17 @@ def test_revenue_is_logged_before_any_episode_ends(tmp_path):
         float(row["rollout/revenue"]) for row in csv.DictReader((tmp_path / "progress.csv").read_text().splitlines())
     ]
     assert logged == pytest.approx([own / (own + others) for own, others in np.reshape(blocks, (2, 64, 2)).sum(axis=1)])
+
+
+@pytest.mark.parametrize(
+    "goal", [{"goal": "reward"}, {"goal": "reorgs", "depth": 1}, {"goal": "double-spend", "depth": 1}]
+)
+def test_a_goal_that_counts_steps_is_logged_as_the_mean_reward(goal):
+    envs = MiningVecEnv("Custom", 4, protocol="nakamoto", alice=0.45, cap=6, strict=True, **goal)
+    model = MaskablePPO("MlpPolicy", envs, n_steps=64, n_epochs=1, seed=0, device="cpu")
+    model.learn(256, callback=LogRevenue(), log_interval=None)
+    assert model.logger.name_to_value["rollout/value"] == pytest.approx(model.rollout_buffer.rewards.mean())
+    assert model.rollout_buffer.rewards.any()
 
 
 def test_videos_can_be_recorded(tmp_path):

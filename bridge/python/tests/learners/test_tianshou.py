@@ -82,3 +82,10 @@ def test_observations_can_be_normalised(make):
     seen = buffer.sample(0)[0].obs
     assert seen.min() < 0
     assert abs(seen.mean()) < 0.3
+
+
+def test_a_protocols_masks_are_kept_to():
+    envs, buffer = MaskedVectorEnv("Custom", 4, protocol="nakamoto", cap=4, strict=True), VectorReplayBuffer(400, 4)
+    envs.reset(seed=0)
+    Collector(dqn(envs), envs, buffer, exploration_noise=True).collect(n_step=400, reset_before_collect=True)
+    assert 0 < buffer.sample(0)[0].obs.mask.mean() < 1
