@@ -17,7 +17,6 @@ from jax2onnx import to_onnx
 import forkgym
 import forkgym.jax
 
-SLOTS = 64  # of the rollout between two rounds of learning
 MINIBATCHES = 8
 MEMORY = 32
 DISCOUNT, LAMBDA, CLIP, RATE = 0.99, 0.7, 0.2, 1e-2
@@ -59,8 +58,9 @@ def loss(weights, bonus, memory, seen, actions, old, advantages, targets):
 
 def train(run: forkgym.Run):
     env, _ = forkgym.jax.make(run.task, max_episode_steps=-1, one_hot=True)  # memory is never cleared
-    width = 256 if run.steps > 4_000_000 else 32  # in lanes: a small budget still needs many rounds
-    rounds = max(run.steps // (width * SLOTS), 1)
+    # The lanes and slots of the rollout between two rounds of learning. A small budget still needs many rounds.
+    width, length = (256, 64) if run.steps > 4_000_000 else (128, 16)
+    rounds = max(run.steps // (width * length), 1)
     schedule = optax.linear_schedule(RATE, 0, rounds * MINIBATCHES)
     optimiser = optax.chain(optax.clip_by_global_norm(0.5), optax.adam(schedule))
 
@@ -80,7 +80,7 @@ def train(run: forkgym.Run):
 
     @jax.jit
     def one_round(learner, lanes, key, bonus):
-        lanes, rollout = jax.lax.scan(partial(act, learner[0]), lanes, jax.random.split(key, SLOTS))
+        lanes, rollout = jax.lax.scan(partial(act, learner[0]), lanes, jax.random.split(key, length))
         *played, values, rewards = rollout
         advantages = advantages_of(rewards, values, Agent().apply(learner[0], *lanes[1:])[1][1])
         batch = *played, (advantages - advantages.mean()) / (advantages.std() + 1e-8), advantages + values
@@ -91,10 +91,10 @@ def train(run: forkgym.Run):
     observations, states = jax.vmap(env.reset)(jax.random.split(for_games, width))
     seen = observations, env.action_mask(states), jnp.zeros(width, int), jnp.zeros(width)
     lanes = states, jnp.zeros((width, MEMORY)), seen
-    weights = Agent().init(for_weights, *lanes[1:])
+    weights = jax.jit(Agent().init)(for_weights, *lanes[1:])
     learner = weights, optimiser.init(weights)
     for done, key in enumerate(keys, start=1):
-        run.used += width * SLOTS  # the run cannot count what is played in JAX
+        run.used += width * length  # the run cannot count what is played in JAX
         learner, lanes = jax.block_until_ready(one_round(learner, lanes, key, ENTROPY * (1 - done / rounds)))
         if run.due:
             run.score(as_policy(learner[0]), one_hot=True)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
@@ -15,7 +16,7 @@ from numpy.typing import ArrayLike
 from forkgym._batch import LaneStep
 from forkgym._env import MiningEnv
 from forkgym._evaluate import File, Policy, measure, save_policy
-from forkgym._options import ENCODING, GAME, VIEW, Options, whole
+from forkgym._options import ENCODING, GAME, VIEW, Options, Task, whole
 from forkgym._random import check_seed
 from forkgym._results import Result
 from forkgym._vector import MiningVectorEnv, Step
@@ -37,7 +38,7 @@ class Run:
     Policies are scored and saved with those.
     """
 
-    def __init__(self, task: Any, seed: int, steps: int, marks: tuple[int, ...], folder: Path) -> None:
+    def __init__(self, task: Task, seed: int, steps: int, marks: tuple[int, ...], folder: Path) -> None:
         self.task = task
         """A task's ID or a custom game. It goes wherever forkgym takes a task."""
         self.seed = seed
@@ -121,7 +122,9 @@ class Run:
                 return self.folder / "policy.json"
             from forkgym import onnx
 
-            save = onnx.save_sb3 if hasattr(policy, "learn") else onnx.save_torch if callable(policy) else onnx.save
+            save: Callable[..., None] = onnx.save_torch if callable(policy) else onnx.save
+            if hasattr(policy, "get_vec_normalize_env"):
+                save = partial(onnx.save_sb3, vec_normalize=policy.get_vec_normalize_env())
             save(policy, self.task, self.folder / "policy.onnx", **options)
             return self.folder / "policy.onnx"
 
@@ -216,8 +219,8 @@ class _CountedVectorEnv(MiningVectorEnv):
         super().__init__(run.task, num_envs, **run._open(options))
         self._run = run
 
-    def reset(self, *, seed: Any = None, **options: Any) -> tuple[Any, dict[str, Any]]:
-        return super().reset(seed=self._run._spread(seed, self._games.begun), **options)
+    def reset(self, *lanes: Any, seed: Any = None, **options: Any) -> tuple[Any, dict[str, Any]]:
+        return super().reset(*lanes, seed=self._run._spread(seed, self._games.begun), **options)
 
     def step(self, actions: ArrayLike, env_id: ArrayLike | None = None) -> Step:
         self._run._spend(self.num_envs if env_id is None else np.size(env_id))

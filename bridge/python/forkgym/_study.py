@@ -19,7 +19,7 @@ import numpy as np
 
 from forkgym import _files
 from forkgym._evaluate import File, Policy
-from forkgym._options import GAME, SUITES, Options, whole
+from forkgym._options import GAME, SUITES, Options, Task, whole
 from forkgym._random import check_seed
 from forkgym._results import Result, ResultFile
 from forkgym._run import MOST_MARKS, Run
@@ -33,7 +33,7 @@ _PAUSE = 0.05  # seconds between looks at the runs
 
 def study(
     train: Callable[[Run], Policy | File],
-    tasks: Any,
+    tasks: Task | Iterable[Task],
     *,
     seeds: int | Iterable[int] = 3,
     steps: float = 1_000_000,
@@ -111,7 +111,7 @@ class _Outcome:
 @dataclass(frozen=True)
 class _Job:
     label: str
-    task: Any
+    task: Task
     seed: int
     budget: int
     marks: tuple[int, ...]
@@ -193,8 +193,11 @@ def _games(tasks: Any) -> list[tuple[str, Any]]:
     for number, given in enumerate(_listed(tasks), start=1):
         if isinstance(given, dict) and "task" in given:
             changes = {key: value for key, value in given.items() if key != "task"}
-            given = {**describe(Options.parse(given["task"], {}).request)["game"], **changes}
-        found = describe(Options.parse(given, {}, GAME).request)
+            given = {**describe(Options.parse(given["task"], {}).request, None)["game"], **changes}
+        parsed = Options.parse(given, {}, GAME)
+        if parsed.rules:  # they are listed once, and workers need none of their code
+            given = {**parsed.request["game"], "rules": parsed.rules}
+        found = describe(parsed.request, parsed.rules)
         game = (f"game {number}", given) if found["task"] == "custom" else (found["task"], found["task"])
         games.setdefault(f"{found['task']} {found['game']}", game)
     if not games:
@@ -203,10 +206,10 @@ def _games(tasks: Any) -> list[tuple[str, Any]]:
 
 
 def _listed(tasks: Any) -> Iterator[Any]:
-    if isinstance(tasks, str):
+    if isinstance(tasks, str) and not tasks.endswith(".rules"):
         for name in map(str.strip, tasks.split(",")):
             yield from SUITES.get(name.lower(), [name])
-    elif isinstance(tasks, Iterable) and not isinstance(tasks, dict):
+    elif isinstance(tasks, Iterable) and not isinstance(tasks, str | dict):
         for each in tasks:
             yield from _listed(each)
     else:

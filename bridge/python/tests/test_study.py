@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import psutil
 import pytest
+from games import Tiger
 
 import forkgym
 from forkgym._run import Run
@@ -175,6 +176,16 @@ def test_custom_games_get_their_gaps_and_places(out, here):
     for result in results:
         assert result.gap == pytest.approx(result.ceiling - HONEST_ON_SOLO, abs=1e-6)  # nothing is hidden
     assert forkgym.study(pytest.fail, games, seeds=1, out=out, executor=here) == results
+
+
+def test_rules_of_ones_own_get_a_gap_and_no_revenue(out, here):
+    def listen(run):
+        return run.save(lambda seen, info: np.zeros(len(seen), int))
+
+    [result] = forkgym.study(listen, {"rules": Tiger(), "goal": "reward"}, seeds=1, out=out, executor=here)
+    [point] = forkgym.report(out)
+    assert (result.value, result.revenue, point["value"], point["revenue"]) == pytest.approx((-1, None, -1, None))
+    assert result.gap == point["gap"] == pytest.approx(1.083789 + 1, abs=1e-3)
 
 
 @pytest.mark.parametrize(
