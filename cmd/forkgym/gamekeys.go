@@ -108,7 +108,7 @@ func (g *gameFlags) readGame() (keys env.Keys, err error) {
 // warnIgnored warns of the keys that were given, and that make no difference to their game.
 func (g *gameFlags) warnIgnored(keys env.Keys, game env.Game) {
 	g.custom.VisitAll(func(f *pflag.Flag) {
-		if setup.Overridden(keys, f.Name) {
+		if setup.Overridden(keys, f.Name) && (f.Name != "cap" || !g.noCap()) {
 			warnUnused(g.cmd, "each regime has its own", f.Name)
 		} else if slices.Contains(setup.BobsTies, f.Name) && game.Alone() && g.varied.Name != "bob" {
 			warnUnused(g.cmd, "it decides ties with Bob, who has no power here", f.Name)
