@@ -191,7 +191,12 @@ func (f *explainFlags) save(ctx context.Context, e explanation, facts [][2]strin
 	if err != nil {
 		return err
 	}
-	title := fmt.Sprintf("How %s plays %s", e.job.Result.Agent, cmp.Or(e.job.Problem.Task, "a custom game"))
+	keys, _ := e.job.Problem.Config.Whole().Keys() // it has been played
+	name := cmp.Or(e.job.Problem.Task, keys.Protocol, "a custom game")
+	if keys.Rules != nil {
+		name = keys.Rules.Name()
+	}
+	title := fmt.Sprintf("How %s plays %s", e.job.Result.Agent, name)
 	if ending(f.path) == ".svg" {
 		return files.Write(f.path, played.Storyboard(title))
 	}
@@ -212,7 +217,7 @@ func rowsOf(table func(io.Writer)) (rows [][2]string) {
 	var text strings.Builder
 	table(&text)
 	for line := range strings.Lines(text.String()) {
-		name, value, _ := strings.Cut(strings.TrimSpace(line), "\t")
+		name, value, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
 		rows = append(rows, [2]string{name, value})
 	}
 	return rows

@@ -49,6 +49,7 @@ func TestEveryProtocolCanBeExplainedAndPlayed(t *testing.T) {
 	}
 	expectPhrases(t, succeed(t, "explain --lanes 2 --agent mdp --task Reorg --episode 9 --out episode.svg"), "against 11 to 29 public blocks, she publishes", "of 11 or more: 0.00557592")
 	expectPhrases(t, readSVG(t, "episode.svg"), "Henry mined a block.")
+	expectPhrases(t, succeed(t, "explain --lanes 2 --agent mdp --task Spend"), "with a lead of one against 10 to 29 public blocks, she")
 	expectFailure(t, exitFailure, "bsm is not available", strings.Fields("explain --agent mdp --protocol nakamoto --cap 4 --against bsm")...)
 }
 

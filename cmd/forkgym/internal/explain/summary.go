@@ -1,7 +1,6 @@
 package explain
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -114,6 +113,24 @@ func (r *Report) topics(most int) []topic {
 	}
 	own := counted("with %s of her own", "block", func(r words.Race) int { return r.Own })
 	public := counted("against %s", "public block", func(r words.Race) int { return r.Public })
+	// The best attack often turns on the public length, but only once her lead is down to one.
+	narrow := feature{
+		func(s Situation) int {
+			if s.race.Lead() > 1 {
+				return math.MaxInt
+			}
+			return s.race.Public
+		},
+		func(low, high int) string {
+			switch {
+			case low == math.MaxInt:
+				return "with a larger lead"
+			case high == math.MaxInt:
+				return "with a larger lead, or against at least " + words.Count(low, "public block")
+			}
+			return "with a lead of one " + public.words(low, high)
+		},
+	}
 	held := feature{own.level, func(low, high int) string {
 		if low == most {
 			return fmt.Sprintf("with %s, the most that she may hide", words.Number(most))
@@ -138,7 +155,7 @@ func (r *Report) topics(most int) []topic {
 		{"While nobody else has shown a block", where(func(r words.Race) bool { return r.Public == 0 }), []feature{held}},
 		{
 			"When others have shown blocks and she is still ahead", where(func(r words.Race) bool { return r.Public > 0 && r.Lead() > 0 }),
-			[]feature{counted("with a lead of %s", "block", words.Race.Lead), phase, public},
+			[]feature{counted("with a lead of %s", "block", words.Race.Lead), phase, public, narrow},
 		},
 		{"When the public chain is level with her branch", where(func(r words.Race) bool { return r.Lead() == 0 }), []feature{phase, own}},
 		{
@@ -213,7 +230,13 @@ func (t topic) tell(habits []Habit) string {
 		}
 		return fmt.Sprintf("%s, she plays %s of the slots.", t.opening, words.List(shares, " and "))
 	}
-	best := slices.MinFunc(t.features, func(a, b feature) int { return cmp.Compare(doubt(sort(a)), doubt(sort(b))) })
+	const clearly = 0.7 // an earlier feature is easier to read
+	best, least := t.features[0], math.Inf(1)
+	for _, f := range t.features {
+		if left := doubt(sort(f)); left < clearly*least {
+			best, least = f, left
+		}
+	}
 	return fmt.Sprintf("%s, she %s.", t.opening, strings.Join(best.clauses(sort(best), all), "; "))
 }
 
