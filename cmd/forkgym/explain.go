@@ -68,7 +68,8 @@ agent mdp.`,
 		}
 		bar := startProgress(cmd, "preparing")
 		e, err := f.run(cmd.Context(), bar)
-		if bar.stop(); err != nil {
+		bar.stop()
+		if err != nil {
 			return err
 		}
 		about := f.game.subject(e.job.Problem)

@@ -41,7 +41,8 @@ func newPlay() *cobra.Command {
 		if job.Agent.New != nil {
 			bar := startProgress(cmd, "preparing "+g.AdviserName)
 			g.Adviser, err = job.Agent.New(cmd.Context(), problem)
-			if bar.stop(); err != nil {
+			bar.stop()
+			if err != nil {
 				return err
 			}
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines/scripted"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/random"
 	"github.com/forkgym/forkgym/internal/testkit"
@@ -98,6 +99,24 @@ func TestEveryKindOfGameCanBeDrawn(t *testing.T) {
 					}
 				}
 			}
+		}
+	}
+}
+
+// The tree knows who mined each block. What play tells goes by her observations alone.
+func TestAmongSeatsSheIsToldOfHerOwnBlocks(t *testing.T) {
+	for _, name := range []string{"Stubborn", "Crowd"} {
+		config := testkit.Must(env.Lookup(name)).Config
+		actions := recorded{Policy: scripted.Random{}, actions: new([]int32)}
+		e, game, glossary := testkit.Must(Play(t.Context(), config, actions, 1, MaxSlots)), testkit.Must(env.New(config)), words.For(config.Whole())
+		before, blocks := game.Reset(1), 1
+		for slot, action := range *actions.actions {
+			after, tree := testkit.Must(game.Step(int(action))), e.Frames[slot].tree
+			story := glossary.Tell("you", words.Slot{Before: before.Observation, After: after.Observation, Action: int(action), Facts: after.Info.Facts})
+			if hers := len(tree.blocks) > blocks && tree.blocks[blocks].miner == alice; hers != strings.Contains(story, "You mined") {
+				t.Fatalf("%s, slot %d: %q is told as %q", name, slot+1, e.Frames[slot].Story, story)
+			}
+			before, blocks = after, len(tree.blocks)
 		}
 	}
 }

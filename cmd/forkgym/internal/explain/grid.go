@@ -67,6 +67,9 @@ func (c *census) axes(habits []Habit) ([2]string, func(seen []int32) Cell) {
 			names[len(at)], at = name, append(at, i)
 		}
 	}
+	if at == nil {
+		names[0], at = c.glossary.Entries()[0], []int{0}
+	}
 	return names, func(seen []int32) Cell {
 		var values [2]int
 		for axis, i := range at {
@@ -217,7 +220,7 @@ func (r *Report) printGrid(w io.Writer, most int) {
 	fmt.Fprintf(w, "\n== Its moves at a glance\n%s. A dot was never reached.\n", strings.Join(key, ", "))
 	inRace := r.Grid[0].Place != nil
 	if inRace {
-		fmt.Fprintf(w, "Her branch has the length a, and the public one h. A capital is the most common of several moves.\n")
+		fmt.Fprintln(w, "Her branch has the length a, and the public one h. A capital is the most common of several moves.")
 		fmt.Fprintf(w, "The letters of a cell are for: %s.\n", strings.Join(layers, "; "))
 	}
 	if s.Starred {

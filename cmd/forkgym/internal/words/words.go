@@ -21,6 +21,7 @@ type Glossary interface {
 
 	// Terms lists the kinds of moves.
 	Terms() []Term
+
 	// Move names a legal action, and Term gives its mark in a grid.
 	Move(seen []int32, action int) Move
 	Term(seen []int32, move Move) Term
