@@ -76,10 +76,8 @@ func (g *gameFlags) tryLargerCap(ctx context.Context, problem *baselines.Problem
 	if g.given == nil || g.given.Protocol == "" {
 		return nil
 	}
-	optimum, err := uncap.Ceiling(ctx, problem)
-	if err == nil {
-		g.larger, err = uncap.TryLarger(ctx, problem.Config.Whole(), optimum[0].Value)
-	}
+	var err error
+	g.larger, err = uncap.Check(ctx, problem)
 	return err
 }
 

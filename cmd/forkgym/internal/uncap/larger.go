@@ -20,6 +20,26 @@ type Larger struct {
 	style figure.Style
 }
 
+// Check is [TryLarger] for a protocol's problem. A large game is first solved at a smaller cap, which is
+// several times quicker. If the optimum had settled by then, Check returns nil.
+func Check(ctx context.Context, problem *baselines.Problem) (*Larger, error) {
+	const manyStates = 50_000
+	model, ceiling, err := problem.Ceiling(ctx)
+	if err != nil {
+		return nil, err
+	}
+	game, optimum := problem.Config.Whole(), model.Scale*ceiling.Lower
+	smaller := game
+	smaller.Seat.Cap -= max(Step, game.Seat.Cap/3)
+	if model.States() > manyStates && smaller.Seat.Cap >= First(game) {
+		before, err := Ceiling(ctx, &baselines.Problem{Config: smaller.Config()})
+		if err != nil || optimum <= before[0].Value+tolerance(game, optimum) {
+			return nil, err
+		}
+	}
+	return TryLarger(ctx, game, optimum)
+}
+
 // TryLarger solves a game, whose optimum is known, once more at a larger cap.
 func TryLarger(ctx context.Context, game env.Game, optimum float64) (*Larger, error) {
 	l := &Larger{Cap: max(game.Seat.Cap+Step, First(game)), style: figure.For(game)}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
@@ -27,6 +28,17 @@ func TestRaiseStopsWhenAllAnswersSettleOrItMust(t *testing.T) {
 		})
 		if err != nil || !strings.HasPrefix(outcome.String(), want) || last.Config.Game.Cap != outcome.Cap {
 			t.Errorf("got %q and %v, want %q", outcome, err, want)
+		}
+	}
+}
+
+func TestALargeGameGoesOnToALargerCapOnlyIfItStillRises(t *testing.T) {
+	for alice, rises := range map[float64]bool{0.2: false, 0.45: true} {
+		keys := env.Keys{Protocol: "reward-splitting", Window: new(8)}
+		keys.Alice, keys.Cap = &alice, new(16)
+		larger := testkit.Must(Check(t.Context(), &baselines.Problem{Config: testkit.Must(keys.Game()).Config()}))
+		if (larger != nil) != rises || rises && larger.Settled {
+			t.Errorf("at %v the check gives %+v", alice, larger)
 		}
 	}
 }
