@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/vmihailenco/msgpack/v5"
 
@@ -47,6 +48,7 @@ func freshState(weights []float32) *state {
 type document struct {
 	files.Header
 	Run
+	Space   *space          `json:"space,omitempty"` // of a defined game, so that the file opens without its rules
 	Points  packed[Point]   `json:"curve"`
 	Weights packed[float32] `json:"weights"`
 	State   *state          `json:"state,omitempty"`
@@ -70,7 +72,10 @@ func Load(path string) (*Checkpoint, error) {
 
 // Save writes a checkpoint, whole or not at all. It refuses what [Load] would.
 func (c *Checkpoint) Save(path string) error {
-	doc := document{checkpointHeader, c.Run, c.Curve, c.policy.weights, c.state}
+	doc := document{checkpointHeader, c.Run, nil, c.Curve, c.policy.weights, c.state}
+	if c.config().Whole().Defined() {
+		doc.Space = &space{High: c.policy.whole.high, Actions: c.policy.actions}
+	}
 	doc.Version = c.version()
 	if _, err := doc.checkpoint(); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
@@ -87,7 +92,7 @@ func (c *Checkpoint) Save(path string) error {
 // version returns the first version of the format whose readers can take the checkpoint.
 func (c *Checkpoint) version() int {
 	switch {
-	case c.Settings.Review > 0 || c.Settings.Lanes == 1:
+	case c.config().Whole().Defined() || c.Values != nil || c.Settings.Review > 0 || c.Settings.Lanes == 1:
 		return 3
 	case c.Settings.Traces > 0 || c.World != "" || c.state != nil:
 		return 2
@@ -114,10 +119,10 @@ func Decode(data []byte) (*Checkpoint, error) {
 
 func (d document) checkpoint() (*Checkpoint, error) {
 	d.Curve = d.Points
-	if err := d.validate(); err != nil {
+	s, err := d.layout()
+	if err != nil {
 		return nil, err
 	}
-	s := d.shape()
 	arrays := [][]float32{d.Weights}
 	if d.State != nil {
 		if old := d.State.Adam; old != nil {
@@ -134,6 +139,18 @@ func (d document) checkpoint() (*Checkpoint, error) {
 		}
 	}
 	return &Checkpoint{d.Run, &policy{s, d.Settings.view(), d.Weights}, d.State}, nil
+}
+
+// layout checks the run, and returns the shape of its networks. It does not list a defined game's rules.
+func (d document) layout() (shape, error) {
+	const mostActions = 1 << 20
+	if !d.config().Whole().Defined() {
+		return d.shape()
+	}
+	if s := d.Space; s == nil || s.Actions < 1 || s.Actions > mostActions || slices.ContainsFunc(s.High, func(x int32) bool { return x < 0 }) || d.Settings.Silence {
+		return shape{}, errors.New("its space of observations and actions is missing, or makes no sense")
+	}
+	return d.shapeIn(space{d.Space.High, d.Space.Actions, true})
 }
 
 // packed is a list that a file holds as little-endian bytes.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // sample is a checkpoint of version 1, which Ctrl-C left of
@@ -23,6 +24,11 @@ const sample = "testdata/unfinished-v1.msgpack"
 //
 //	forkgym train --task Probe --layers 1 --width 8 --traces 2 --seed 3 --out unfinished-v2.msgpack
 const sample2 = "testdata/unfinished-v2.msgpack"
+
+// sample3 is a checkpoint of version 3, which Ctrl-C left of
+//
+//	forkgym train --game tiger-v1.rules --goal reward --layers 1 --width 8 --traces 2 --steps 1e7 --seed 3 --out unfinished-v3.msgpack
+const sample3 = "testdata/unfinished-v3.msgpack"
 
 func roundTrip(t *testing.T, c *Checkpoint) *Checkpoint {
 	t.Helper()
@@ -76,6 +82,29 @@ func TestEveryVersionLoadsAndResumes(t *testing.T) {
 		if again := roundTrip(t, c); !reflect.DeepEqual(again, c) {
 			t.Errorf("%s changes when it is saved again", path)
 		}
+	}
+}
+
+func TestACheckpointOpensWithoutItsRulesAndResumesWithThem(t *testing.T) {
+	c := testkit.Must(Load(sample3))
+	if again := roundTrip(t, c); !reflect.DeepEqual(again, c) || c.Settings.Review == 0 || len(c.Values) == 0 {
+		t.Errorf("loaded %+v, and after saving it %+v", c.Run, again.Run)
+	}
+	_, err := Resume(c, c.Settings)
+	testkit.Fails(t, err, "give their file")
+	c.Rules = testkit.TigerRules(2)
+	_, err = Resume(c, c.Settings)
+	testkit.Fails(t, err, "SHA-256")
+
+	c.Rules = testkit.Must(rules.Load("../../pomdp/rules/testdata/tiger-v1.rules"))
+	testkit.Do(testkit.Must(Resume(c, c.Settings)).Round(t.Context()))
+
+	for _, space := range []any{nil, map[string]any{"high": []int{-1}, "actions": 3}, map[string]any{"high": []int{2}, "actions": 1 << 60}} {
+		var o map[string]any
+		testkit.Do(msgpack.Unmarshal(testkit.Must(os.ReadFile(sample3)), &o))
+		o["space"] = space
+		_, err = Decode(testkit.Must(msgpack.Marshal(o)))
+		testkit.Fails(t, err, "makes no sense")
 	}
 }
 
@@ -167,9 +196,15 @@ func TestBadWeightsNeverReplaceGoodOnes(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	f.Add(readSample(f))
 	f.Add(testkit.Must(os.ReadFile(sample2)))
+	f.Add(testkit.Must(os.ReadFile(sample3)))
+	tiger := testkit.Must(env.NewBatch(rewardOf(testkit.TigerRules(1)).Config(), 1, env.Disabled)).Reset(0)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		c, err := Decode(data)
 		if err != nil {
+			return
+		}
+		if c.config().Whole().Defined() { // whose rules are not at hand
+			_ = c.Policy().NewAgent(1, 0).Act(tiger, make([]int32, 1))
 			return
 		}
 		batch, err := env.NewBatch(c.config(), 1, env.Disabled)

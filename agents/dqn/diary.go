@@ -46,12 +46,11 @@ func (d *diary) write(s *stretch) {
 
 // review replaces the lanes of the stretch that was last written by so many pages, drawn at random.
 // It gives them the traces and values of the player's networks, and the rewards of the stretch's ρ.
-// An action counts as exploring if these networks prefer another.
 func (d *diary) review(s *stretch, p *player, lanes int) {
 	s.lanes, s.traces, s.last = lanes, s.traces[:0], s.last[:0]
+	s.explore = 1 // so that all actions weigh alike: the networks may no longer prefer those that they did
 	s.transitions = zeros(s.transitions, s.slots*lanes)
 	traces := make([]float32, p.traces)
-	strays := 0
 	for lane := range lanes {
 		old := d.draw(s.slots)
 		s.traces = append(s.traces, old.traces...)
@@ -60,9 +59,6 @@ func (d *diary) review(s *stretch, p *player, lanes int) {
 			_, t.best = p.best(t.observation, traces, none)
 			t.value = p.q(t.observation, t.action, traces)
 			t.reward += float32(old.rho-s.rho) * t.settled
-			if t.value < t.best {
-				strays++
-			}
 			s.transitions[i*lanes+lane] = t
 			p.remember(traces, traces, t.event)
 		}
@@ -75,15 +71,14 @@ func (d *diary) review(s *stretch, p *player, lanes int) {
 		_, value := p.best(end, traces, none)
 		s.last = append(s.last, value)
 	}
-	s.explore = float64(strays) / float64(len(s.transitions))
 }
 
-// draw returns a page of at least so many slots, half of the time from the newest eighth. An old policy
+// draw returns a page of at least so many slots, half of the time from the newest sixteenth. An old policy
 // met other hidden states behind the same observations, so its pages mislead as well as teach.
 func (d *diary) draw(slots int) *page {
 	for { // the newest are long enough
 		x := d.stream.Float64()
-		age := int(x * x * x * float64(len(d.pages)))
+		age := int(x * x * x * x * float64(len(d.pages)))
 		if p := &d.pages[(d.written-1-age)%d.room]; len(p.transitions) >= slots {
 			return p
 		}

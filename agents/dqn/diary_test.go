@@ -43,7 +43,7 @@ func TestABudgetKeepsTheLastNetwork(t *testing.T) {
 // With networks that have not changed, a review must find what the actor saw, but for ρ.
 func TestAReviewAgreesWithThePlay(t *testing.T) {
 	s := tiny()
-	s.Lanes, s.Review = 2, 1
+	s.Lanes, s.Review, s.FindRho = 2, 1, true
 	a := testkit.Must(New(env.Custom(mining.Default()), s)).actor
 	d := diary{room: 4}
 	var played []stretch
@@ -56,7 +56,7 @@ func TestAReviewAgreesWithThePlay(t *testing.T) {
 	for _, newest := range d.pages[:2] {
 		clear(newest.traces) // the review of the page before must put them back
 	}
-	reviewed := stretch{slots: s.Slots, rho: a.rho + 0.25}
+	reviewed := stretch{slots: s.Slots, rho: 0.9}
 	for range 2 {
 		d.review(&reviewed, a.player, 80)
 	}
@@ -68,7 +68,7 @@ func TestAReviewAgreesWithThePlay(t *testing.T) {
 				same := reviewed.last[lane] == old.last[from]
 				for slot := range s.Slots {
 					got, want := reviewed.transitions[slot*reviewed.lanes+lane], old.transitions[slot*old.lanes+from]
-					same = same && got.value == want.value && got.best == want.best && math.Abs(float64(got.reward-want.reward+want.settled/4)) < 1e-6
+					same = same && got.value == want.value && got.best == want.best && math.Abs(float64(got.reward-want.reward+want.settled*float32(0.9-old.rho))) < 1e-6
 				}
 				if same {
 					found[[2]int{round, from}]++

@@ -7,11 +7,22 @@ type key string
 
 const entrySize = 4
 
-func appendKey(bytes []byte, observation []int32) []byte {
+func keyOf(observation []int32) key {
+	bytes := make([]byte, 0, 16*entrySize)
 	for _, x := range observation {
 		bytes = binary.LittleEndian.AppendUint32(bytes, uint32(x))
 	}
-	return bytes
+	return key(bytes)
+}
+
+// is reports whether this is the key of an observation of its length.
+func (k key) is(observation []int32) bool {
+	for i, x := range observation {
+		if k.entry(i) != x {
+			return false
+		}
+	}
+	return true
 }
 
 func (k key) entry(i int) int32 {
@@ -26,16 +37,23 @@ type event struct {
 
 // thermometer is the code in which the networks read an observation. It writes each entry x as
 // x ≥ 1, x ≥ 2, and so on up to its bound. Unlike a one-hot code, that lets a unit see a difference
-// of lengths, such as a lead. An entry that can reach the base is written so digit by digit.
+// of lengths, such as a lead. An entry that can pass the limit is written so for each of its hexadecimal digits.
 type thermometer struct {
-	high []int32 // the bound on each entry
-	base int32
+	high  []int32 // the bound on each entry
+	limit int32
+}
+
+func (t thermometer) base(bound int32) int32 {
+	if bound > t.limit {
+		return 16
+	}
+	return t.limit + 1
 }
 
 func (t thermometer) size() (size int) {
 	for _, bound := range t.high {
-		for ; bound > 0; bound /= t.base {
-			size += int(min(bound, t.base-1))
+		for base := t.base(bound); bound > 0; bound /= base {
+			size += int(min(bound, base-1))
 		}
 	}
 	return size
@@ -44,11 +62,12 @@ func (t thermometer) size() (size int) {
 // write puts an observation over zeros, and returns the rest of the input.
 func (t thermometer) write(input []float32, k key) []float32 {
 	for i, bound := range t.high {
-		for x := k.entry(i); bound > 0; x, bound = x/t.base, bound/t.base {
-			for j := range x % t.base {
+		base := t.base(bound)
+		for x := k.entry(i); bound > 0; x, bound = x/base, bound/base {
+			for j := range x % base {
 				input[j] = 1
 			}
-			input = input[min(bound, t.base-1):]
+			input = input[min(bound, base-1):]
 		}
 	}
 	return input

@@ -30,6 +30,7 @@ type Learner struct {
 	actor  *actor
 	grader *grader
 	replay []*lesson // the newest first
+	gauge  *gauge    // nil unless the game is defined
 	diary  *diary    // nil unless the run is on a budget
 
 	// Room for a round's work.
@@ -40,12 +41,16 @@ type Learner struct {
 
 // New returns a learner with random weights. Of the configuration it uses the game, ρ and the episode length.
 func New(config env.Config, settings Settings) (*Learner, error) {
-	run := Run{Game: config.Game.Explicit(), World: config.World, Rho: config.Rho, EpisodeLength: config.EpisodeLength, Settings: settings}
-	if err := run.validate(); err != nil {
+	run := Run{Game: config.Game.Explicit(), World: config.World, Rules: config.Rules, Rho: config.Rho, EpisodeLength: config.EpisodeLength, Settings: settings}
+	if config.Whole().Defined() {
+		run.Game = config.Game // it has no horizon
+	}
+	layout, err := run.shape()
+	if err != nil {
 		return nil, err
 	}
 	stream := random.New(random.Spread(settings.Seed, "weights"))
-	return start(run, nil, freshState(run.shape().draw(rand.New(&stream))))
+	return start(run, layout, nil, freshState(layout.draw(rand.New(&stream))))
 }
 
 // Resume returns a learner that goes on from a checkpoint, with an empty replay
@@ -62,26 +67,30 @@ func Resume(c *Checkpoint, settings Settings) (*Learner, error) {
 			settings.Width = old.Width
 		}
 	}
-	run.Settings, run.Curve = settings, slices.Clone(run.Curve)
-	if err := run.validate(); err != nil {
+	run.Settings, run.Curve, run.Values = settings, slices.Clone(run.Curve), slices.Clone(run.Values)
+	layout, err := run.shape()
+	if err != nil {
 		return nil, err
 	}
 	if settings.Seed != old.Seed || settings.Silence != old.Silence || settings.Traces != old.Traces || settings.Layers != old.Layers || settings.Width != old.Width {
 		return nil, fmt.Errorf("the run began with seed %d, silence %v, traces %d, layers %d and width %d: these cannot change",
 			old.Seed, old.Silence, old.Traces, old.Layers, old.Width)
 	}
+	if layout.size() != c.policy.size() {
+		return nil, errors.New("its networks do not fit the observations and actions of its game")
+	}
 	if settings.Steps != old.Steps && run.Done() {
 		return nil, fmt.Errorf("steps is %d, and the run has played %d: it counts them all, so give more", settings.Steps, run.Steps)
 	}
 	if c.state == nil {
-		return start(run, c.policy.weights, freshState(c.policy.weights))
+		return start(run, layout, c.policy.weights, freshState(c.policy.weights))
 	}
-	return start(run, c.policy.weights, c.state)
+	return start(run, layout, c.policy.weights, c.state)
 }
 
-func start(run Run, kept []float32, from *state) (*Learner, error) {
+func start(run Run, layout shape, kept []float32, from *state) (*Learner, error) {
 	s := run.Settings
-	l := &Learner{shape: run.shape(), run: run, online: slices.Clone(from.Online), target: slices.Clone(from.Target), momentum: slices.Clone(from.Momentum)}
+	l := &Learner{shape: layout, run: run, online: slices.Clone(from.Online), target: slices.Clone(from.Target), momentum: slices.Clone(from.Momentum)}
 	if len(run.Curve) > 0 {
 		l.kept = kept
 	}
@@ -89,12 +98,15 @@ func start(run Run, kept []float32, from *state) (*Learner, error) {
 	seed := random.Spread(s.Seed, fmt.Sprint("train", run.Steps))
 	l.gradient = make([]float32, l.size())
 
+	if run.config().Whole().Defined() {
+		l.gauge = new(gauge)
+	}
 	if s.Review > 0 {
 		l.diary = &diary{room: maxReplay / (s.Lanes * s.Slots) * s.Lanes, stream: random.New(random.Spread(seed, "review"))}
 	}
 
 	var err error
-	if l.actor, err = newActor(run, seed, l.target); err != nil {
+	if l.actor, err = newActor(run, layout, seed, l.target); err != nil {
 		return nil, err
 	}
 	if l.grader, err = newGrader(l.shape, l.online, s.Batch); err != nil {
@@ -126,9 +138,15 @@ func (l *Learner) Round(ctx context.Context) error {
 		return err
 	}
 	l.run.Steps, l.run.Rho = l.run.Steps+int64(len(l.stretch.transitions)), l.actor.rho
+	if l.gauge != nil {
+		l.gauge.measure(l.stretch.transitions)
+	}
 	if l.diary != nil {
 		l.diary.write(&l.stretch)
 		l.diary.review(&l.stretch, l.actor.player, s.Review)
+	}
+	if l.gauge != nil {
+		l.gauge.apply(l.stretch.transitions)
 	}
 
 	newest := new(lesson)
@@ -147,15 +165,16 @@ func (l *Learner) Round(ctx context.Context) error {
 	return nil
 }
 
-// memoryPace is how much faster the memory network learns than the value network.
-const memoryPace = 2
-
 // fit makes a round's updates. They share out the lanes, and take the replay buffer's rounds in turn.
 func (l *Learner) fit(ctx context.Context, rate float64) error {
 	s, lanes := l.run.Settings, l.stretch.lanes
 	valueWeights, memoryWeights := l.split(l.online)
 	valueMomentum, memoryMomentum := l.split(l.momentum)
 	valueGradient, memoryGradient := l.split(l.gradient)
+	memoryPace := 2.0 // how much faster the memory network learns than the value network
+	if l.diary != nil {
+		memoryPace = 1 // or it would learn the noise of play that it meets again and again
+	}
 	l.loss = 0
 	for update := range s.Updates {
 		if err := ctx.Err(); err != nil {
@@ -193,10 +212,16 @@ func (l *Learner) Record(revenue, stderr float64) {
 	}
 }
 
+// RecordValue is [Learner.Record] for a defined game, whose points are judged by the figure of its goal. A run uses one or the other.
+func (l *Learner) RecordValue(value, revenue, stderr float64) {
+	l.run.Values = append(l.run.Values, value)
+	l.Record(revenue, stderr)
+}
+
 // Checkpoint returns the run as it stands. If no point was recorded, its policy is the present one.
 func (l *Learner) Checkpoint() *Checkpoint {
 	c := &Checkpoint{Run: l.run, policy: &policy{l.shape, l.run.Settings.view(), l.kept}}
-	c.Curve = slices.Clone(c.Curve)
+	c.Curve, c.Values = slices.Clone(c.Curve), slices.Clone(c.Values)
 	if l.kept == nil {
 		c.policy.weights = slices.Clone(l.target)
 	}

@@ -6,7 +6,7 @@ import "math"
 type transition struct {
 	observation, action, event int32 // the event ends the slot
 	reward                     float32
-	settled                    float32 // what ρ multiplies in the reward
+	settled                    float32 // what ρ multiplies in the reward, if ρ is being found
 
 	value, best float32 // the target network's values of the action, and of the one that it prefers
 }

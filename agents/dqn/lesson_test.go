@@ -129,7 +129,9 @@ func TestTruncationBootstrapsFromTheLastObservation(t *testing.T) {
 	if err := l.Round(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	underWay := func(t transition) bool { return l.stretch.keys[t.observation] != keyOf(0, 0, 0, 0, 0) }
+	underWay := func(t transition) bool {
+		return l.stretch.keys[t.observation] != keyOf(make([]int32, mining.ObservationSize))
+	}
 	if slices.ContainsFunc(l.stretch.transitions[:s.Lanes], underWay) || slices.ContainsFunc(l.stretch.traces, nonzero) {
 		t.Error("the next stretch does not open new episodes, with an empty memory")
 	}

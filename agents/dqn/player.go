@@ -31,12 +31,12 @@ type player struct {
 
 	lanes      []position
 	remembered []float32 // a row of traces for each lane
-	seen       []byte    // room for a key
 }
 
 // link is a slot that ended on the observation with this key.
 type link struct {
-	key key
+	key  key
+	hash uint32 // of the key, which spares most comparisons of keys
 	position
 	next int32 // in its chain; 0 ends it
 }
@@ -65,11 +65,11 @@ func (p *player) mask(observation int32) []bool {
 // see moves each lane on to what it shows after the action that was played, whoever chose it.
 func (p *player) see(seen *env.Steps) {
 	for lane := range p.lanes {
-		p.seen = appendKey(p.seen[:0], seen.Observation(lane)[:len(p.whole.high)])
+		observation := seen.Observation(lane)[:len(p.whole.high)]
 		if seen.First[lane] || p.lanes[lane].observation == none {
-			p.lanes[lane] = position{p.number(key(p.seen), seen.Mask(lane)), none}
+			p.lanes[lane] = position{p.number(keyOf(observation), seen.Mask(lane)), none}
 		} else {
-			p.lanes[lane] = p.follow(p.lanes[lane].observation, seen.Played[lane], p.seen, seen.Mask(lane))
+			p.lanes[lane] = p.follow(p.lanes[lane].observation, seen.Played[lane], observation, seen.Mask(lane))
 		}
 	}
 	p.extend(p.keys, p.events)
@@ -83,18 +83,18 @@ func (p *player) see(seen *env.Steps) {
 }
 
 // follow returns the position after a slot.
-func (p *player) follow(from, action int32, to []byte, mask []bool) position {
+func (p *player) follow(from, action int32, to []int32, mask []bool) position {
+	var hash uint32
+	for _, x := range to {
+		hash = 31*hash + uint32(x)
+	}
 	chain := int(from)*p.actions + int(action)
 	for i := p.chains[chain]; i != 0; i = p.links[i].next {
-		if p.links[i].key == key(to) {
+		if p.links[i].hash == hash && p.links[i].key.is(to) {
 			return p.links[i].position
 		}
 	}
-	observation, known := p.keyNumbers[key(to)]
-	if !known {
-		observation = p.number(key(to), mask)
-	}
-	plain := entrySize * len(p.plain.high)
+	observation, plain := p.number(keyOf(to), mask), entrySize*len(p.plain.high)
 	e := event{p.keys[from][:plain], p.keys[observation][:plain], action}
 	number, ok := p.eventNumbers[e]
 	if !ok {
@@ -102,7 +102,7 @@ func (p *player) follow(from, action int32, to []byte, mask []bool) position {
 		p.eventNumbers[e], p.events = number, append(p.events, e)
 	}
 	at := position{observation, number}
-	p.links = append(p.links, link{p.keys[observation], at, p.chains[chain]})
+	p.links = append(p.links, link{p.keys[observation], hash, at, p.chains[chain]})
 	p.chains[chain] = int32(len(p.links) - 1)
 	return at
 }

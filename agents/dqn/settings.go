@@ -6,9 +6,10 @@ import (
 	"math/bits"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
-// Settings say how to train. Start from [Defaults].
+// Settings say how to train. Start from [DefaultsFor].
 type Settings struct {
 	Seed  uint64 `json:"seed"`
 	Steps int64  `json:"steps"` // slots to play, over all lanes
@@ -41,7 +42,7 @@ type Settings struct {
 	Explore      float64 `json:"explore"`       // the chance of an exploring action at the start; it falls to half
 }
 
-// Defaults returns the settings of the built-in agent. They are the same for every game.
+// Defaults returns the settings of the built-in agent in any game that may hide something.
 func Defaults() Settings {
 	return Settings{
 		Steps: 160_000_000, Traces: 6, Layers: 2, Width: 96,
@@ -50,11 +51,34 @@ func Defaults() Settings {
 	}
 }
 
+// DefaultsFor returns the settings of the built-in agent in a game. A defined game that
+// hides nothing needs no memory, and is learned in far fewer steps.
+func DefaultsFor(game env.Game) Settings {
+	s := Defaults()
+	if game.Defined() && !hides(game.Rules) {
+		s.Steps, s.Lanes, s.Traces, s.Width = 20_000_000, 128, 0, 64
+	}
+	return s
+}
+
+// hides reports whether two states of a user's rules look alike. A protocol has no such rules, and hides nothing.
+func hides(table *rules.Table) bool {
+	seen := map[key]bool{}
+	for state := int32(0); table != nil && int(state) < table.States(); state++ {
+		k := keyOf(table.Observe(state))
+		if seen[k] {
+			return true
+		}
+		seen[k] = true
+	}
+	return false
+}
+
 // smallBudget is the most steps that [Settings.Within] fits a run to.
 const smallBudget = 10_000_000
 
 // Within returns the settings for a run of so many steps. Up to ten million, that is a run on a budget:
-// it plays few lanes, so that its policy improves often, learns from each slot four times, and has smaller networks.
+// it plays few lanes, so that its policy improves often, learns from each slot four times, and has a smaller network.
 func (s Settings) Within(steps int64) Settings {
 	s.Steps = steps
 	if steps < 1 || steps > smallBudget {
@@ -63,7 +87,7 @@ func (s Settings) Within(steps int64) Settings {
 	// Both the lanes and the rounds grow as the root of the budget. A power of two divides a round number of steps.
 	s.Lanes = min(max(1<<bits.Len(uint(math.Sqrt(float64(steps))/128)), 2), int(steps))
 	s.Review, s.NStep, s.TargetRate = 4*s.Lanes, 4, 0.5
-	s.Width, s.Traces = s.Width/2, min(s.Traces, 4)
+	s.Width = min(s.Width, 48)
 	return s
 }
 

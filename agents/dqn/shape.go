@@ -25,8 +25,24 @@ type shape struct {
 
 const memoryWidth = 32
 
-func newShape(space env.Space, s Settings) shape {
-	code := thermometer{space.High, 4096}
+// space is what the networks' shape needs to know of a game.
+type space struct {
+	High    []int32 `json:"high"`
+	Actions int     `json:"actions"`
+
+	defined bool
+}
+
+func spaceOf(config env.Config) space {
+	s := config.Space()
+	return space{s.High, s.Actions, s.ActionNames != nil}
+}
+
+func newShape(space space, s Settings) shape {
+	code := thermometer{space.High, 4095} // above every entry in the paper's game
+	if space.defined {
+		code.limit = 127
+	}
 	layout := shape{whole: code, plain: code, actions: space.Actions, traces: s.Traces, memory: dense{0}}
 	if s.Silence {
 		layout.plain.high = space.High[:len(space.High)-1]

@@ -60,18 +60,15 @@ With several tasks or seeds, --out is a folder, and the runs share the cores.`,
 	return cmd
 }
 
-func (o *trainOptions) run() error {
-	problems, err := o.learner.problems()
-	if err != nil {
-		return err
+func (o *trainOptions) run() (err error) {
+	if o.job.Results == "" {
+		warnUnused(o.cmd, "there is no --results", "name", "notes")
 	}
-	if o.job.Results != "" {
-		o.job.Name = cmp.Or(o.job.Name, training.Beside(filepath.Base(o.job.Results), ""))
-	}
-	many := len(problems) > 1 || o.learner.suite != "" || len(o.learner.seeds) > 1 || o.outIsFolder()
+	o.job.Name = cmp.Or(o.job.Name, training.Beside(filepath.Base(o.job.Results), ""))
+	many := o.learner.several() || o.outIsFolder()
 	jobs := []training.Job{o.jobIn(o.job.Out, nil, o.learner.seeds[0])}
 	if many {
-		if jobs, err = o.jobsInFolder(problems); err != nil {
+		if jobs, err = o.jobsInFolder(); err != nil {
 			return err
 		}
 	}
@@ -101,7 +98,7 @@ func (o *trainOptions) run() error {
 	bar := startProgress(o.cmd, "training")
 	results, err := training.RunAll(o.cmd.Context(), jobs, func(share float64, last *benchmarks.Result) {
 		if last != nil {
-			bar.describe("training: %s, score %s", last.Task, optional("%.3f", last.Score))
+			bar.describe("training: %s at %.4g, score %s", last.Task, last.Figure(), optional("%.3f", last.Score))
 		}
 		bar.update(int(barSteps*share), barSteps)
 	})
@@ -124,19 +121,16 @@ func (o *trainOptions) outIsFolder() bool {
 }
 
 // jobsInFolder returns a job for each problem and seed.
-func (o *trainOptions) jobsInFolder(problems []*baselines.Problem) (jobs []training.Job, _ error) {
+func (o *trainOptions) jobsInFolder() (jobs []training.Job, _ error) {
 	switch {
 	case o.job.Out == "" || strings.HasSuffix(o.job.Out, ".msgpack"):
 		return nil, usage(fmt.Errorf("--out is %q: several runs need a folder, such as runs", o.job.Out))
 	case o.job.Log != "" || o.job.Plot != "":
 		return nil, usage(errors.New(`in a folder, each run has its log and its plot beside it: leave out --log and --plot, or give "" for none`))
 	}
-	if len(problems) == 0 {
-		problem, err := o.learner.game.problem()
-		if err != nil {
-			return nil, err
-		}
-		problems = append(problems, problem)
+	problems, err := o.learner.problems()
+	if err != nil {
+		return nil, err
 	}
 	for _, problem := range problems {
 		for _, seed := range o.learner.seeds {

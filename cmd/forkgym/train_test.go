@@ -106,3 +106,17 @@ func TestTrainSeveralRunsIntoAResultFile(t *testing.T) {
 	expectFailure(t, exitUsage, "need a folder", "train", "--seed", "0,1", "--out", filepath.Join(folder, "dqn.msgpack"))
 	expectFailure(t, exitFailure, "printable", append(train, "--name", " ")...)
 }
+
+func TestTrainOnRulesOfOnesOwn(t *testing.T) {
+	const tiger = "../../pomdp/rules/testdata/tiger-v1.rules"
+	folder := t.TempDir()
+	out, results := filepath.Join(folder, "tiger.msgpack"), filepath.Join(folder, "mine.json")
+	executeJSON[printed](t, "train", "--game", tiger, "--goal", "reward", "--steps", "1000", "--traces", "1", "--plot", "", "--out", out)
+	trained := executeJSON[printed](t, "train", "--resume", "--game", tiger, "--steps", "2000", "--plot", "", "--out", out, "--results", results)
+	run := testkit.Must(benchmarks.LoadReport(results)).Entries[0].Records[0]
+	if last := (*run.Curve)[len(*run.Curve)-1]; trained["value"] != *run.Value || trained["revenue"] != nil || last.Value == nil || last.Revenue != nil {
+		t.Errorf("train printed %v, and entered %+v", trained, run)
+	}
+	expectFailure(t, exitUsage, "--game", "train", "--resume", "--out", out)
+	expectFailure(t, exitUsage, "has none", "train", "--protocol", "nakamoto", "--silence", "--out", out)
+}

@@ -14,6 +14,7 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // learnerFlags choose the game and the settings of a training run.
@@ -54,16 +55,24 @@ func (s *seedList) Set(text string) error {
 	return nil
 }
 
-// problems returns those that the flags name, which may be none.
+// several reports whether the flags ask for more than one run, or for a suite.
+func (l *learnerFlags) several() bool {
+	return len(l.game.tasks) > 1 || len(l.seeds) > 1 || l.flags.Changed("suite")
+}
+
+// problems returns those that the flags name, or the task of the default game.
 func (l *learnerFlags) problems() ([]*baselines.Problem, error) {
 	problems, err := l.game.problems()
 	switch {
 	case err != nil:
 		return nil, err
-	case !l.flags.Changed("suite"):
-		return problems, nil
-	case len(problems) > 0:
+	case len(problems) > 0 && l.flags.Changed("suite"):
 		return nil, usage(errors.New("--suite names its tasks, so it does not go with --task or a game: give one or the other"))
+	case len(problems) > 0:
+		return problems, nil
+	case !l.flags.Changed("suite"):
+		problem, err := l.game.problem()
+		return []*baselines.Problem{problem}, err
 	}
 	tasks, err := env.Suite(l.suite)
 	for _, task := range tasks {
@@ -111,7 +120,8 @@ func (l *learnerFlags) start(job *training.Job) (err error) {
 			return err
 		}
 	}
-	config, defaults := job.Problem.Config, dqn.Defaults()
+	config := job.Problem.Config
+	defaults := dqn.DefaultsFor(config.Whole())
 	settings := l.over(defaults)
 	fitted := l.over(defaults.Within(settings.Steps))
 	if fitted.Review > 0 && !slices.ContainsFunc([]string{"lanes", "slots", "replay", "updates"}, l.flags.Changed) {
@@ -124,7 +134,7 @@ func (l *learnerFlags) start(job *training.Job) (err error) {
 	if l.flags.Changed("rho") {
 		config.Rho = l.rho
 	} else {
-		settings.FindRho = job.Problem.Task == ""
+		settings.FindRho = job.Problem.Task == "" && config.Whole().Goal().Name == rules.Revenue
 	}
 	if job.Learner, err = dqn.New(config, settings); err != nil {
 		return usage(err)
@@ -157,6 +167,7 @@ func (l *learnerFlags) resume(job *training.Job) error {
 	if settings.Traces != checkpoint.Settings.Traces {
 		return usage(errors.New("a resumed run keeps its memory: leave out --traces"))
 	}
+	checkpoint.Rules = job.Problem.Config.Rules
 	job.Learner, err = dqn.Resume(checkpoint, settings)
 	return usage(err)
 }

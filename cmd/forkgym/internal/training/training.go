@@ -111,7 +111,11 @@ func (j Job) train(ctx context.Context, tell progress) (saved int64, err error) 
 		if err != nil {
 			return saved, err
 		}
-		learner.Record(result.Revenue, result.Stderr)
+		if result.Value == nil {
+			learner.Record(result.Revenue, result.Stderr)
+		} else {
+			learner.RecordValue(*result.Value, result.Revenue, result.Stderr)
+		}
 		if err := j.save(learner.Checkpoint()); err != nil {
 			return saved, err
 		}
@@ -165,7 +169,9 @@ func (j Job) score(ctx context.Context, c *dqn.Checkpoint) (benchmarks.Result, e
 	if err != nil {
 		return benchmarks.Result{}, err
 	}
-	run.Curve = curveOf(c.Run)
+	if len(c.Curve) > 0 {
+		run.Curve = new(curveOf(c.Run))
+	}
 	results, err := j.enter(ctx, run, run.Agent.New)
 	if err != nil {
 		return benchmarks.Result{}, err
