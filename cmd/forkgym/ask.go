@@ -18,14 +18,16 @@ import (
 	"github.com/forkgym/forkgym/bridge"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // newAsk is how the Python package runs this program. It is not for people.
 //
 // Both pipes carry frames: a line with a word and a length, and then so many bytes. A request's word is
 // the name of a call to a [bridge.Session]; Run for a command, whose arguments are joined by zero bytes;
-// or Lock, with a path, and then Unlock, to take a turn among that file's writers.
+// or Lock, with a path, and then Resume, to take a turn among that file's writers.
 // The reply's word is a gRPC status code. Before it may come notes: what a command tells on standard error.
+// So may a need for rules, which Resume then brings.
 func newAsk() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "ask",
@@ -45,7 +47,7 @@ func newAsk() *cobra.Command {
 type dialogue struct {
 	session *bridge.Session
 	replies *frameWriter
-	unlock  chan struct{}
+	resume  chan []byte
 }
 
 // answerAll ends with its input, and so with the process that holds that pipe, however busy it is.
@@ -61,7 +63,7 @@ func answerAll(ctx context.Context, in io.Reader, out io.Writer) error {
 		}()
 		<-tidy.Done()
 	}()
-	d, requests := dialogue{bridge.NewSession(), &frameWriter{out: out}, make(chan struct{}, 1)}, bufio.NewReader(in)
+	d, requests := dialogue{bridge.NewSession(), &frameWriter{out: out}, make(chan []byte, 1)}, bufio.NewReader(in)
 	for {
 		name, request, err := readFrame(requests)
 		switch {
@@ -69,8 +71,8 @@ func answerAll(ctx context.Context, in io.Reader, out io.Writer) error {
 			return nil
 		case err != nil:
 			return err
-		case name == "Unlock":
-			d.unlock <- struct{}{}
+		case name == "Resume":
+			d.resume <- request
 		default:
 			work.Go(func() { d.reply(d.answer(ctx, name, request)) })
 		}
@@ -81,19 +83,45 @@ func (d dialogue) answer(ctx context.Context, name string, request []byte) ([]by
 	switch name {
 	case "Run":
 		var printed bytes.Buffer
-		_, err := dispatch(ctx, strings.Split(string(request), "\x00"), strings.NewReader(""), &printed, d.replies)
+		_, err := dispatch(context.WithValue(ctx, dialogueKey{}, d), strings.Split(string(request), "\x00"), strings.NewReader(""), &printed, d.replies)
 		return printed.Bytes(), err
 	case "Lock":
 		return nil, files.Locked(ctx, string(request), func() error {
-			d.reply(nil, nil) // so what Locked returns is the reply to Unlock
-			select {
-			case <-d.unlock:
-			case <-ctx.Done():
-			}
-			return nil
+			d.reply(nil, nil) // so what Locked returns is the reply to Resume
+			_, err := d.await(ctx)
+			return err
 		})
 	}
 	return d.session.Call(ctx, name, request)
+}
+
+func (d dialogue) await(ctx context.Context) ([]byte, error) {
+	select {
+	case content := <-d.resume:
+		return content, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+type dialogueKey struct{}
+
+// rulesOnDemand has the Python package that runs this command list a user's rules, for a power and a cap.
+func rulesOnDemand(ctx context.Context, alice float64, limit int) (*rules.Table, error) {
+	d, ok := ctx.Value(dialogueKey{}).(dialogue)
+	if !ok {
+		return nil, errors.New("only the Python package has rules on demand: give a file as --game")
+	}
+	if err := d.replies.send("need", fmt.Appendf(nil, `{"alice": %v, "cap": %d}`, alice, limit)); err != nil {
+		return nil, err
+	}
+	file, err := d.await(ctx)
+	if err != nil {
+		return nil, err
+	} else if len(file) == 0 {
+		return nil, fmt.Errorf("with cap %d the rules are %w", limit, pomdp.ErrTooLarge)
+	}
+	return rules.Decode(file)
 }
 
 func (d dialogue) reply(content []byte, err error) {

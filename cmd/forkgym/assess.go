@@ -28,6 +28,10 @@ type assessOptions struct {
 	game      *gameFlags
 	blockTime time.Duration
 	out       string
+
+	// For the Python package: the name of the rules that it lists on demand, and whether they take a cap.
+	onDemand    string
+	onDemandCap bool
 }
 
 // The game's flags that only some protocols use, and those that none does.
@@ -56,8 +60,10 @@ cap still moves reads "at least", or for a threshold "at most".`,
 	flags := cmd.Flags()
 	flags.DurationVar(&o.blockTime, "block-time", 10*time.Minute, "mean time until a block is mined, which turns rates into times")
 	flags.StringVar(&o.out, "out", "", "also write the table to a `file`: .csv, or .html for a page with plots")
+	flags.StringVar(&o.onDemand, "on-demand", "", "")
+	flags.BoolVar(&o.onDemandCap, "on-demand-cap", false, "")
 	o.game = addGameFlags(cmd)
-	for _, name := range append([]string{"goal"}, paperKeys...) {
+	for _, name := range append([]string{"goal", "on-demand", "on-demand-cap"}, paperKeys...) {
 		flag := flags.Lookup(name)
 		flag.Hidden, flag.Annotations = true, nil // so that its heading goes too
 	}
@@ -95,6 +101,9 @@ func (o *assessOptions) subjects(keys env.Keys) ([]analysis.Subject, error) {
 		return nil, errors.New("the game names rules that it does not hold: give their file as --game")
 	case keys.Alice == nil:
 		return nil, errors.New("give the attacker's hash power, as in --alice 33%, or a file of rules as --game")
+	case o.onDemand != "":
+		warnUnused(o.cmd, "the function makes the rules", protocolKeys...)
+		return []analysis.Subject{{Name: o.onDemand, Alice: *keys.Alice, Rules: rulesOnDemand, Uncapped: !o.onDemandCap}}, nil
 	}
 	p := protocols.Default()
 	p.Alice, p.Gamma1, p.Stale = *keys.Alice, *cmp.Or(keys.Gamma1, &p.Gamma1), *cmp.Or(keys.Stale, &p.Stale)

@@ -18,8 +18,10 @@ from forkgym._model import Model, model
 from forkgym._options import CUSTOM, SUITES, TASKS
 from forkgym._report import report
 from forkgym._results import Result
+from forkgym._rows import Rows, assess, explain, sweep
 from forkgym._rules import Outcome, Rules
 from forkgym._run import BudgetError, Run
+from forkgym._solve import Solution, solve
 from forkgym._study import study
 from forkgym._vector import MiningVectorEnv
 
@@ -33,15 +35,21 @@ __all__ = [
     "Outcome",
     "Policy",
     "Result",
+    "Rows",
     "Rules",
     "Run",
     "ServerError",
+    "Solution",
     "arena",
+    "assess",
     "evaluate",
+    "explain",
     "model",
     "report",
     "save_policy",
+    "solve",
     "study",
+    "sweep",
 ]
 
 __version__ = version("forkgym")

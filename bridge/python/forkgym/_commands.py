@@ -15,7 +15,7 @@ import numpy as np
 
 from forkgym import _files
 from forkgym._options import GAME, Options, Task
-from forkgym._program import command
+from forkgym._program import Supply, command
 from forkgym._table import describe
 
 
@@ -33,7 +33,7 @@ def parse_game(task: Task | None, given: dict[str, Any], *own: str) -> tuple[Opt
     return Options.parse(task, {name: given[name] for name in given.keys() - flags.keys()}, GAME + own), flags
 
 
-def run(name: str, game: Options, /, **flags: Any) -> Any:
+def run(name: str, game: Options, /, supply: Supply | None = None, **flags: Any) -> Any:
     """Return what a command prints about a game. A flag that is None is left out, and one with a list repeated."""
     keys = game.request.get("game")
     with scratch() as folder:
@@ -45,9 +45,13 @@ def run(name: str, game: Options, /, **flags: Any) -> Any:
             path.write_text(json.dumps(keys))
         flags = {"task": game.request.get("task"), "game": None if keys is None else path, **flags}
         try:
-            return command(name, *(word for key, value in flags.items() for word in _words(key, value)))
+            return command(name, *(word for key, value in flags.items() for word in _words(key, value)), supply=supply)
         except ValueError as error:  # the user has never seen that file
             raise type(error)(str(error).replace(f"game file {path}: ", "")) from None
+
+
+def duration(seconds: float | str | None) -> str | None:
+    return seconds if isinstance(seconds, str | None) else f"{seconds:f}s"
 
 
 def _words(name: str, value: Any) -> list[str]:
@@ -71,12 +75,12 @@ class SolvedPolicy:
 
     @property
     def _class(self) -> str:
-        return "full-view" if self.method == "mdp" else "planner"
+        return "full-view" if self.method == "mdp" and self._file is None else "planner"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a policy file."""
         if self._file is None:
-            raise ValueError(f'{self.method} plays by more than observations, so it has no file: use method="pomdp"')
+            raise ValueError(f'the policy of {self.method} has no file in this game: solve it with method="pomdp"')
         _files.write(Path(path), self._file)
 
     def _on(self, game: Options) -> Options:

@@ -135,7 +135,8 @@ def measure(policy: Scored, options: Options, quick: bool, seed: int | None = No
     flags = {"full": not quick} if seed is None else {"seed": seed}
     if isinstance(policy, SolvedPolicy):
         with scratch() as folder:
-            return _networks.score(policy._agent(folder), options, **flags)
+            sampled = policy.method == "aems2"
+            return _networks.score(policy._agent(folder), options, **(flags if sampled else {"seed": None}))
     if _files.format_at(Path(policy)) == _files.ONNX:
         return _networks.score(Path(policy), options, **flags)
     request = {**options.request, "file": _files.read(Path(policy)), "name": str(policy), **sample}

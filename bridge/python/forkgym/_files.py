@@ -83,7 +83,7 @@ def locked(path: Path) -> Iterator[None]:
         try:
             yield
         finally:
-            send("Unlock")
+            send("Resume")
 
 
 def _check_format(path: Path, kind: str | None) -> None:

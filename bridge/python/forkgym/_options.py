@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from forkgym._listing import Listing
-from forkgym._rules import Rules, listing_of
+from forkgym._rules import Rules, is_rules, listing_of
 from forkgym._worlds import plain_opponents, plain_regimes
 
 TASKS = ("Solo-v0", "Duel-v0", "Rivals-v0", "Fog-v0", "Underdog-v0", "Cascade-v0", "Deep-v0")
@@ -58,14 +58,20 @@ class Options:
     timeout: float = 5.0
     rules: Listing | None = None  # which the request's game names
 
+    @property
+    def task(self) -> Task:
+        """The game in a form that parses again without listing any rules."""
+        keys: dict[str, Any] = self.request.get("game", {}) | ({"rules": self.rules} if self.rules else {})
+        return str(self.request["task"]) if "task" in self.request else keys
+
     @classmethod
     def parse(cls, task: Task | None, given: Mapping[str, Any], known: Collection[str] = ALL) -> Options:
-        if isinstance(task, Rules | Listing | os.PathLike) or (isinstance(task, str) and task.endswith(".rules")):
+        if isinstance(task, dict):
+            task, given = CUSTOM, {**task, **given}
+        elif is_rules(task):
             if given.get("rules") is not None:
                 raise TypeError("the rules stand twice: give them in place of the task, or as rules=")
             task, given = CUSTOM, {**given, "rules": task}
-        elif isinstance(task, dict):
-            task, given = CUSTOM, {**task, **given}
         for name in given:
             if name not in known:
                 near = difflib.get_close_matches(name, known, n=1)

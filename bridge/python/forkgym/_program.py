@@ -8,6 +8,7 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, cast
@@ -20,6 +21,9 @@ _MENDS = {
     errno.EACCES: "give it back its execute bit with `chmod +x {path}`, or install forkgym on a disk without noexec",
     errno.ENOEXEC: "it was built for another system or processor, so install forkgym again on this machine",
 }
+
+Supply = Callable[[dict[str, Any]], bytes]
+"""Returns the rules file that a command needs in order to go on."""
 
 
 def binary() -> str:
@@ -75,19 +79,26 @@ class Program:
         reply: dict[str, Any] = msgpack.unpackb(self.exchange(method, msgpack.packb(request)))
         return reply
 
-    def exchange(self, method: str, request: bytes) -> bytes:
+    def exchange(self, method: str, request: bytes, supply: Supply | None = None) -> bytes:
         """Return the reply, or raise what its status code stands for. Notes go to standard error as they come."""
+        self._write(method, request)
+        while True:
+            word, content = self._read()
+            if word == b"note":
+                print(content.decode(errors="replace"), end="", file=sys.stderr, flush=True)
+            elif word == b"need" and supply:
+                self._write("Resume", supply(json.loads(content)))
+            elif int(word) == OK:
+                return content
+            else:
+                raise refusal(int(word), content.decode(errors="replace"))
+
+    def _write(self, method: str, request: bytes) -> None:
         assert self._process.stdin is not None
         with suppress(BrokenPipeError):  # which the missing reply explains
             unsent = memoryview(f"{method} {len(request)}\n".encode() + request)
             while unsent:
                 unsent = unsent[self._process.stdin.write(unsent) :]
-        while (frame := self._read())[0] == b"note":
-            print(frame[1].decode(errors="replace"), end="", file=sys.stderr, flush=True)
-        code, reply = int(frame[0]), frame[1]
-        if code != OK:
-            raise refusal(code, reply.decode(errors="replace"))
-        return reply
 
     def _read(self) -> tuple[bytes, bytes]:
         word, _, size = self._replies.readline().partition(b" ")
@@ -105,9 +116,10 @@ def ask(method: str, request: bytes) -> bytes:
         return program.exchange(method, request)
 
 
-def command(*arguments: str | os.PathLike[str]) -> Any:
+def command(*arguments: str | os.PathLike[str], supply: Supply | None = None) -> Any:
     """Return what a command prints with ``--json``. Its refusal raises ValueError."""
     words = [os.fsencode(word) for word in (*arguments, "--json")]
     if any(b"\0" in word for word in words):
         raise ValueError("an argument holds a zero byte: take it out")
-    return json.loads(ask("Run", b"\0".join(words)))
+    with closing(Program()) as program:
+        return json.loads(program.exchange("Run", b"\0".join(words), supply))

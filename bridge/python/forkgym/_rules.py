@@ -73,12 +73,22 @@ class Rules(ABC):
         _files.write(Path(path), listing_of(self).canonical())
 
 
+def is_rules(task: object) -> bool:
+    """Tell rules, or the path of their file, from a name."""
+    return isinstance(task, Rules | Listing | os.PathLike) or (isinstance(task, str) and task.endswith(".rules"))
+
+
+def file_of(rules: Rules) -> bytes:
+    """Return the rules as a file that the program has yet to check."""
+    return _Explorer(rules).file()
+
+
 def listing_of(rules: object) -> Listing:
     """Return the checked table of an instance of Rules, or of the path of a rules file."""
     if isinstance(rules, Listing):
         return rules
     if isinstance(rules, Rules):
-        return Listing.of(_Explorer(rules).file())
+        return Listing.of(file_of(rules))
     if not isinstance(rules, str | os.PathLike):
         raise TypeError(f"rules is {rules!r:.80}: give an instance of forkgym.Rules, such as Coin(), or a file's path")
     if not Path(rules).is_file():
@@ -177,7 +187,7 @@ def _has_outcomes(given: Sequence[Any]) -> bool:
 
 def _possible(given: Iterable[Outcome] | None) -> list[Outcome]:
     """Return the outcomes that have a chance. If none has, they stay, so that the action does not pass for illegal."""
-    outcomes = [given] if isinstance(given, Outcome) else list(islice(given or (), _MOST_BRANCHES + 1))
+    outcomes: list[Any] = [given] if isinstance(given, Outcome) else list(islice(given or (), _MOST_BRANCHES + 1))
     if len(outcomes) > _MOST_BRANCHES:
         raise LimitError(f"there are more than {_MOST_BRANCHES} outcomes: draw them over several steps")
     for outcome in outcomes:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from forkgym._commands import SolvedPolicy, parse_game, run, scratch
+from forkgym._commands import SolvedPolicy, duration, parse_game, run, scratch
 from forkgym._options import Options, Task
 
 
@@ -29,8 +29,9 @@ class Solution:
     @cached_property
     def policy(self) -> SolvedPolicy:
         """The best policy that was found. :func:`evaluate` and :func:`explain` take it, and it has ``save``."""
-        if self.method == "mdp" and not self.full_view:
-            return _solve(self._game, method="pomdp").policy
+        if self.method == "mdp" and "goal" in self.details["game"] and not (self.full_view or self._file):
+            # The best play in such a game is a table. It may be large, so it is fetched only now.
+            return _solve(self._game, keep_policy=True).policy
         return SolvedPolicy(self.method, self._game, self._file)
 
     def __repr__(self) -> str:
@@ -40,7 +41,7 @@ class Solution:
         )
         if self.full_view:
             text += ' with the full view, hidden parts too; method="pomdp" bounds what observations allow'
-        if self.details.get("lower_bound") or not self.details.get("uncapped", {"settled": True})["settled"]:
+        if not all(self.details[check]["settled"] for check in self.details.keys() & {"uncapped", "larger_cap"}):
             text += f"; a cap above {self.details['game']['cap']} may raise it"
         return text
 
@@ -55,14 +56,13 @@ def solve(task: Task | None = None, *, method: str = "mdp", **options: Any) -> S
             ``time`` (in seconds), ``expansions``, ``seed``, ``lanes``, ``slots`` and ``full``.
     """
     game, flags = parse_game(task, options, "gap", "beliefs", "time", "expansions")
-    if not isinstance(flags.get("time"), str | None):
-        flags["time"] = f"{flags['time']:f}s"
-    return _solve(game, method=str(method).lower(), **flags)
+    method = str(method).lower()
+    return _solve(game, method == "pomdp", method=method, time=duration(flags.pop("time", None)), **flags)
 
 
-def _solve(game: Options, **flags: Any) -> Solution:
+def _solve(game: Options, keep_policy: bool, **flags: Any) -> Solution:
     with scratch() as folder:
-        out = folder / "policy.json" if flags["method"] == "pomdp" else None
+        out = folder / "policy.json" if keep_policy else None
         found = run("solve", game, out=out, **flags)
         file = out.read_bytes() if out else None
     if found["task"] == "custom":  # with the cap that "none" came to

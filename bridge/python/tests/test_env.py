@@ -141,7 +141,7 @@ def test_steps_out_of_order_are_refused(make, where):
 
 
 def test_the_client_on_the_protocol_page_runs(serve):
-    page = (Path(__file__).parents[3] / "docs/protocol.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/bridge.md").read_text(encoding="utf-8")
     client = page.split("```python")[1].split("```")[0]
     with socket.socket() as proxy:  # which refuses every connection
         proxy.bind(("127.0.0.1", 0))

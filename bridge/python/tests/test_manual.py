@@ -41,6 +41,14 @@ def test_commands_and_snippets_run(page, tmp_path, monkeypatch):
                 run(line)
 
 
+def test_the_designers_page_prints_what_it_says(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for _, text in blocks("docs/designers.md", "python"):
+        exec(text, names)
+        assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*  # (.*)", text, re.MULTILINE)
+
+
 def test_the_sample_policies_mine_honestly(tmp_path):
     for _, text in blocks("docs/formats.md", "json"):
         (tmp_path / "policy.json").write_text(text)

@@ -4,6 +4,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 import released_0_2
+from games import Drift
 from gymnax.wrappers import FlattenObservationWrapper, LogWrapper
 
 import forkgym
@@ -27,6 +28,9 @@ def test_counted_revenue_of_bsm_is_the_exact_one(task):
         ("Cascade-v0", {"full_view": True, "silence": True, "history": 2}),
         ("Tides-v0", {"silence": True, "one_hot": True, "dict_observation": True, "rho": 0.2}),
         ("Stubborn-v0", {"full_view": True, "history": 1, "one_hot": True}),
+        ("Split-v0", {"full_view": True, "history": 1}),
+        ("Spend-v0", {"rho": 0.2}),
+        ("Custom-v0", {"rules": Drift(), "goal": "reward"}),
     ],
 )
 def test_with_the_same_draws_it_plays_as_gymnasiums(monkeypatch, task, view):
@@ -48,14 +52,14 @@ def test_with_the_same_draws_it_plays_as_gymnasiums(monkeypatch, task, view):
     same(observation, twin.reset(seed=3)[0])
     rng = np.random.default_rng(0)
     for slot in range(1, 301):
-        action = WAIT if rng.random() < 0.7 else rng.integers(env.num_actions)
+        action = WAIT if rng.random() < 0.7 and not env.action_names else rng.integers(env.num_actions)
         observation, state, *got, info = env.step(key(True, slot % 50 == 0), state, action, params)
         *expected, twins = twin.step([action])
         same([observation, *got, info["action_mask"]], [*expected, twins["action_mask"]])
         same(
             info["final_observation"], jax.tree.map(lambda a: a[None], twins["final_obs"][0]) if got[2] else expected[0]
         )
-        for name in "own", "others", "played", "coerced":
+        for name in "own", "others", "played", "coerced", *["reorg"] * bool(env.action_names):
             same(info[name], twins.get("final_info", twins)[name])
         assert env.observation_space(params).contains(observation)
 
