@@ -35,6 +35,9 @@ func (s AssessSettings) Validate() error {
 	if err := (rules.Goal{Name: rules.DoubleSpend, Depth: s.Depth, Payment: s.Payment}).Validate(); err != nil {
 		return err
 	}
+	if s.Cap == 0 && s.Depth > highestCap {
+		return fmt.Errorf("depth is %d: without a cap it must be at most %d", s.Depth, highestCap)
+	}
 	if s.Cap != 0 && s.Cap <= s.Depth {
 		return fmt.Errorf("cap %d rules out a depth of %d, since her branch must be longer than the one that it replaces: raise the cap, or leave it out", s.Cap, s.Depth)
 	}
@@ -156,7 +159,8 @@ func (a *Assessment) checkedAgainst(other *Assessment) *Assessment {
 	if reorgs {
 		a.Unsettled = append(a.Unsettled, "reorgs", "reorg_revenue")
 	}
-	if differ(a.Confirmations, other.Confirmations, 0) {
+	// A whole number can stand still for one step of the cap and then rise again, if it is not well below the cap.
+	if differ(a.Confirmations, other.Confirmations, 0) || a.Confirmations != nil && 5**a.Confirmations > 2*max(a.Cap, other.Cap) {
 		a.Unsettled = append(a.Unsettled, "confirmations")
 	}
 	return a

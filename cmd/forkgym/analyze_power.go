@@ -94,34 +94,3 @@ func checkStrategic(f *analysisFlags, contest analysis.Contest) error {
 	game.Alice = (1 - game.Bob) / 2 // any power that fits
 	return game.Validate()
 }
-
-func newAnalyzeEstimate() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "estimate",
-		Short: "A lone attacker's hash power, from the orphans that he causes",
-		Long: `Estimate the hash power of a lone basic selfish miner, Bob, from the share of the
-honest miners' blocks that are orphaned. It blames him for every orphan.`,
-		Example: "  forkgym analyze estimate --orphan-ratio 12.9% --cap 2",
-	}
-	var ratio float64
-	f := addAnalysisFlags(cmd, func(game *mining.Params) {
-		shareVar(cmd.Flags(), &ratio, "orphan-ratio", "share of the honest miners' blocks that are orphaned (required)")
-		shareVar(cmd.Flags(), &game.Gamma2, "gamma2", "share of honest power that picks Bob's branch in a tie")
-	})
-	_ = cmd.MarkFlagRequired("orphan-ratio") // it exists
-
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		e, err := analyze(f, nil, func(s analysis.Settings) (analysis.Estimate, error) {
-			return analysis.EstimateBob(cmd.Context(), ratio, f.game.Cap, f.game.Gamma2, s)
-		})
-		if errors.Is(err, analysis.ErrNoBob) {
-			return usage(err)
-		} else if err != nil {
-			return err
-		}
-		return f.printAbout([]string{"cap", "gamma2"}, e, func(w io.Writer) {
-			fmt.Fprintf(w, "Bob has %s of the hash power (%s).\n", percent(e.Bob, e.Stderr, e.Exact), exactness(e.Exact))
-		})
-	}
-	return cmd
-}

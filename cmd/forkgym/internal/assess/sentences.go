@@ -139,7 +139,7 @@ func (v verdict) limit() string {
 	case len(v.Unsettled) == 0:
 		return fmt.Sprintf("The figures are for cap %d, and cap %d agrees.", v.Cap, v.OtherCap)
 	}
-	return fmt.Sprintf("The figures are for cap %d, and those that are marked differ at cap %d. A cap flatters the defender.", v.Cap, v.OtherCap)
+	return fmt.Sprintf("The figures are for cap %d, and a check at cap %d leaves the marked ones unsettled. A cap flatters the defender.", v.Cap, v.OtherCap)
 }
 
 // percent writes a share with some significant digits.
