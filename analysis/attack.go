@@ -29,7 +29,8 @@ func (a *assessor) report() {
 	if a.Curves {
 		total += forCurves
 	}
-	if a.solved++; a.Progress != nil {
+	a.solved++
+	if a.Progress != nil {
 		a.Progress(a.solved, max(total, a.solved+fewMore))
 	}
 }

@@ -38,7 +38,8 @@ func (b *bracket) next() (power float64, open bool) {
 	case b.low == 0 && b.tries >= 4 && b.high-b.root() > b.high/5:
 		return leastPower, true // secants would take long to get there
 	}
-	if power = min(b.root()+bracketWidth/4, b.high-nearly); power > max(b.low, leastPower) && b.tries < secants {
+	power = min(b.root()+bracketWidth/4, b.high-nearly)
+	if power > max(b.low, leastPower) && b.tries < secants {
 		return power, true
 	}
 	return max((b.low+b.high)/2, leastPower), true

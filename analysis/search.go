@@ -153,7 +153,8 @@ func (s *search) read(ctx context.Context, power float64, fraction int64) (readi
 	settings := s.settings
 	settings.Blocks = max(settings.blocks()/fraction, minBlocks)
 	settings.Seed = random.Spread(settings.Seed, "search") + s.readings
-	if settings.Progress = nil; fraction == 1 {
+	settings.Progress = nil
+	if fraction == 1 {
 		settings.Progress = func(done, total int) { s.settings.report(total+done, 2*total) }
 	}
 	if err := ctx.Err(); err != nil {

@@ -26,7 +26,8 @@ func StrategicThreshold(ctx context.Context, game mining.Params, agent baselines
 			return reading{value: revenue - power}, err
 		},
 	}
-	if game.Alice = s.to / 2; s.to <= 0 {
+	game.Alice = s.to / 2
+	if s.to <= 0 {
 		game.Alice = mining.Default().Alice // so that the error blames Bob
 	}
 	if err := game.Validate(); err != nil {

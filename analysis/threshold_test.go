@@ -133,7 +133,8 @@ func TestEstimateInvertsTheOrphanRatio(t *testing.T) {
 		for _, gamma := range []float64{0, 0.5, 1} {
 			for _, bob := range []float64{0, 0.002, 0.3, 0.49, 0.9} {
 				n := NewNetwork(limit, bob)
-				if n.Ties.Gamma[0] = gamma; n.Validate() != nil {
+				n.Ties.Gamma[0] = gamma
+				if n.Validate() != nil {
 					continue
 				}
 				ratio := testkit.Must(n.Revenue(t.Context(), Settings{})).OrphanRatio

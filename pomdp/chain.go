@@ -182,7 +182,8 @@ func (c *chain) stationary(ctx context.Context, class []int32, shares []float64)
 	packed[0] = 1
 	accelerator, sweeps := anderson.New(packed), -1
 	return converge(ctx, func() (change float64) {
-		if sweeps++; sweeps > 0 && sweeps%sweepsPerLeap == 0 {
+		sweeps++
+		if sweeps > 0 && sweeps%sweepsPerLeap == 0 {
 			for i, s := range class {
 				packed[i] = shares[s]
 			}

@@ -116,7 +116,8 @@ func TestItExpandsTheLeafWithTheLargestError(t *testing.T) {
 			var largest float64
 			var expanded []float64
 			for leaf, e := range errors {
-				if largest = max(largest, e); leaf.options != nil {
+				largest = max(largest, e)
+				if leaf.options != nil {
 					expanded = append(expanded, e)
 				}
 			}

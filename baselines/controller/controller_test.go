@@ -182,7 +182,8 @@ func TestInterruptedItKeepsTheBestSoFar(t *testing.T) {
 	defer cancel()
 	var last Solution
 	s := testkit.Must(Solve(ctx, m, full, Settings{Gap: 1e-9, Beliefs: 1 << 20, Progress: func(now *Solution) {
-		if last = *now; now.Beliefs >= firstBeliefs {
+		last = *now
+		if now.Beliefs >= firstBeliefs {
 			cancel()
 		}
 	}}))

@@ -70,7 +70,8 @@ func (d *draft) step(ctx context.Context, changes []change, room int, tolerance 
 		next, edits := d.apply(changes, room)
 		next.measure(ctx, tolerance)
 		good, harm := d.blame(changes, edits, next)
-		if promise = max(promise, good); good-harm > gain {
+		promise = max(promise, good)
+		if good-harm > gain {
 			best, gain = next, good-harm
 		}
 		if harm <= good*0.3 || try >= 2 && best != d {

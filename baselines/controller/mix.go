@@ -101,7 +101,8 @@ func (x *mixer) gather(b pomdp.Belief) {
 		var excess float32
 		for _, m := range in.masses {
 			if ratio := m.prob * inverse[m.rank]; ratio > excess {
-				if excess = ratio; excess > maxExcess {
+				excess = ratio
+				if excess > maxExcess {
 					break
 				}
 			}
@@ -131,14 +132,16 @@ func (x *mixer) shop(b pomdp.Belief) bool {
 		for _, m := range f.masses {
 			gain -= m.prob * prices[m.rank]
 		}
-		if gain *= f.most; gain <= least {
+		gain *= f.most
+		if gain <= least {
 			continue
 		}
 		at := slices.IndexFunc(x.best, func(o offer) bool { return o.gain < gain })
 		if at < 0 {
 			at = len(x.best)
 		}
-		if x.best = slices.Insert(x.best, at, offer{i, gain}); len(x.best) > shortlist {
+		x.best = slices.Insert(x.best, at, offer{i, gain})
+		if len(x.best) > shortlist {
 			x.best, least = x.best[:shortlist], x.best[shortlist].gain
 		}
 	}

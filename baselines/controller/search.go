@@ -137,7 +137,8 @@ func (s *search) offer(ctx context.Context, d *draft) error {
 	if err != nil {
 		return err
 	}
-	if s.played = e.Visits; s.best.Controller == nil || e.Revenue() > s.best.Lower {
+	s.played = e.Visits
+	if s.best.Controller == nil || e.Revenue() > s.best.Lower {
 		s.best.Lower, s.best.Controller = e.Revenue(), nodes
 	}
 	return nil

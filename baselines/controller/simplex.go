@@ -113,7 +113,8 @@ func (s *simplex) pivot(j int) {
 	pivot := c.takes[leaving]
 	step = s.amounts[leaving] / pivot
 	for i, takes := range c.takes {
-		if s.amounts[i] -= step * takes; s.amounts[i] < 0 {
+		s.amounts[i] -= step * takes
+		if s.amounts[i] < 0 {
 			s.amounts[i] = 0
 		}
 	}

@@ -37,7 +37,8 @@ func TestTheSimplexProvesItsOptimum(t *testing.T) {
 			}
 		}
 		for row := range rows {
-			if surplus -= s.price(row); used[row] > 1+1e-9 || s.price(row) < -1e-9 {
+			surplus -= s.price(row)
+			if used[row] > 1+1e-9 || s.price(row) < -1e-9 {
 				t.Fatalf("row %d holds %v at the price %v", row, used[row], s.price(row))
 			}
 		}

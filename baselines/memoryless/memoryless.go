@@ -80,7 +80,8 @@ func (s *Solution) climb(ctx context.Context, soft *softTable) error {
 func (s *Solution) tryAll(ctx context.Context, m *pomdp.Model, examples []int32) error {
 	tables := 1
 	for _, state := range examples {
-		if tables *= len(m.Choices[state]); tables > fewTables/m.States() {
+		tables *= len(m.Choices[state])
+		if tables > fewTables/m.States() {
 			return nil
 		}
 	}
@@ -126,7 +127,8 @@ func (s *Solution) polish(ctx context.Context, m *pomdp.Model) error {
 				if s.Table[o] == int32(choice.Action) {
 					continue
 				}
-				if budget -= len(s.visits); budget < 0 {
+				budget -= len(s.visits)
+				if budget < 0 {
 					return nil
 				}
 				table := slices.Clone(s.Table)

@@ -80,10 +80,12 @@ func search(ctx context.Context, m *pomdp.Model, values []float64, revenue float
 			return nil, err
 		}
 		// Sweeps are slow if they did not even halve the spread, and a step of ρ is not to blame.
-		if it.slow = it.slow || moved.spread() > lastSpread/2; it.slow && it.connected() {
+		it.slow = it.slow || moved.spread() > lastSpread/2
+		if it.slow && it.connected() {
 			it.settle(ctx, moved.spread()/100)
 		}
-		if lastSpread = moved.spread(); math.Abs(it.rho-lastRho) > lastSpread/10 {
+		lastSpread = moved.spread()
+		if math.Abs(it.rho-lastRho) > lastSpread/10 {
 			lastSpread = math.Inf(1)
 		}
 	}

@@ -16,8 +16,8 @@ import (
 // estimate is the answer of analyze estimate.
 type estimate struct {
 	analysis.Finding
-	Attack   *bool             `json:"attack"`             // nil if there are orphans, and no natural ratio to judge them by
-	Uncapped *analysis.Finding `json:"uncapped,omitempty"` // where the default cap moves the answer
+	Attack   *bool     `json:"attack"`             // nil if there are orphans, and no natural ratio to judge them by
+	Uncapped *estimate `json:"uncapped,omitempty"` // where the default cap moves the answer
 }
 
 func newAnalyzeEstimate() *cobra.Command {
@@ -39,6 +39,12 @@ blocks as well: say how many with --natural, or Bob is blamed for them all.`,
 		shareVar(flags, &game.Gamma2, "gamma2", "share of honest power that picks Bob's branch in a tie")
 	})
 	flags.Lookup("blocks").Usage = "with --orphans, the blocks that honest miners found, orphans too; otherwise about how many a simulation mines"
+	judged := func(found analysis.Finding) estimate {
+		if found.Attack && !flags.Changed("natural") {
+			return estimate{Finding: found}
+		}
+		return estimate{Finding: found, Attack: &found.Attack}
+	}
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		counted := flags.Changed("orphans")
@@ -52,8 +58,9 @@ blocks as well: say how many with --natural, or Bob is blamed for them all.`,
 			}
 			seen.Ratio = float64(orphans) / float64(seen.Blocks)
 		}
-		e, err := analyze(f, nil, func(s analysis.Settings) (e estimate, err error) {
-			e.Finding, err = seen.Estimate(cmd.Context(), f.game.Cap, f.game.Gamma2, s)
+		e, err := analyze(f, nil, func(s analysis.Settings) (estimate, error) {
+			found, err := seen.Estimate(cmd.Context(), f.game.Cap, f.game.Gamma2, s)
+			e := judged(found)
 			if flags.Changed("cap") {
 				return e, err
 			}
@@ -62,7 +69,7 @@ blocks as well: say how many with --natural, or Bob is blamed for them all.`,
 				err = fmt.Errorf("%w: try --cap none", err)
 			}
 			if failure == nil && math.Abs(uncapped.Bob-e.Bob) >= 0.0005+analysis.Interval*e.Stderr {
-				e.Uncapped = &uncapped
+				e.Uncapped = new(judged(uncapped))
 			}
 			return e, err
 		})
@@ -70,9 +77,6 @@ blocks as well: say how many with --natural, or Bob is blamed for them all.`,
 			return usage(err)
 		} else if err != nil {
 			return err
-		}
-		if flags.Changed("natural") || !e.Finding.Attack {
-			e.Attack = &e.Finding.Attack
 		}
 		return f.printAbout([]string{"cap", "gamma2", "natural"}, e, e.write)
 	}
@@ -92,7 +96,7 @@ func (e estimate) write(w io.Writer) {
 		fmt.Fprintln(w, "The data show no attack: there are no more orphans than delay explains.")
 	}
 	if e.Uncapped != nil {
-		fmt.Fprintf(w, "That is if he hides at most %d blocks. Without a cap he has %s.\n", mining.Default().Cap, power(*e.Uncapped))
+		fmt.Fprintf(w, "That is if he hides at most %d blocks. Without a cap he has %s.\n", mining.Default().Cap, power(e.Uncapped.Finding))
 	}
 	if e.Attack == nil {
 		fmt.Fprintln(w, "Delay alone can explain them, if it orphans as many: give its share as --natural.")

@@ -45,7 +45,8 @@ play beside Bob.`,
 		if err != nil {
 			return usage(err)
 		}
-		if contest.Cap, contest.Ties = f.game.Cap, f.ties(); f.game.Bob > 0 {
+		contest.Cap, contest.Ties = f.game.Cap, f.ties()
+		if f.game.Bob > 0 {
 			contest.Rivals = []float64{f.game.Bob}
 		}
 		invalid, names := contest.Validate(), networkNames("attackers", "agent", "bob")

@@ -76,13 +76,12 @@ func (r Report) revenuePlot() chart.Chart {
 		if a.Curves.Honest == nil || slices.ContainsFunc(honest, same) {
 			continue
 		}
-		name := "honest play"
-		if honest != nil { // delay makes it differ
-			name += ", " + plain.Line(a.Protocol)
-		}
-		honest = append(honest, chart.Series{Name: name, Style: chart.Reference, X: a.Curves.Powers, Y: a.Curves.Honest})
+		honest = append(honest, chart.Series{Name: "honest in " + plain.Line(a.Protocol), Style: chart.Reference, X: a.Curves.Powers, Y: a.Curves.Honest})
 	}
-	c.Series = append(c.Series, honest...)
+	if len(honest) == 1 { // only delay makes it differ
+		honest[0].Name = "honest play"
+	}
+	c.Series = append(honest, c.Series...) // so that it hides none of them
 	return c
 }
 
