@@ -73,7 +73,12 @@ def study(
     budget, count = _within("steps", steps, 2**53), _within("workers", cores() if workers is None else workers, 4096)
     spaced = np.geomspace(budget, budget / _SPAN, _within("marks", marks, MOST_MARKS))
     due = tuple(sorted({max(round(mark), 1) for mark in spaced}))
-    chosen, code = _seeds(seeds), cloudpickle.dumps(train)
+    try:
+        code = cloudpickle.dumps(train)
+    except Exception as error:
+        error.add_note("train goes to other processes with all that it refers to: make such objects inside it")
+        raise
+    chosen = _seeds(seeds)
     jobs = [_Job(label, task, seed, budget, due) for label, task in _games(tasks) for seed in chosen]
 
     file = ResultFile(out, name, notes, agent_class)
