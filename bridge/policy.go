@@ -10,6 +10,7 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/silence"
+	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/internal/vectors"
 	"github.com/forkgym/forkgym/pomdp/mining"
 	"github.com/forkgym/forkgym/pomdp/rules"
@@ -42,9 +43,15 @@ func (s *service) writeTable(ctx context.Context, request *tableRequest) (fileRe
 		return fileReply{}, err
 	}
 	file := agents.File{Game: config.Game, World: config.World, Notes: request.Notes}
-	if !request.Silence {
+	switch {
+	case request.Silence:
+		file.Policy, err = s.unroll(ctx, problem, rows)
+	case config.Whole().Defined():
+		file.Policy, err = s.prune(ctx, problem, rows)
+	default:
 		file.Policy = agents.TableOf(config.Whole(), rows)
-	} else if file.Policy, err = s.unroll(ctx, problem, rows); err != nil {
+	}
+	if err != nil {
 		return fileReply{}, err
 	}
 	data, err := file.Encode()
@@ -85,6 +92,39 @@ func (r *tableRequest) rows(config env.Config) ([]agents.Entry, error) {
 		rows[i] = agents.Entry{Observation: given, Action: int(action)}
 	}
 	return rows, nil
+}
+
+// prune returns the table of the rows that play can reach. In a protocol those are few of many thousands.
+func (s *service) prune(ctx context.Context, problem *baselines.Problem, rows []agents.Entry) (agents.Finite, error) {
+	done, err := s.queue(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer done()
+	model, err := compile(ctx, problem)
+	if err != nil {
+		return nil, err
+	}
+	unreached := map[int32]agents.Entry{} // by the observation's number
+	actions := make([]int, model.Observations)
+	for _, row := range rows {
+		if o, ok := model.ObservationNumber(row.Observation); ok {
+			unreached[o], actions[o] = row, row.Action
+		}
+	}
+	var reached []agents.Entry
+	_, err = model.Evaluate(ctx, func(_, state int32) (int, int32, error) {
+		o := model.Observation[state]
+		if row, ok := unreached[o]; ok {
+			reached = append(reached, row)
+			delete(unreached, o)
+		}
+		if err := strategy.CheckAction(actions[o], model.Actions); err != nil {
+			return 0, 0, err
+		}
+		return model.Coerce(state, actions[o]), 0, nil
+	})
+	return agents.TableOf(problem.Config.Whole(), reached), err
 }
 
 // unroll returns the controller that plays a table with silence counts.

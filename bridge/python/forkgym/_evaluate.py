@@ -160,6 +160,7 @@ def save_policy(policy: Policy, task: Task, path: File, *, notes: str = "", **op
     has ``task`` and ``action_mask`` alone, since the rest would be memory.
     With ``silence=True`` it gets each observation once for every silence count,
     and the file is a controller that keeps the count.
+    Such a file, and one for a protocol or rules of your own, holds only what play can reach.
     """
     parsed = Options.parse(task, options, (*GAME, "silence", *ENCODING, *SERVER))
     game_only = {key: value for key, value in parsed.request.items() if key != "silence"}

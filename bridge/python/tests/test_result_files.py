@@ -108,3 +108,12 @@ def test_a_policy_that_reads_the_silence_count_is_scored_exactly(tmp_path, task)
 def test_a_game_that_cannot_be_bounded_is_refused_before_play(tmp_path):
     with pytest.raises(forkgym.ServerError, match="needs the game's bounds"):
         forkgym.evaluate(never, "Custom-v0", cap=40, out=tmp_path / "result.json")
+
+
+def test_a_protocols_policy_file_holds_only_what_play_reaches(tmp_path):
+    def honest(observations, info):
+        return np.where(info["action_mask"][:, 1], 1, np.where(info["action_mask"][:, 3], 3, 0))
+
+    forkgym.save_policy(honest, "Reorg", tmp_path / "honest.json")
+    assert len(json.loads((tmp_path / "honest.json").read_text())["table"]) == 3  # no block, hers, or his
+    assert forkgym.evaluate(tmp_path / "honest.json").revenue == pytest.approx(0.33)
