@@ -57,7 +57,7 @@ test-entries: $(VENV)/.installed
 test-learners: $(LEARNERS_VENV)/.installed server
 	$(LEARNERS_VENV)/bin/python -m pytest -q bridge/python/tests/learners
 
-# The same with the oldest release that each requirement in pyproject.toml allows. Ray and JAX rule some of those out.
+# The Python tests, with the oldest release that each requirement allows. Ray and JAX are left out, as they need newer ones.
 test-minima: server
 	$(PYTHON) -m venv --clear $(MINIMA_VENV)
 	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' >$(MINIMA_VENV)/minima.txt

@@ -3,6 +3,7 @@ from contextlib import nullcontext
 import numpy as np
 import pytest
 import torch
+from manual import ROOT
 from sb3_contrib import QRDQN, MaskablePPO, RecurrentPPO
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common.vec_env import VecNormalize
@@ -123,3 +124,13 @@ def test_a_module_gets_the_inputs_that_it_names(tmp_path):
         forkgym.onnx.save_torch(Sampler(), "Duel", tmp_path / "model.onnx")
     with pytest.raises(TypeError, match="'input'"):
         forkgym.onnx.save_torch(torch.nn.Linear(5, 4), "Duel", tmp_path / "model.onnx")
+
+
+def test_the_runtime_is_new_enough_to_verify_the_board(monkeypatch):
+    monkeypatch.setenv("ORT_DISABLE_TELEMETRY", "1")
+    import onnxruntime
+
+    models = list(ROOT.glob("benchmarks/board/policies/*.onnx"))
+    assert models
+    for path in models:
+        assert onnxruntime.InferenceSession(path).get_outputs()[0].name == "action"
