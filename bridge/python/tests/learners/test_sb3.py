@@ -116,7 +116,7 @@ def test_an_id_is_enough(learner, lanes):
 
 def test_the_one_hot_id_suits_a_network_that_is_fed_straight_from_a_replay_buffer():
     """That is how CleanRL's DQN reads its observations."""
-    envs = gym.vector.SyncVectorEnv([lambda: gym.make("forkgym:forkgym-onehot/Duel-v0")])
+    envs = gym.vector.SyncVectorEnv([lambda: gym.make("forkgym:forkgym-onehot/Duel-v0", max_episode_steps=-1)])
     buffer = ReplayBuffer(10, envs.single_observation_space, envs.single_action_space, "cpu")
     before, actions = envs.reset(seed=0)[0], np.array([1])
     after, rewards, terminated, *_ = envs.step(actions)
