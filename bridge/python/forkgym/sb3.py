@@ -38,7 +38,8 @@ class MiningVecEnv(Lanes, VecEnv):
         self._reset_options()
         steps = self._games.steps
         self.reset_infos = lane_infos(steps.info())
-        return steps.observations()
+        observations: VecEnvObs = steps.observations()
+        return observations
 
     def step_async(self, actions: NDArray[Any]) -> None:
         self._actions = actions
