@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"reflect"
 	"regexp"
 	"slices"
@@ -114,34 +113,27 @@ func toUTF8(data []byte) ([]byte, error) {
 // Letter case does not count, as it does not for encoding/json.
 func checkKeys(text []byte) error {
 	const mostKeys = 256 // far above any of our objects; keeps the search below quick
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	var open [][]string // the keys so far of each open object
-	for {
-		token, err := decoder.Token()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return explain(text, err)
-		}
-		offset := decoder.InputOffset()
-		key, isString := token.(string)
+	var open [][]string  // the keys so far of each open object
+	for end := 0; end < len(text); {
+		token := text[end:][:tokenLength(text[end:])]
+		end += len(token)
 		switch {
-		case token == json.Delim('{'):
+		case token[0] == '{':
 			open = append(open, nil)
-		case token == json.Delim('}'):
+		case token[0] == '}':
 			open = open[:len(open)-1]
-		case isString && bytes.HasPrefix(bytes.TrimLeft(text[offset:], " \t\r\n"), []byte(":")):
-			keys := &open[len(open)-1]
+		case token[0] == '"' && bytes.HasPrefix(bytes.TrimLeft(text[end:], " \t\r\n"), []byte(":")):
+			keys, key := &open[len(open)-1], unquote(token)
 			if slices.ContainsFunc(*keys, func(k string) bool { return strings.EqualFold(k, key) }) {
-				return fmt.Errorf("line %d: the key %.64q stands twice: keep one", line(text, offset), key)
+				return fmt.Errorf("line %d: the key %.64q stands twice: keep one", line(text, int64(end)), key)
 			}
 			*keys = append(*keys, key)
 			if len(*keys) > mostKeys {
-				return fmt.Errorf("line %d: an object has more than %d keys", line(text, offset), mostKeys)
+				return fmt.Errorf("line %d: an object has more than %d keys", line(text, int64(end)), mostKeys)
 			}
 		}
 	}
+	return nil
 }
 
 // embedded matches the Go names that encoding/json puts into the path of a key.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -14,9 +15,9 @@ func wholeNumbers(text []byte) []byte {
 	for len(text) > 0 {
 		token := text[:tokenLength(text)]
 		text = text[len(token):]
-		if token[0] != '"' && len(token) > 1 && bytes.ContainsAny(token, ".eE") && json.Valid(token) {
+		if token[0] != '"' && len(token) > 1 && slices.ContainsFunc(token, func(c byte) bool { return c == '.' || c == 'e' || c == 'E' }) {
 			// Above 2^53 a float may have lost digits of the integer that was meant.
-			if x, err := strconv.ParseFloat(string(token), 64); err == nil && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+			if x, err := strconv.ParseFloat(string(token), 64); err == nil && x == math.Trunc(x) && math.Abs(x) < 1<<53 && json.Valid(token) {
 				token = strconv.AppendInt(nil, int64(x), 10)
 			}
 		}
@@ -28,7 +29,11 @@ func wholeNumbers(text []byte) []byte {
 // tokenLength measures the string or the number with which text begins. Anything else counts byte by byte.
 func tokenLength(text []byte) int {
 	if text[0] != '"' {
-		return max(len(text)-len(bytes.TrimLeft(text, "+-.0123456789eE")), 1)
+		n := 0
+		for n < len(text) && inNumber(text[n]) {
+			n++
+		}
+		return max(n, 1)
 	}
 	for i := 1; i < len(text); i++ {
 		switch text[i] {
@@ -41,10 +46,26 @@ func tokenLength(text []byte) int {
 	return len(text)
 }
 
+func inNumber(c byte) bool {
+	return '0' <= c && c <= '9' || c == '.' || c == '-' || c == '+' || c == 'e' || c == 'E'
+}
+
+// unquote returns the value of a valid string.
+func unquote(token []byte) string {
+	value := string(token[1 : len(token)-1])
+	if bytes.IndexByte(token, '\\') >= 0 {
+		_ = json.Unmarshal(token, &value)
+	}
+	return value
+}
+
 // HasNull reports whether a null stands anywhere in valid JSON, in UTF-8 or UTF-16.
 // encoding/json takes one for a missing key, which hides a slip.
 func HasNull(data []byte) bool {
 	text, _ := toUTF8(data)
+	if !bytes.Contains(text, []byte("null")) { // which is far quicker
+		return false
+	}
 	for ; len(text) > 0; text = text[tokenLength(text):] {
 		if bytes.HasPrefix(text, []byte("null")) {
 			return true

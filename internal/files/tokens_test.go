@@ -16,6 +16,17 @@ func TestWholeNumbers(t *testing.T) {
 	}
 }
 
+func TestAKeyStandsOnceInEachObject(t *testing.T) {
+	for text, twice := range map[string]bool{
+		`{"a": {"a": "}", "b": ["a", "a"]}, "b": "\"b\":"}`: false,
+		`{"ab": {"c": 1}, "\u0041b" : 2}`:                   true,
+	} {
+		if err := checkKeys([]byte(text)); (err != nil) != twice {
+			t.Errorf("%s gives %v", text, err)
+		}
+	}
+}
+
 func FuzzWholeNumbersKeepTheValue(f *testing.F) {
 	f.Add([]byte(`{"a": [1.0, 1e2, 1., 01.0, "\\", 3.0e]}`))
 	f.Add([]byte(`[1.0, 1e2, "\\", 2.5]`))
