@@ -30,7 +30,9 @@ def parse_game(task: Task | None, given: dict[str, Any], *own: str) -> tuple[Opt
     """Return a game, and the other options as flags: a command's own, those of sampling, and ``cap="none"``."""
     own = (*own, "seed", "lanes", "slots", "full")
     flags = {name: value for name, value in given.items() if name in own or (name == "cap" and isinstance(value, str))}
-    return Options.parse(task, {name: given[name] for name in given.keys() - flags.keys()}, GAME + own), flags
+    return Options.parse(
+        task, {name: given[name] for name in given.keys() - flags.keys()}, GAME + own, check=False
+    ), flags
 
 
 def run(name: str, game: Options, /, supply: Supply | None = None, **flags: Any) -> Any:
@@ -47,7 +49,9 @@ def run(name: str, game: Options, /, supply: Supply | None = None, **flags: Any)
         try:
             return command(name, *(word for key, value in flags.items() for word in _words(key, value)), supply=supply)
         except ValueError as error:  # the user has never seen that file
-            raise type(error)(str(error).replace(f"game file {path}: ", "")) from None
+            raise type(error)(
+                str(error).replace(f"game file {path}: ", game.rules.origin if game.rules else "")
+            ) from None
 
 
 def duration(seconds: float | str | None) -> str | None:
@@ -87,7 +91,7 @@ class SolvedPolicy:
         """Return the game to play, which is its own unless one is named."""
         if not game.request:
             return self._game
-        if self._file is None and len({str(describe(g.request, g.rules)["game"]) for g in (game, self._game)}) > 1:
+        if self._file is None and _keys(game) != _keys(self._game):
             raise ValueError("this policy was solved for another game: solve this one, or leave the game out")
         return game
 
@@ -98,3 +102,8 @@ class SolvedPolicy:
         path = folder / "solved.json"
         path.write_bytes(self._file)
         return path
+
+
+def _keys(game: Options) -> Any:
+    checked = Options.parse(game.task, {})
+    return describe(checked.request, checked.rules)["game"]

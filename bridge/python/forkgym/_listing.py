@@ -5,7 +5,7 @@ from __future__ import annotations
 import zlib
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
 from forkgym._program import Program
@@ -23,17 +23,19 @@ class Caller(Protocol):
 
 @dataclass(frozen=True)
 class Listing:
-    """A rules file that has been checked. It names its states as the user does, for the errors that a goal may meet."""
+    """A rules file. It names its states as the user does, for the errors that the program may find."""
 
-    digest: str  # by which a game names it
-    packed: bytes = field(repr=False, compare=False)
+    packed: bytes = field(repr=False)
+    origin: str = field(default="", compare=False)  # opens those errors
 
     @staticmethod
     def of(file: bytes, origin: str = "") -> Listing:
-        try:
-            return _checked(zlib.compress(file, 1))
-        except ValueError as error:
-            raise type(error)(f"{origin}{error}") from None
+        return Listing(zlib.compress(file, 1), origin)
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 by which a game names the rules. Asking for it checks them."""
+        return _digest(self)
 
     def file(self) -> bytes:
         return zlib.decompress(self.packed)
@@ -43,7 +45,10 @@ class Listing:
         for _ in range(0, len(file) - _PART, _PART):
             caller.call("Define", {"file": file[:_PART], "more": True})
             file = file[_PART:]
-        return caller.call("Define", {"file": file, **last})
+        try:
+            return caller.call("Define", {"file": file, **last})
+        except ValueError as error:
+            raise type(error)(f"{self.origin}{error}") from None
 
     def canonical(self) -> bytes:
         """Return the file whose SHA-256 is the digest."""
@@ -64,6 +69,6 @@ def program_with(rules: Listing | None) -> Program:
 
 
 @lru_cache(maxsize=4)
-def _checked(packed: bytes) -> Listing:
+def _digest(rules: Listing) -> str:
     with closing(Program()) as program:
-        return Listing(Listing("", packed).send(program)["rules"], packed)
+        return str(rules.send(program)["rules"])

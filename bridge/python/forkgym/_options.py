@@ -65,7 +65,10 @@ class Options:
         return str(self.request["task"]) if "task" in self.request else keys
 
     @classmethod
-    def parse(cls, task: Task | None, given: Mapping[str, Any], known: Collection[str] = ALL) -> Options:
+    def parse(
+        cls, task: Task | None, given: Mapping[str, Any], known: Collection[str] = ALL, check: bool = True
+    ) -> Options:
+        """Without ``check`` the request does not name any rules, which suits a command that reads them itself."""
         if isinstance(task, dict):
             task, given = CUSTOM, {**task, **given}
         elif is_rules(task):
@@ -84,17 +87,18 @@ class Options:
         request = {name: values.pop(name) for name in EPISODE + VIEW if name in values}
         game = {name: values.pop(name) for name in GAME if name in values}
         if isinstance(game.get("rules"), Listing):
-            values["rules"], game["rules"] = game["rules"], game["rules"].digest
+            values["rules"] = game.pop("rules")
+            game |= {"rules": values["rules"].digest} if check else {}
         if task is not None and not isinstance(task, str):
             raise TypeError(
                 f"task is {task!r}: it must be a name, such as 'Rivals-v0', or an instance of forkgym.Rules"
             )
         task = task and task.removeprefix("forkgym/")
         if task is None or task.lower() in ("custom", CUSTOM.lower()):
-            if game or task:
+            if game or task or "rules" in values:
                 request["game"] = game
-        elif game:
-            raise ValueError(f"{task} fixes its game, so it does not take {', '.join(game)}: use {CUSTOM} for that")
+        elif keys := ", ".join([*game] or values.keys() & {"rules"}):
+            raise ValueError(f"{task} fixes its game, so it does not take {keys}: use {CUSTOM} for that")
         else:
             request["task"] = task
         return cls(request, **values)

@@ -119,7 +119,7 @@ def assess(
     if callable(protocol):
         flags |= _on_demand(protocol, flags)
     elif is_rules(protocol):
-        game = Options.parse({"rules": protocol}, {})
+        game = Options.parse({"rules": protocol}, {}, check=False)
     elif isinstance(protocol, list | tuple) and all(isinstance(name, str) for name in protocol):
         flags["protocol"] = ",".join(protocol)
     elif isinstance(protocol, str | None):

@@ -84,7 +84,7 @@ def file_of(rules: Rules) -> bytes:
 
 
 def listing_of(rules: object) -> Listing:
-    """Return the checked table of an instance of Rules, or of the path of a rules file."""
+    """Return the table of an instance of Rules, or of the path of a rules file."""
     if isinstance(rules, Listing):
         return rules
     if isinstance(rules, Rules):
@@ -136,7 +136,7 @@ class _Explorer:
             honest = self.honest(seen)
             for action in self.actions:
                 run = [
-                    f"[{_number(chance)},{self.number(after)},{_number(own)},{_number(others)},{_number(reorg)}]"
+                    _template(chance, own, others, reorg) % self.number(after)
                     for chance, after, own, others, reorg in _possible(rules.step(state, action))
                 ]
                 runs.append(",".join(run))
@@ -197,6 +197,11 @@ def _possible(given: Iterable[Outcome] | None) -> list[Outcome]:
 
 
 @lru_cache(maxsize=4096)
+def _template(chance: Any, own: Any, others: Any, reorg: Any) -> str:
+    """Return an outcome as JSON, with a gap for its state's number."""
+    return f"[{_number(chance)},%d,{_number(own)},{_number(others)},{_number(reorg)}]"
+
+
 def _number(value: Any) -> str:
     if isinstance(value, str | tuple | None) or not math.isfinite(value):
         raise ValueError(f"an Outcome has {value!r:.80}: its chance, own, others and reorg must be finite numbers")
