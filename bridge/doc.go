@@ -3,5 +3,5 @@
 //
 // [Listen] starts a [Server], and [Dial] connects a Go [Client] to one. An
 // environment belongs to the connection that made it, and ends with it.
-// docs/bridge.md describes the calls and the limits.
+// docs/bridge.md describes the calls, and docs/limits.md the limits.
 package bridge

@@ -8,7 +8,7 @@ import (
 	"google.golang.org/grpc/status"
 )
 
-// The limits of a server. docs/bridge.md lists them.
+// The limits of a server. docs/limits.md lists them.
 const (
 	maxRequestBytes = 16 << 20
 	maxReplyBytes   = 256 << 20

@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// The limits of a game with regimes. docs/worlds.md lists them.
+// The limits of a game with regimes. docs/limits.md lists them.
 const (
 	maxRegimes = 16
 	maxStay    = 1e6

@@ -15,7 +15,7 @@ import (
 // MaxStates is the size of the largest game that can be defined, and so solved or played.
 const MaxStates = 500_000
 
-// The other limits. docs/rules.md lists them.
+// The other limits. docs/limits.md lists them.
 const (
 	maxActions  = 256
 	maxEntries  = 64        // of an observation

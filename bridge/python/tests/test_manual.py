@@ -12,15 +12,13 @@ from manual import ROOT, blocks
 import forkgym
 from forkgym._program import binary
 
-ELSEWHERE = {"make test"}  # which is what runs this
-
 # Flags that make the long commands short. `make test-slow` runs them as they are printed.
 SHORTER = {"forkgym bench$": "--task=Duel", ".* --beliefs ": "--beliefs=200"}
 
 
 def run(line):
-    words = shlex.split(line.replace("go run ./cmd/forkgym", "forkgym"), comments=True)
-    if words and " ".join(words) not in ELSEWHERE:
+    words = shlex.split(line, comments=True)
+    if words:
         assert words[0] == "forkgym"
         if not os.environ.get("FORKGYM_SLOW"):
             words += [flag for command, flag in SHORTER.items() if re.match(command, " ".join(words))]
