@@ -37,6 +37,7 @@ def test_pettingzoo_accepts_it(where, masked):
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Observation numpy array is all zeros")
+        warnings.filterwarnings("ignore", ".* probably should be|Observation is not a NumPy")  # in PettingZoo 1.26
         parallel_api_test(make())
         parallel_seed_test(make)
         api_test(parallel_to_aec(make(strict=True)))

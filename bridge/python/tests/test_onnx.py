@@ -5,11 +5,13 @@ import json
 import os
 import subprocess
 import sys
-from contextlib import nullcontext
+import time
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import onnx
 import onnx.parser
+import psutil
 import pytest
 from manual import ROOT
 
@@ -168,6 +170,26 @@ def test_a_model_of_any_size_is_told_the_limit_of_models(tmp_path):
     (tmp_path / "large.onnx").write_bytes(SAMPLE.read_bytes())
     os.truncate(tmp_path / "large.onnx", 160 << 20)
     assert f"the limit is {16 << 20}" in command("eval", "--agent", tmp_path / "large.onnx").stderr
+
+
+def test_a_model_that_never_answers_ends_with_a_forkgym_that_is_killed(tmp_path, start):
+    loop = """flat = Loop("", "", chosen) <body = forever (int64 i, bool go, float[lanes, 1] x)
+        => (bool again, float[lanes, 1] y) { again = Identity(go) y = Neg(x) }>"""
+    endless = model("flat = Squeeze(chosen, column)", loop)
+    endless.metadata_props.extend(onnx.load(SAMPLE).metadata_props)
+    onnx.save(endless, tmp_path / "model.onnx")
+    program = start(binary(), "eval", "--agent", tmp_path / "model.onnx")
+    while not (players := [each for each in psutil.Process(program.pid).children() if each.cpu_times().user > 1]):
+        assert program.poll() is None
+        time.sleep(0.05)
+    program.kill()
+    deadline = time.monotonic() + 10
+    with suppress(psutil.NoSuchProcess):
+        while players[0].status() != psutil.STATUS_ZOMBIE:
+            if time.monotonic() > deadline:
+                players[0].kill()
+                pytest.fail("the model is still running")
+            time.sleep(0.05)
 
 
 def test_a_model_is_verified_until_it_is_spoiled(tmp_path):
