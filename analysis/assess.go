@@ -13,7 +13,7 @@ import (
 
 const (
 	// A cap is raised only if it is below highestCap, and its table has at most mostStates.
-	highestCap, mostStates = 200, 150_000
+	highestCap, mostStates = 100, 150_000
 
 	// A figure has settled if a step of the cap moves it by no more than this.
 	settledShare = 5e-5 // half a unit in the fourth decimal

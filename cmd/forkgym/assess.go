@@ -164,10 +164,10 @@ func (o *assessOptions) run(cmd *cobra.Command, keys env.Keys, subjects []analys
 		return err
 	}
 	report := assess.Report{Subjects: subjects, Rows: rows, BlockTime: o.blockTime}
-	if err := o.print(rows, report.Print); err != nil || o.out == "" {
-		return err
+	if o.out != "" {
+		err = report.Save(o.out) // first, since a closed pipe ends the program
 	}
-	return report.Save(o.out)
+	return errors.Join(err, o.print(rows, report.Print))
 }
 
 // assessAll works on all cores, under a progress bar.

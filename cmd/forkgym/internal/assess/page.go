@@ -103,7 +103,7 @@ func (r Report) reorgPlot() chart.Chart {
 	}
 	slices.Sort(c.X.Ticks)
 	c.X.Ticks = slices.Compact(c.X.Ticks)
-	for decade := 0; most > 1000*least && math.Pow10(decade) >= least; decade-- { // 1, 2, 5 would crowd the axis
+	for decade := int(math.Floor(math.Log10(most))); most > 1000*least && math.Pow10(decade) >= least; decade-- { // 1, 2, 5 would crowd the axis
 		c.Y.Ticks = append(c.Y.Ticks, math.Pow10(decade))
 	}
 	return c

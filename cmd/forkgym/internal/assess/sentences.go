@@ -112,10 +112,12 @@ func (v verdict) reorgs() string {
 	case v.Reorgs == 0:
 		return "This table holds no " + reorg + ". If a cap is why, that is no promise."
 	}
-	blocks := 1 / v.Reorgs
-	return fmt.Sprintf("%s can force a %s %sonce in %s blocks: every %s%s. She then earns %s%s of the rewards.",
-		v.attacker(), reorg, v.unless("reorgs", "at least "), amount(blocks, 2), timeSpan(blocks*v.blockTime.Seconds()), v.unless("reorgs", ", or more often"),
-		v.unless("reorg_revenue", "about "), percent(*v.ReorgRevenue, 2))
+	blocks, earned := 1/v.Reorgs, v.unless("reorg_revenue", "about ")+percent(*v.ReorgRevenue, 2)
+	if *v.ReorgRevenue < 1e-4 {
+		earned = "next to none"
+	}
+	return fmt.Sprintf("%s can force a %s %sonce in %s blocks: every %s%s. She then earns %s of the rewards.",
+		v.attacker(), reorg, v.unless("reorgs", "at least "), amount(blocks, 2), timeSpan(blocks*v.blockTime.Seconds()), v.unless("reorgs", ", or more often"), earned)
 }
 
 func (v verdict) confirmations() string {
