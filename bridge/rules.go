@@ -97,11 +97,11 @@ func (o *owner) dropRules() heldRules {
 	return *held
 }
 
-// rulesNamed returns the connection's rules, if they have this digest.
+// rulesNamed returns the connection's rules, for a game that names them. The game checks the digest.
 func (o *owner) rulesNamed(digest string) (*rules.Table, error) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	if o.rules == nil || o.rules.table == nil || o.rules.table.Digest() != digest {
+	if o.rules == nil || o.rules.table == nil {
 		return nil, fmt.Errorf("the game names the rules %.12q by their SHA-256 alone: give them too, as rules= in Python, or with the call Define", digest)
 	}
 	return o.rules.table, nil

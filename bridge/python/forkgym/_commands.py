@@ -42,10 +42,10 @@ def run(name: str, game: Options, /, supply: Supply | None = None, **flags: Any)
         path = folder / "game"
         if game.rules:
             path.write_bytes(game.rules.file())
-            flags = {key: value for key, value in game.request["game"].items() if key != "rules"} | flags
+            flags = {key: value for key, value in (keys or {}).items() if key != "rules"} | flags
         elif keys is not None:
             path.write_text(json.dumps(keys))
-        flags = {"task": game.request.get("task"), "game": None if keys is None else path, **flags}
+        flags = {"task": game.request.get("task"), "game": path if path.exists() else None, **flags}
         try:
             return command(name, *(word for key, value in flags.items() for word in _words(key, value)), supply=supply)
         except ValueError as error:  # the user has never seen that file
@@ -89,7 +89,9 @@ class SolvedPolicy:
 
     def _on(self, game: Options) -> Options:
         """Return the game to play, which is its own unless one is named."""
-        if not game.request:
+        if not game.for_a_file().request:
+            if game.rules and game.rules.digest != self._game.request.get("game", {}).get("rules"):
+                raise ValueError("this policy was solved for other rules: solve these, or leave them out")
             return self._game
         if self._file is None and _keys(game) != _keys(self._game):
             raise ValueError("this policy was solved for another game: solve this one, or leave the game out")

@@ -87,6 +87,8 @@ def evaluate(
     games = [Options.parse(each, options, known) for each in tasks]
     if isinstance(policy, SolvedPolicy):
         games, agent_class = list(map(policy._on, games)), agent_class or policy._class
+    elif not callable(policy):
+        games = [game.for_a_file() for game in games]
     training = _training(training_seed, training_steps, training_seconds)
 
     file = None

@@ -176,8 +176,11 @@ class LocalSteps(NamedTuple):
 
     def info(self) -> dict[str, Any]:
         table = self.batch.table
-        told = {key: values.take(self.yields) for key, values in table.told.items()}
-        return {"action_mask": table.masks.take(self.now.states, 0), **told, "coerced": table.illegal.take(self.moves)}
+        info = {"action_mask": table.masks.take(self.now.states, 0)}
+        for key, values in table.told.items():
+            info[key] = values[self.yields]
+        info["coerced"] = table.illegal[self.moves]
+        return info
 
 
 class LocalBatch(_OnTable, AnyBatch):

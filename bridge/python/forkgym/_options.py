@@ -7,7 +7,7 @@ import numbers
 import os
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any
 
@@ -63,6 +63,10 @@ class Options:
         """The game in a form that parses again without listing any rules."""
         keys: dict[str, Any] = self.request.get("game", {}) | ({"rules": self.rules} if self.rules else {})
         return str(self.request["task"]) if "task" in self.request else keys
+
+    def for_a_file(self) -> Options:
+        """Return these options for a saved policy. Beside rules without a goal, it keeps the goal that it names."""
+        return replace(self, request={}) if self.rules and self.request["game"].keys() <= {"rules"} else self
 
     @classmethod
     def parse(

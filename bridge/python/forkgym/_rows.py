@@ -115,6 +115,8 @@ def assess(
         options: ``alice``, ``depth``, ``payment``, ``cap``, and the protocols' own keys.
     """
     flags = Options.parse({}, options, _ASSESSED).request["game"] | {"block_time": duration(block_time)}
+    if "alice" not in flags and not is_rules(protocol):
+        raise TypeError("the attacker's hash power is missing: give alice, such as alice=0.33")
     game = Options({})
     if callable(protocol):
         flags |= _on_demand(protocol, flags)
@@ -136,8 +138,6 @@ def assess(
 
 def _on_demand(make: Callable[..., Rules], flags: dict[str, Any]) -> dict[str, Any]:
     """Return the flags with which the command asks for the rules at each power and cap that it tries."""
-    if "alice" not in flags:
-        raise TypeError("a function of the attacker's power needs that power: give alice, such as alice=0.33")
     capped = "cap" in inspect.signature(make).parameters
     if "cap" in flags and not capped:
         raise TypeError("cap would have no effect: give the function a parameter cap, or leave it out")

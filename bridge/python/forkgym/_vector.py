@@ -20,8 +20,6 @@ from forkgym._random import Seed, check_seed, draw_seeds
 
 Step = tuple[Any, NDArray[np.float64], Flags, Flags, dict[str, Any]]
 
-_MARKS = {key: f"_{key}" for key in ("action_mask", "own", "others", "reorg", "played", "coerced")}
-
 
 class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
     """Lanes that step together.
@@ -48,6 +46,8 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self._open(task, num_envs, self.autoreset_mode.name.lower(), render_mode, options)
         self._all = np.ones(self.num_envs, dtype=np.bool_)
+        self._told = ("own", "others", "played", "coerced", *["reorg"] * bool(self.action_names))  # of a slot, in info
+        self._marks = [f"_{key}" for key in ("action_mask", *self._told)]
         self._left_out: Flags | None = None  # of a step by env_id, and not reset since
         self.closed = False
 
@@ -132,8 +132,8 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
         else:
             for values in info.values():
                 values[~lanes] = 0
-        for key in tuple(info):
-            info[_MARKS[key]] = lanes.copy()
+        for mark in self._marks:
+            info[mark] = lanes.copy()
         return info
 
     def _move_to_final(self, info: dict[str, Any], steps: Steps | LocalSteps, ended: Flags) -> None:
@@ -143,7 +143,7 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
         for lane in np.flatnonzero(ended):
             final["final_obs"][lane] = lane_of(observations, int(lane))
         last = self._marked({**steps.info(), "action_mask": steps.masks(final=True)}, ended)
-        for key in info.keys() & _MARKS.keys() - {"action_mask"}:
+        for key in self._told:
             info[key][ended] = 0
         info.update(final, _final_obs=ended.copy(), final_info=last, _final_info=ended.copy())
 

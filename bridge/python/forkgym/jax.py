@@ -23,6 +23,7 @@ __all__ = ["EnvParams", "EnvState", "MiningEnv", "make"]
 Array = Any  # of JAX's, traced or not
 
 _BITS = 31  # of a draw, so that it fits JAX's default integers
+_MOST_PADDED = 1 << 22  # 16 MiB
 _LONGEST = 2**31 - 1  # episode
 
 
@@ -187,6 +188,11 @@ class _Arrays:
         bounds, firsts, lasts = table.flat_bounds
         below = np.round(bounds / 2 ** (DRAW_BITS - _BITS)).astype(np.int64) - 1  # since 2**_BITS itself would not fit
 
+        # A row for each odds is quicker than a search, where there is room. Its padding is never passed.
+        rows = None
+        if len(firsts) * self._longest <= _MOST_PADDED:
+            rows = below[np.minimum(firsts[:, None] + np.arange(self._longest - 1), lasts[:, None])]
+
         def put(values: NDArray[Any]) -> Array:
             return jnp.asarray(values, jnp.float32 if values.dtype.kind == "f" else jnp.int32)
 
@@ -196,6 +202,7 @@ class _Arrays:
                 put(table.odds),
                 (put(below), put(firsts), put(lasts)),
             )
+            self.rows = None if rows is None else put(rows)
             self.next, self.yields, self.silence = put(table.next), put(table.yields), put(table.silence)
             self.gain, self.rest, self.told = put(table.gain), put(table.rest), jax.tree.map(put, table.told)
             self.shown, self.masks = put(table.shown(full_view, False)), jnp.asarray(table.masks, jnp.bool_)
@@ -204,4 +211,6 @@ class _Arrays:
         if move is self.start and self._one_start:
             return self.first[move]
         draw = (jax.random.bits(key, (), jnp.uint32) >> (32 - _BITS)).astype(jnp.int32)
-        return self.first[move] + passed(self.bounds, self._longest, self.odds[move], draw - 1)
+        if self.rows is None:
+            return self.first[move] + passed(self.bounds, self._longest, self.odds[move], draw - 1)
+        return self.first[move] + (draw > self.rows[self.odds[move]]).sum(dtype=jnp.int32)

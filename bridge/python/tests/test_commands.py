@@ -3,6 +3,7 @@
 import html
 import json
 import pickle
+import re
 import sys
 
 import numpy as np
@@ -63,6 +64,19 @@ def test_a_solved_policy_is_scored_saved_and_explained(tmp_path):
     rows = forkgym.explain(best.policy, lanes=4)
     assert len(rows) > 20
     assert all(row["move"] == rules.actions[table[row["a"], row["h"], row["fork"]]] for row in rows)
+
+
+def test_a_policy_keeps_its_goal_beside_its_rules_and_fits_no_others(tmp_path):
+    rules, path = Nakamoto(0.4, cap=4), tmp_path / "best.json"
+    best = forkgym.solve(rules, goal="reorgs", depth=2)
+    best.policy.save(path)
+    for policy in best.policy, path:
+        assert forkgym.evaluate(
+            policy, rules, out=tmp_path / "result.json", agent_class="planner"
+        ).value == pytest.approx(best.lower)
+        assert re.findall(r'"goal": *"(.*?)"', (tmp_path / "result.json").read_text()) == ["reorgs"]
+        with pytest.raises(ValueError, match=r"for (other|the) rules"):
+            forkgym.evaluate(policy, Nakamoto(0.3, cap=4))
 
 
 def test_solve_takes_the_papers_games_and_tells_where_the_cap_binds():

@@ -37,6 +37,8 @@ def test_with_the_same_draws_it_plays_as_gymnasiums(monkeypatch, task, view):
     """Here a key's bits are its last word, so the test can hand JAX the draws of the other's stream."""
     monkeypatch.setattr(jax.random, "bits", lambda key, *_: key[1])
     monkeypatch.setattr(jax.random, "fold_in", lambda key, _: key[::-1])
+    if "rules" in view:
+        monkeypatch.setattr(forkgym.jax, "_MOST_PADDED", 0)
     env, params = forkgym.jax.make(task, episode_length=50, **view)
     twin = gym.make_vec(f"forkgym/{task}", 1, autoreset_mode="same_step", episode_length=50, **view)
     draws = iter(_random.draws_after(np.array([_random.mix(3)], np.uint64), 1000)[:, 0] >> 21)
