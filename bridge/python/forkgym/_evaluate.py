@@ -141,7 +141,8 @@ def measure(policy: Scored, options: Options, quick: bool, seed: int | None = No
             return _networks.score(policy._agent(folder), options, **(flags if sampled else {"seed": None}))
     if _files.format_at(Path(policy)) == _files.ONNX:
         return _networks.score(Path(policy), options, **flags)
-    request = {**options.request, "file": _files.read(Path(policy)), "name": str(policy), **sample}
+    file = _files.read(Path(policy), for_a_server=options.address is not None)
+    request = {**options.request, "file": file, "name": str(policy), **sample}
     with closing(connect(options)) as connection:
         return connection.call("Score", request)
 

@@ -20,12 +20,15 @@ _MAX_BYTES = 15 << 20
 _LARGEST_OWN = 64 << 20
 
 
-def read(path: Path) -> bytes:
+def read(path: Path, for_a_server: bool = True) -> bytes:
     if not path.exists():
         raise FileNotFoundError(f"there is no file {path}: give a function, or the path of a policy file or checkpoint")
     if not path.is_file():
         raise ValueError(f"cannot read {path}: it is not a regular file")
-    if (size := path.stat().st_size) > _MAX_BYTES:
+    size = path.stat().st_size
+    if size > _LARGEST_OWN:
+        raise ValueError(f"{path} has {size} bytes, and a policy file or a checkpoint has at most {_LARGEST_OWN}")
+    if size > _MAX_BYTES and for_a_server:
         raise ValueError(f"{path} has {size} bytes, and a server takes {_MAX_BYTES}: use the forkgym command for it")
     return path.read_bytes()
 

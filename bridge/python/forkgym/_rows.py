@@ -35,7 +35,8 @@ def _embedded(path: Path) -> str | None:
     if kind := {".svg": "svg+xml", ".png": "png"}.get(path.suffix.lower()):
         return f'<img alt="a plot" src="data:image/{kind};base64,{base64.b64encode(path.read_bytes()).decode()}">'
     if path.suffix.lower() in (".html", ".htm"):
-        page = html.escape(path.read_text(encoding="utf-8"))
+        base = '<head><base href="about:srcdoc">'  # or its links to its own parts would lead to the notebook
+        page = html.escape(path.read_text(encoding="utf-8").replace("<head>", base, 1))
         return f'<iframe title="forkgym" style="width:100%;height:80vh;border:0" srcdoc="{page}"></iframe>'
     return None
 
