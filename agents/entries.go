@@ -2,7 +2,6 @@ package agents
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/forkgym/forkgym/env"
@@ -18,9 +17,9 @@ type Entry struct {
 }
 
 // TableOf returns the policy that takes each row's action at its observation.
-// Unless the game is defined, that is a [Table], and observations must be five integers.
+// For a game and rows of the paper's five integers, that is a [Table].
 func TableOf(game env.Game, rows []Entry) Finite {
-	if !game.Defined() {
+	if ofFive(game, rows) {
 		table := make(Table, len(rows))
 		for _, row := range rows {
 			table[mining.ObservationOf(row.Observation)] = row.Action
@@ -39,9 +38,9 @@ func TableOf(game env.Game, rows []Entry) Finite {
 }
 
 // ControllerOf returns the policy that follows nodes as a [Controller] does.
-// Unless the game is defined, it is one, and observations must be five integers.
+// For a game and nodes of the paper's five integers, it is one.
 func ControllerOf(game env.Game, nodes []Entry) Finite {
-	if game.Defined() {
+	if !ofFive(game, nodes) {
 		return anyController(nodes)
 	}
 	controller := make(Controller, len(nodes))
@@ -51,14 +50,22 @@ func ControllerOf(game env.Game, nodes []Entry) Finite {
 	return controller
 }
 
+// ofFive reports whether a [mining.Observation] holds each entry's unchanged. Entries that do not fit
+// their game are kept as they are, so that playing or saving them gives an error that names them.
+func ofFive(game env.Game, entries []Entry) bool {
+	return !game.Defined() && !slices.ContainsFunc(entries, func(e Entry) bool {
+		return len(e.Observation) != mining.ObservationSize || mining.ObservationOf(e.Observation).Vector() != [mining.ObservationSize]int32(e.Observation)
+	})
+}
+
 // Entries returns the rows of a table, in the order of their observations, or else the nodes of a controller.
 // A rule has neither.
 func Entries(policy Policy) (rows, nodes []Entry) {
 	five := func(o mining.Observation) []int32 { return new(o.Vector())[:] }
 	switch policy := policy.(type) {
 	case Table:
-		for o := range maps.Keys(policy) {
-			rows = append(rows, Entry{Observation: five(o), Action: policy[o]})
+		for o, action := range policy {
+			rows = append(rows, Entry{Observation: five(o), Action: action})
 		}
 	case *anyTable:
 		for number, action := range policy.actions {

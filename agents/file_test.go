@@ -154,3 +154,14 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestEntriesThatDoNotFitTheirGameAreRefused(t *testing.T) {
+	game := env.Game{Seat: mining.Default()}
+	for phrase, seen := range map[string][]int32{"be the 5 integers": {0, 0}, "the 5 integers": {0, 0, 0, 0, 0, 1}, "outside this game's space": {256, 0, 0, 0, 0}} {
+		entries := []agents.Entry{{Observation: seen}}
+		for _, policy := range []agents.Finite{agents.TableOf(game, entries), agents.ControllerOf(game, entries)} {
+			_, err := (&agents.File{Game: game.Seat, Policy: policy}).Encode()
+			testkit.Fails(t, err, phrase)
+		}
+	}
+}

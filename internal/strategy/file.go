@@ -75,9 +75,6 @@ func (r Row) Entry() Entry {
 	return Entry{Observation: pointers(r.Observation), Action: &r.Action, Next: pointers(r.Next)}
 }
 
-// Entry returns the node as a file holds it.
-func (n Node) Entry() Entry { return Row{new(n.Observation.Vector())[:], n.Action, n.Next}.Entry() }
-
 // Nodes is [File.Rows] for a game of five integers with this cap and horizon.
 func (f *File) Nodes(game mining.Params) ([]Node, error) {
 	rows, err := f.Rows(Space{[]string{"fork", "l1", "h1", "h3", "u1"}, new(game.MaxObservation().Vector())[:], game.Actions()})
