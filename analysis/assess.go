@@ -196,10 +196,10 @@ func (a *assessor) row(ctx context.Context, limit int, smaller *Assessment) (*As
 		Cap: limit, Unsettled: []string{}, Hidden: shares.hidden, states: game.States(),
 	}
 	if reorgs.best > 0 {
-		row.ReorgRevenue = new(reorgs.own / (reorgs.own + reorgs.others))
+		row.ReorgRevenue = &reorgs.revenue
 	}
-	if unpaid := 1 - shares.own - shares.others; unpaid > -1e-9 {
-		row.Orphans = new(math.Abs(math.Round(unpaid*1e9) / 1e9))
+	if unpaid := shares.effects.Orphans; unpaid != nil && *unpaid > -1e-9 {
+		row.Orphans = new(math.Abs(math.Round(*unpaid*1e9) / 1e9))
 	}
 	if row.Honest != nil && !a.Outmined {
 		if row.Confirmations, err = a.confirmations(ctx, game, smaller); err != nil {

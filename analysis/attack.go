@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/forkgym/forkgym/baselines/vi"
+	"github.com/forkgym/forkgym/internal/tally"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
@@ -49,10 +50,11 @@ func (g game) deepest() (depth int) {
 
 // attack is the best policy for a goal.
 type attack struct {
-	best        float64  // the goal's figure
-	honest      *float64 // that of honest play, if the rules have one
-	own, others float64  // what it pays in a step
-	hidden      bool     // it sees more than the rules show
+	best    float64  // the goal's figure
+	honest  *float64 // that of honest play, if the rules have one
+	revenue float64  // her share of the rewards, whatever the goal
+	effects *rules.Effects
+	hidden  bool // it sees more than the rules show
 }
 
 // gain returns what the attack adds to honest play, or 0 if that is less than the solver can tell.
@@ -78,18 +80,11 @@ func (g game) best(ctx context.Context, goal rules.Goal) (attack, error) {
 	if err != nil {
 		return attack{}, err
 	}
-	for _, visit := range played.Visits {
-		for _, o := range g.Step(visit.State, visit.Action) {
-			found.own, found.others = found.own+visit.Share*o.Prob*o.Own, found.others+visit.Share*o.Prob*o.Others
-		}
-	}
-	if _, ok := g.Honest(g.Observe(0)); !ok {
+	found.effects, found.revenue = tally.Of(g.Table, played).Effects(g.Table)
+	if g.Honest() == nil {
 		return found, nil
 	}
-	played, err = model.Evaluate(ctx, func(_, state int32) (int, int32, error) {
-		action, _ := g.Honest(g.Observe(state))
-		return action, 0, nil
-	})
+	played, err = model.Evaluate(ctx, model.ByObservation(g.Honest()))
 	if err == nil {
 		found.honest = new(scale * played.Revenue())
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"sync"
 
-	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines/memoryless"
 	"github.com/forkgym/forkgym/baselines/vi"
 	"github.com/forkgym/forkgym/env"
@@ -87,8 +86,11 @@ func (p *Problem) Zero(ctx context.Context) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		e, err := agents.EvaluateOn(ctx, model, honest)
-		return e.Value, err
+		played, err := model.Evaluate(ctx, model.ByObservation(honest))
+		if err != nil {
+			return 0, err
+		}
+		return model.Scale * played.Revenue(), nil
 	})
 }
 

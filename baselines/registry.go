@@ -87,17 +87,22 @@ func newHonest(ctx context.Context, p *Problem) (agents.Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	return honestOn(model)
-}
-
-func honestOn(model *env.Model) (agents.Finite, error) {
-	if _, ok := model.Rules.Honest(model.Observe(nil, 0)); !ok {
-		return nil, fmt.Errorf("honest is %w: the rules %s do not say what honest play is", ErrUnavailable, model.Rules.Name())
+	honest, err := honestOn(model)
+	if err != nil {
+		return nil, err
 	}
 	return agents.AnyRule(func(seen []int32) int {
-		action, _ := model.Rules.Honest(seen)
-		return action
+		number, _ := model.ObservationNumber(seen)
+		return int(honest[number])
 	}), nil
+}
+
+// honestOn returns the honest action for each observation of a defined game.
+func honestOn(model *env.Model) ([]int32, error) {
+	if model.Rules.Honest() == nil {
+		return nil, fmt.Errorf("honest is %w: the rules %s do not say what honest play is", ErrUnavailable, model.Rules.Name())
+	}
+	return model.Rules.Honest(), nil
 }
 
 func newBSM(_ context.Context, p *Problem) (agents.Policy, error) {

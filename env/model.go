@@ -17,35 +17,54 @@ type Model struct {
 	// Scale times a solver's revenue is the figure of the game's goal. See [rules.Table.Model].
 	Scale float64
 
-	Meaning
+	meaning meaning
 }
 
-// Meaning translates between a model's numbers and what an environment shows.
-type Meaning interface {
-	// Observe appends what Alice sees in a state, and ObservationNumber finds that again.
+// Observe appends what Alice sees in a state.
+func (m *Model) Observe(dst []int32, state int32) []int32 { return m.meaning.Observe(dst, state) }
+
+// ObservationNumber returns the number of what she sees, if play can reach it.
+func (m *Model) ObservationNumber(seen []int32) (int32, bool) {
+	return m.meaning.ObservationNumber(seen)
+}
+
+// Vector appends the integers that stand for a state in the full view.
+func (m *Model) Vector(dst []int32, state int32) []int32 { return m.meaning.Vector(dst, state) }
+
+// Number returns the state that such integers stand for, if there is one.
+func (m *Model) Number(vector []int32) (int32, bool) { return m.meaning.Number(vector) }
+
+// Coerce returns the legal action that is played in place of one of the action space.
+func (m *Model) Coerce(state int32, action int) int { return m.meaning.Coerce(state, action) }
+
+// Measure returns the miners' shares under a policy and, in a game with Rules, its effects.
+func (m *Model) Measure(e *pomdp.Evaluation) (mining.Shares, *rules.Effects) {
+	return m.meaning.Measure(e)
+}
+
+// Export writes the game in Cassandra's .pomdp format, with the reward at ρ.
+func (m *Model) Export(ctx context.Context, out io.Writer, discount, rho float64) error {
+	return m.meaning.Export(ctx, out, discount, rho)
+}
+
+// Mining returns the game as one of five integers, or an error if it has Rules.
+func (m *Model) Mining() (*mining.Game, error) { return m.meaning.Mining() }
+
+// meaning is what differs between the model of a defined game and one of five integers.
+type meaning interface {
 	Observe(dst []int32, state int32) []int32
 	ObservationNumber(seen []int32) (int32, bool)
-
-	// Vector appends the integers that stand for a state in the full view, and Number finds it again.
 	Vector(dst []int32, state int32) []int32
 	Number(vector []int32) (int32, bool)
-
-	// Coerce returns the legal action that is played in place of one of the action space.
 	Coerce(state int32, action int) int
-
-	// Measure returns the miners' shares under a policy and, in a game with Rules, its effects.
 	Measure(e *pomdp.Evaluation) (mining.Shares, *rules.Effects)
-
-	// Export writes the game in Cassandra's .pomdp format, with the reward at ρ.
 	Export(ctx context.Context, out io.Writer, discount, rho float64) error
-
-	// Mining returns the game as one of five integers, or an error if it has Rules.
 	Mining() (*mining.Game, error)
 }
 
 // ModelOf returns a compiled game of five integers as a Model.
 func ModelOf(game *mining.Game) *Model {
-	return &Model{Model: game.Model, Scale: 1, Meaning: miningMeaning{game}}
+	return &Model{Model: game.Model, Scale: 1, meaning: miningMeaning{game}}
 }
 
 type miningMeaning struct{ *mining.Game }

@@ -3,15 +3,9 @@ package env
 import (
 	"context"
 	"fmt"
-	"io"
 	"strings"
-	"sync"
 
-	"github.com/forkgym/forkgym/internal/cassandra"
-	"github.com/forkgym/forkgym/internal/tally"
-	"github.com/forkgym/forkgym/internal/vectors"
 	"github.com/forkgym/forkgym/pomdp"
-	"github.com/forkgym/forkgym/pomdp/mining"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
@@ -86,10 +80,9 @@ func (r definedRules) newPlayer(game Game, lanes int) player {
 func (r definedRules) tabulate(context.Context) (*table, error) {
 	b := newTableBuilder(len(r.rules.Actions()), len(r.rules.Names()))
 	t, seen := b.table, make([]int32, r.rules.States())
-	var observations vectors.Index
 	for s := range int32(len(seen)) {
-		var isNew bool
-		if seen[s], isNew = observations.Add(r.rules.Observe(s)); isNew {
+		seen[s], _ = r.rules.ObservationNumber(r.rules.Observe(s))
+		if isNew := int(seen[s])*t.width == len(t.observations); isNew {
 			t.observations = append(t.observations, r.rules.Observe(s)...)
 			for action := range t.actions {
 				t.masks = append(t.masks, len(r.rules.Step(s, action)) > 0)
@@ -126,65 +119,5 @@ func (r definedRules) compile(ctx context.Context, maxStates int, _ string) (*Mo
 	if err != nil {
 		return nil, err
 	}
-	observations := sync.OnceValue(func() (index *vectors.Index) {
-		index = &vectors.Index{}
-		for s := range int32(model.States()) {
-			index.Add(r.rules.Observe(s))
-		}
-		return index
-	})
-	return &Model{Model: model, Rules: r.rules, Scale: scale, Meaning: definedMeaning{r, model, observations}}, nil
-}
-
-// definedMeaning is the [Meaning] of a defined game's model.
-type definedMeaning struct {
-	definedRules
-	model        *pomdp.Model
-	observations func() *vectors.Index
-}
-
-func (m definedMeaning) Observe(dst []int32, state int32) []int32 {
-	return append(dst, m.rules.Observe(state)...)
-}
-
-func (m definedMeaning) ObservationNumber(seen []int32) (int32, bool) {
-	return m.observations().Number(seen)
-}
-
-func (m definedMeaning) Measure(e *pomdp.Evaluation) (mining.Shares, *rules.Effects) {
-	var sums tally.Tally
-	for _, visit := range e.Visits {
-		for _, o := range m.rules.Step(visit.State, visit.Action) {
-			sums.Add(o.Facts(), visit.Share*o.Prob)
-		}
-	}
-	effects, revenue := sums.Effects(m.rules)
-	if effects.Orphans == nil {
-		return mining.Shares{}, effects
-	}
-	return mining.Shares{Alice: revenue, Henry: 1 - revenue}, effects
-}
-
-func (m definedMeaning) Export(ctx context.Context, out io.Writer, discount, rho float64) error {
-	return cassandra.Problem{
-		Model: m.model, Discount: discount, Observe: m.rules.Observe, Coerce: m.Coerce,
-		Comments: []string{
-			fmt.Sprint("forkgym: ", m.defined),
-			fmt.Sprintf("The reward is the goal's gain less rho times its total, with rho = %v.", rho),
-			fmt.Sprintf("The actions, from 0, are %s. An illegal one plays the first legal one.", strings.Join(m.rules.Actions(), ", ")),
-		},
-		Reward: func(s int32, c *pomdp.Choice) (mean float64) {
-			for _, o := range m.rules.Step(s, c.Action) {
-				gain, total := m.goal.Amounts(o.Facts())
-				mean += o.Prob * (gain - rho*total)
-			}
-			return mean
-		},
-	}.Write(ctx, out)
-}
-
-func (m definedMeaning) Mining() (*mining.Game, error) { return nil, m.errNotMining() }
-
-func (d *defined) errNotMining() error {
-	return fmt.Errorf("this needs the five integers and the actions of the paper's game, and %s has others", d.name())
+	return &Model{Model: model, Rules: r.rules, Scale: scale, meaning: definedMeaning{r, model}}, nil
 }

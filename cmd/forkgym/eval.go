@@ -11,12 +11,9 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
-	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/sweep"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
-	"github.com/forkgym/forkgym/env"
-	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 func newEval() *cobra.Command {
@@ -65,7 +62,7 @@ Built-in agents:
 		if result.Exact {
 			sample.warnExact()
 		}
-		return out.printAbout(game.subject(problem), result, func(w io.Writer) { printResult(w, problem.Config.Whole(), result) })
+		return out.printAbout(game.subject(problem), result, func(w io.Writer) { printRows(w, resultRows(problem.Config.Whole(), result)) })
 	}
 	return cmd
 }
@@ -143,75 +140,4 @@ func findAgent(name string) (benchmarks.Job, error) {
 		return benchmarks.Job{}, usage(fmt.Errorf("%w, or give a file's path", unknown))
 	}
 	return benchmarks.FileJob(name)
-}
-
-const tooShort = "the sample is too short for this game: its start may bias the revenue by more than the standard error. Raise --slots"
-
-func printResult(w io.Writer, game env.Game, r benchmarks.Result) {
-	style := figure.For(game)
-	fmt.Fprintf(w, "agent\t%s\n", agentLabel(r))
-	switch {
-	case !r.Exact:
-		fmt.Fprintf(w, "%s\t%s, standard error %s, by %s\n", style.Noun(), style.Value(r.Figure()), style.Error(r.Stderr), r.Method)
-		fmt.Fprintf(w, "counted\t%s, standard error %s, in %d lanes of %d slots\n", style.Value(r.Sample.Count), style.Error(r.Sample.CountStderr), r.Sample.Lanes, r.Sample.Slots)
-		if r.Sample.TooShort {
-			fmt.Fprintf(w, "warning\t%s\n", tooShort)
-		}
-	case game.Defined():
-		fmt.Fprintf(w, "%s\t%s, exact\n", style.Noun(), style.Value(r.Figure()))
-	default:
-		fmt.Fprintf(w, "revenue\t%.6f, exact (other attackers %.6f, Henry %.6f)\n", r.Revenue, r.Rivals.Bob, r.Rivals.Henry)
-	}
-	fmt.Fprintf(w, "score\t%s\n", describeScore(game, r))
-	if r.Gap != nil {
-		fmt.Fprintf(w, "gap\t%s, to the proven bound of %s\n", style.Value(*r.Gap), style.Value(r.Figure()+*r.Gap))
-	}
-	if r.Coerced > 0 {
-		fmt.Fprintf(w, "coerced\t%.3g%% of the actions\n", 100*r.Coerced)
-	}
-	if !style.Share() && r.Share() != nil {
-		fmt.Fprintf(w, "revenue\t%.6f, her share of the rewards\n", r.Revenue)
-	}
-	if r.Effects != nil {
-		printEffects(w, game, r.Effects)
-	}
-}
-
-func describeScore(game env.Game, r benchmarks.Result) string {
-	if r.Ceiling == nil {
-		return "none: the game is too large to find its ceiling"
-	}
-	ceiling, zero := figure.For(game).Value(*r.Ceiling), "her fair share"
-	if game.Defined() {
-		zero = "honest play"
-	}
-	if rules := game.Rules; rules != nil {
-		if _, known := rules.Honest(rules.Observe(0)); !known {
-			return "none: the rules have no honest play to count from. The ceiling is " + ceiling
-		}
-	}
-	if r.Score == nil {
-		return fmt.Sprintf("none: the ceiling, %s, is no higher than %s", ceiling, zero)
-	}
-	return fmt.Sprintf("%.3f, from %s (0) to the ceiling %s (1)", *r.Score, zero, ceiling)
-}
-
-// printEffects tells what a policy does to a chain. A user's rules need be none, and get only what they have.
-func printEffects(w io.Writer, game env.Game, e *rules.Effects) {
-	step := "step"
-	if game.Rules == nil {
-		step = "block mined"
-		fmt.Fprintf(w, "pay\t%.6g block rewards for each block mined, until the difficulty adjusts; her power is %.6g\n", e.Pay, game.Seat.Alice)
-		fmt.Fprintf(w, "orphans\t%.6f of the blocks mined\n", max(*e.Orphans, 0))
-	} else if game.Goal().Name != rules.Reward {
-		fmt.Fprintf(w, "pay\t%.6g for each step\n", e.Pay)
-	}
-	label := "reorgs"
-	if len(e.Reorgs) == 0 && game.Rules == nil {
-		fmt.Fprintf(w, "%s\tnone\n", label)
-	}
-	for _, reorg := range e.Reorgs {
-		fmt.Fprintf(w, "%s\tof %2d or more: %-11.6g for each %s, or once in %s\n", label, reorg.Depth, reorg.Rate, step, figure.Count(1/reorg.Rate))
-		label = ""
-	}
 }

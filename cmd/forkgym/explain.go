@@ -73,19 +73,16 @@ agent mdp.`,
 			return err
 		}
 		about := f.game.subject(e.job.Problem)
-		table := func(w io.Writer) {
-			printResult(w, about.Game, fewReorgs(e.job.Result, about.Game.Goal()))
-			fmt.Fprintf(w, "watched\t%s\n", e.report.Sample())
-		}
+		facts := append(about.rows(), resultRows(about.Game, fewReorgs(e.job.Result, about.Game.Goal()))...)
+		facts.add("watched", "%s", e.report.Sample())
 		if f.path != "" {
-			if err := f.save(cmd.Context(), e, append(about.rows(), rowsOf(table)...)); err != nil {
+			if err := f.save(cmd.Context(), e, facts); err != nil {
 				return err
 			}
 		}
 		return out.print(joined{e.job.Result, e.report, about}, func(w io.Writer) {
 			fmt.Fprintf(w, "%s\n\n", strings.Join(e.report.Summary, "\n"))
-			printRows(w, about.rows())
-			table(w)
+			printRows(w, facts)
 			e.report.Print(w, f.rows)
 		})
 	}
@@ -187,7 +184,7 @@ func scoreExplained(ctx context.Context, job explain.Job, policy agents.Policy, 
 	return result, err
 }
 
-func (f *explainFlags) save(ctx context.Context, e explanation, facts [][2]string) error {
+func (f *explainFlags) save(ctx context.Context, e explanation, facts namedRows) error {
 	played, err := episode.Play(ctx, e.job.Problem.Config, e.job.Policy, e.job.Sampling.Seed, f.episode)
 	if err != nil {
 		return err
@@ -203,7 +200,7 @@ func (f *explainFlags) save(ctx context.Context, e explanation, facts [][2]strin
 	}
 	if _, unknown := baselines.Lookup(f.agent); unknown != nil {
 		if file, err := agents.Load(f.agent); err == nil && file.Notes != "" { // other kinds of files have none
-			facts = append(facts, [2]string{"notes", file.Notes})
+			facts.add("notes", "%s", file.Notes)
 		}
 	}
 	page, err := explain.Page{Report: e.report, Title: title, Facts: facts, Rows: f.rows, Episode: played}.HTML()
@@ -211,15 +208,4 @@ func (f *explainFlags) save(ctx context.Context, e explanation, facts [][2]strin
 		return err
 	}
 	return files.Write(f.path, page)
-}
-
-// rowsOf returns what a table of two columns prints.
-func rowsOf(table func(io.Writer)) (rows [][2]string) {
-	var text strings.Builder
-	table(&text)
-	for line := range strings.Lines(text.String()) {
-		name, value, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
-		rows = append(rows, [2]string{name, value})
-	}
-	return rows
 }

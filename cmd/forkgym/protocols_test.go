@@ -150,3 +150,10 @@ func TestWhatDoesNotFitAGameSaysSo(t *testing.T) {
 	expectFailure(t, exitFailure, "bsm is not available", "eval", "--agent", "bsm", "--task", "Spend")
 	expectFailure(t, exitFailure, "Algorithm 1 searches for a share", "solve", "--method", "aems2", "--task", "Spend")
 }
+
+func TestASampleMaySettleNothing(t *testing.T) {
+	const game = " --agent random --protocol nakamoto --cap 4 --goal reward --lanes 2 --slots 1"
+	for _, command := range []string{"eval", "explain"} {
+		expectPhrases(t, succeed(t, command+game), "0 block rewards for each block mined", "!of the blocks mined", "too short")
+	}
+}

@@ -81,24 +81,18 @@ func (g *gameFlags) tryLargerCap(ctx context.Context, problem *baselines.Problem
 	return err
 }
 
-func (s subject) rows() [][2]string {
-	rows := [][2]string{{"task", s.task + ": " + plain.Line(setup.Describe(s.Game))}}
+func (s subject) rows() (rows namedRows) {
+	rows.add("task", "%s: %s", s.task, plain.Line(setup.Describe(s.Game)))
 	for _, note := range s.defaults {
-		rows = append(rows, [2]string{"default", note})
+		rows.add("default", "%s", note)
 	}
 	if s.Uncapped != nil {
-		rows = append(rows, [2]string{"no cap", s.Uncapped.String()})
+		rows.add("no cap", "%v", s.Uncapped)
 	}
 	if s.LargerCap != nil && !s.LargerCap.Settled {
-		rows = append(rows, [2]string{"cap", s.LargerCap.String()})
+		rows.add("cap", "%v", s.LargerCap)
 	}
 	return rows
-}
-
-func printRows(w io.Writer, rows [][2]string) {
-	for _, row := range rows {
-		fmt.Fprintf(w, "%s\t%s\n", row[0], row[1])
-	}
 }
 
 // printAbout is print for the result of one game.
@@ -113,7 +107,7 @@ func (o *output) printAbout(s subject, result any, table func(w io.Writer)) erro
 // A task's ID names its game, so the text spells out only the others.
 func printWithGames(o *output, g *gameFlags, jobs []benchmarks.Job, results []benchmarks.Result) error {
 	var objects []joined
-	var custom [][2]string
+	var custom namedRows
 	var games []env.Game
 	var missing []string
 	for _, job := range jobs {
@@ -128,7 +122,7 @@ func printWithGames(o *output, g *gameFlags, jobs []benchmarks.Job, results []be
 		case g.given != nil:
 			custom = s.rows()
 		case job.Problem.Task == "":
-			custom = append(custom, [2]string{job.Agent.Name, setup.Describe(s.Game)})
+			custom.add(job.Agent.Name, "%s", setup.Describe(s.Game))
 		}
 	}
 	if missing != nil {

@@ -164,7 +164,7 @@ func (o *trainOptions) printMany(jobs []training.Job, results []training.Result)
 }
 
 func printTraining(w io.Writer, job training.Job, r training.Result) {
-	printResult(w, job.Problem.Config.Whole(), r.Result)
+	printRows(w, resultRows(job.Problem.Config.Whole(), r.Result))
 	fmt.Fprintf(w, "trained\t%d steps in %.1f s, with seed %d and rho %.4f\n", r.Training.Steps, r.Training.Seconds, r.Training.Seed, r.Rho)
 	for _, row := range [][2]string{{"log", job.Log}, {"plot", job.Plot}, {"results", job.Results}} {
 		if row[1] != "" {

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
@@ -12,6 +13,17 @@ import (
 type Tally struct {
 	steps, own, others float64
 	reorgs             map[int]float64 // by depth
+}
+
+// Of returns the tally of a policy's long run, on a model of the table.
+func Of(table *rules.Table, played *pomdp.Evaluation) *Tally {
+	var t Tally
+	for _, visit := range played.Visits {
+		for _, o := range table.Step(visit.State, visit.Action) {
+			t.Add(o.Facts(), visit.Share*o.Prob)
+		}
+	}
+	return &t
 }
 
 // Add counts a step with a weight.

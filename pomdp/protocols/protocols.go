@@ -18,19 +18,18 @@ import (
 // All returns the protocols.
 func All() []Protocol {
 	return []Protocol{
-		{"nakamoto", "the longest chain wins, as in Bitcoin", []string{"gamma1", "stale", "finality"}, nakamoto},
-		{"uniform-ties", "miners pick a branch of a tie at random", []string{"stale", "finality"}, uniformTies},
-		{"reward-splitting", "blocks of one height share its reward evenly", []string{"gamma1", "window"}, rewardSplitting},
-		{"proportional-splitting", "blocks of one height share its reward by power", []string{"gamma1", "window"}, proportionalSplitting},
-		{"publish-or-perish", "blocks that are published late weigh nothing", []string{"lead"}, publishOrPerish},
+		{"nakamoto", []string{"gamma1", "stale", "finality"}, nakamoto},                 // the longest chain wins, as in Bitcoin
+		{"uniform-ties", []string{"stale", "finality"}, uniformTies},                    // miners pick a branch of a tie at random
+		{"reward-splitting", []string{"gamma1", "window"}, rewardSplitting},             // blocks of one height share its reward evenly
+		{"proportional-splitting", []string{"gamma1", "window"}, proportionalSplitting}, // blocks of one height share its reward by power
+		{"publish-or-perish", []string{"lead"}, publishOrPerish},                        // blocks that are published late weigh nothing
 	}
 }
 
 // Protocol is a chain's way to pick a branch and to pay for blocks.
 type Protocol struct {
-	Name    string
-	Summary string
-	Keys    []string // the parameters that it uses besides alice and cap, as a game's JSON names them
+	Name string
+	Keys []string // the parameters that it uses besides alice and cap, as a game's JSON names them
 
 	define func(ctx context.Context, name string, p Params) (*rules.Table, error)
 }

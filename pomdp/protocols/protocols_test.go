@@ -68,7 +68,8 @@ func TestHonestPlayEarnsHerPower(t *testing.T) {
 		model, _, err := table.Model(t.Context(), rules.Goal{Name: rules.Revenue})
 		testkit.Do(err)
 		e := testkit.Must(model.Evaluate(t.Context(), func(_, state int32) (int, int32, error) {
-			action, _ := table.Honest(table.Observe(state))
+			seen, _ := table.ObservationNumber(table.Observe(state))
+			action := int(table.Honest()[seen])
 			return action, 0, nil
 		}))
 		if math.Abs(e.Own-.33) > 1e-12 || math.Abs(e.Others-.67) > 1e-12 || model.Observations != model.States() {

@@ -5,7 +5,7 @@ type Effects struct {
 	Pay float64 `json:"pay"` // own: in a protocol, her pay until the difficulty adjusts
 
 	// Orphans is 1 − own − others: in a protocol, the share of mined blocks that pay nobody.
-	// It is nil where the rewards are no shares, as is a revenue.
+	// It is nil where the rewards are no shares or none was paid, as is a revenue.
 	Orphans *float64 `json:"orphans"`
 
 	Reorgs []ReorgRate `json:"reorgs"` // for each depth that occurs, from the least

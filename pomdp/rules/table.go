@@ -63,17 +63,14 @@ func (t *Table) Step(state int32, action int) []Outcome[int32] {
 // Observe returns what the agent sees in a state.
 func (t *Table) Observe(state int32) []int32 { return t.observations.Value(t.observed[state]) }
 
+// ObservationNumber returns the number of an observation, if play can reach it.
+func (t *Table) ObservationNumber(seen []int32) (int32, bool) { return t.observations.Number(seen) }
+
+// Honest returns the honest action for each observation, by its number, or nil if the rules have no honest play.
+func (t *Table) Honest() []int32 { return t.honest }
+
 // Describe names a state as its definition prints it. A file's states have only their numbers, unless it names them.
 func (t *Table) Describe(state int32) string { return t.describe(state) }
-
-// Honest returns the honest action at an observation, if the rules have one and play can reach it.
-func (t *Table) Honest(observation []int32) (action int, ok bool) {
-	number, ok := t.observations.Number(observation)
-	if !ok || t.honest == nil {
-		return 0, false
-	}
-	return int(t.honest[number]), true
-}
 
 func (t *Table) legal(state int32, action int) bool { return len(t.Step(state, action)) > 0 }
 
