@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/pomdp/protocols"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
@@ -156,4 +157,14 @@ func TestASampleMaySettleNothing(t *testing.T) {
 	for _, command := range []string{"eval", "explain"} {
 		expectPhrases(t, succeed(t, command+game), "0 block rewards for each block mined", "!of the blocks mined", "too short")
 	}
+}
+
+func TestAPolicyForOwnRulesIsSweptOverItsGoal(t *testing.T) {
+	t.Chdir(t.TempDir())
+	params := protocols.Default()
+	params.Cap = 6
+	testkit.Do(testkit.Must(protocols.All()[0].Define(t.Context(), params)).Save("own.rules"))
+	best := lineJSON[solution](t, "solve --game own.rules --goal reorgs --depth 2 --out best.json")
+	rows := sweepLine(t, "--game own.rules --agent best.json --vary depth --from 1 --to 3 --points 3")
+	testkit.Near(t, "the rate at its own depth", rows[1]["value"].(float64), best.Lower, 1e-9)
 }

@@ -193,8 +193,9 @@ func sweepAgent(ctx context.Context, job benchmarks.Job, problem *baselines.Prob
 		return sweep.SM1(), nil
 	case job.Problem != nil:
 		own := job.Problem.Config
-		if own.World == problem.Config.World {
-			own.Rules = problem.Config.Rules // which a file only names
+		keys, _ := own.Whole().Keys() // it has been read
+		if table := problem.Config.Rules; table != nil && table.Digest() == keys.Digest {
+			own.Rules = table // which a file only names
 		}
 		return sweep.Fixed(ctx, job.Agent, &baselines.Problem{Task: job.Problem.Task, Config: own})
 	case job.Agent.Name == "dqn": // it is a checkpoint for each task
