@@ -3,7 +3,7 @@
 //
 //   - What does it earn? [Network.Revenue]
 //   - At what power does it pay? [Contest.Threshold], and [StrategicThreshold] for other policies
-//   - How would one notice it? [Revenue.OrphanRatio], and its inverse: [EstimateBob] and [Sighting.Estimate]
+//   - How would one notice it? [Revenue.OrphanRatio], and its inverse [EstimateBob]
 //   - How long until it pays? [Network.Delays] and [Network.Retarget]
 //
 // An answer is exact where a closed form or a finite Markov chain gives it.

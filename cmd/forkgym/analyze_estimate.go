@@ -9,13 +9,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forkgym/forkgym/analysis"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/sighting"
 	"github.com/forkgym/forkgym/env/blocktree"
 	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // estimate is the answer of analyze estimate.
 type estimate struct {
-	analysis.Finding
+	sighting.Finding
 	Attack   *bool     `json:"attack"`             // nil if there are orphans, and no natural ratio to judge them by
 	Uncapped *estimate `json:"uncapped,omitempty"` // where the default cap moves the answer
 }
@@ -29,7 +30,7 @@ honest miners' blocks that are orphaned. Counts give an interval too. Delay orph
 blocks as well: say how many with --natural, or Bob is blamed for them all.`,
 		Example: "  forkgym analyze estimate --blocks 10000 --orphans 450 --natural 1%\n  forkgym analyze estimate --orphan-ratio 12.9% --cap 2",
 	}
-	var seen analysis.Sighting
+	var seen sighting.Sighting
 	var orphans count
 	flags := cmd.Flags()
 	f := addAnalysisFlags(cmd, func(game *mining.Params) {
@@ -39,7 +40,7 @@ blocks as well: say how many with --natural, or Bob is blamed for them all.`,
 		shareVar(flags, &game.Gamma2, "gamma2", "share of honest power that picks Bob's branch in a tie")
 	})
 	flags.Lookup("blocks").Usage = "with --orphans, the blocks that honest miners found, orphans too; otherwise about how many a simulation mines"
-	judged := func(found analysis.Finding) estimate {
+	judged := func(found sighting.Finding) estimate {
 		if found.Attack && !flags.Changed("natural") {
 			return estimate{Finding: found}
 		}
@@ -106,7 +107,7 @@ func (e estimate) write(w io.Writer) {
 	}
 }
 
-func power(found analysis.Finding) string {
+func power(found sighting.Finding) string {
 	text := fmt.Sprintf("%.1f%% of the power", 100*found.Bob)
 	switch {
 	case found.High != nil:

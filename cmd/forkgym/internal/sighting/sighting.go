@@ -1,4 +1,5 @@
-package analysis
+// Package sighting estimates a lone attacker's power from counted orphans, some of which are natural.
+package sighting
 
 import (
 	"context"
@@ -8,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/forkgym/forkgym/analysis"
 	"github.com/forkgym/forkgym/env/blocktree"
 )
 
@@ -20,7 +22,7 @@ type Sighting struct {
 
 // Finding is the power of the lone attacker who explains a sighting.
 type Finding struct {
-	Estimate
+	analysis.Estimate
 
 	// A 95% interval for the power, if the blocks were counted.
 	Low  *float64 `json:"low"`
@@ -29,13 +31,13 @@ type Finding struct {
 	Attack bool `json:"attack"` // the natural orphans and chance do not explain the sighting
 }
 
-// Estimate is [EstimateBob] for the orphans that are not natural, with an interval.
-func (s Sighting) Estimate(ctx context.Context, limit int, gamma float64, settings Settings) (Finding, error) {
+// Estimate is [analysis.EstimateBob] for the orphans that are not natural, with an interval.
+func (s Sighting) Estimate(ctx context.Context, limit int, gamma float64, settings analysis.Settings) (Finding, error) {
 	if !(s.Ratio >= 0 && s.Ratio <= 1 && s.Natural >= 0 && s.Natural < 1) || s.Blocks < 0 {
-		return Finding{}, fmt.Errorf("%w: the ratio %v must be from 0 to 1, the natural one %v from 0 to below 1, and the %d blocks 0 or more", ErrNoBob, s.Ratio, s.Natural, s.Blocks)
+		return Finding{}, fmt.Errorf("%w: the ratio %v must be from 0 to 1, the natural one %v from 0 to below 1, and the %d blocks 0 or more", analysis.ErrNoBob, s.Ratio, s.Natural, s.Blocks)
 	}
 	caused := func(ratio float64) float64 { return max(ratio-s.Natural, 0) / (1 - s.Natural) }
-	estimate, err := EstimateBob(ctx, caused(s.Ratio), limit, gamma, settings)
+	estimate, err := analysis.EstimateBob(ctx, caused(s.Ratio), limit, gamma, settings)
 	found := Finding{Estimate: estimate, Attack: estimate.Bob > 0}
 	if err != nil || s.Blocks == 0 {
 		return found, err
@@ -47,16 +49,24 @@ func (s Sighting) Estimate(ctx context.Context, limit int, gamma float64, settin
 	}
 	var ends [2]float64
 	for i, ratio := range clopperPearson(s.Ratio*trials, trials) {
-		end, err := EstimateBob(ctx, caused(ratio), limit, gamma, settings)
-		if errors.Is(err, ErrNoBob) { // more than any power causes
-			end.Bob = Contest{Attackers: 1, Cap: limit}.limit()
+		end, err := analysis.EstimateBob(ctx, caused(ratio), limit, gamma, settings)
+		if errors.Is(err, analysis.ErrNoBob) { // more than any power causes
+			end.Bob = mostPower(limit)
 		} else if err != nil {
 			return Finding{}, err
 		}
-		ends[i] = end.Bob + float64(2*i-1)*Interval*end.Stderr
+		ends[i] = end.Bob + float64(2*i-1)*analysis.Interval*end.Stderr
 	}
 	found.Low, found.High, found.Attack = new(max(ends[0], 0)), &ends[1], ends[0] > 0
 	return found, nil
+}
+
+// mostPower bounds a lone attacker's power. Without a cap, he could hide for ever from half of it up.
+func mostPower(limit int) float64 {
+	if limit == blocktree.NoCap {
+		return 0.5
+	}
+	return 1
 }
 
 // clopperPearson returns the exact 95% interval for a chance. The counts need not be whole.

@@ -1,9 +1,10 @@
-package analysis
+package sighting
 
 import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/forkgym/forkgym/analysis"
 	"github.com/forkgym/forkgym/env/blocktree"
 	"github.com/forkgym/forkgym/internal/testkit"
 )
@@ -11,12 +12,13 @@ import (
 // The block tree shares no code with the interval.
 func TestTheIntervalCoversTheTruePower(t *testing.T) {
 	const runs, natural = 300, 0.02
-	for _, n := range []Network{NewNetwork(blocktree.NoCap, 0.33), NewNetwork(4, 0.4), NewNetwork(2, 0.1), NewNetwork(blocktree.NoCap, 0)} {
+	for _, n := range []analysis.Network{analysis.NewNetwork(blocktree.NoCap, 0.33), analysis.NewNetwork(4, 0.4), analysis.NewNetwork(2, 0.1), analysis.NewNetwork(blocktree.NoCap, 0)} {
 		covered, bob, random := 0, n.Power[0], rand.New(rand.NewPCG(1, 2))
 		for seed := range uint64(runs) {
 			orphans, blocks := int64(0), int64(2000)
 			if bob > 0 {
-				tree := testkit.Must(blocktree.New(n.config(), seed))
+				attackers := []blocktree.Attacker{{Power: bob, Strategy: blocktree.Selfish{Cap: n.Cap}}}
+				tree := testkit.Must(blocktree.New(blocktree.Config{Ties: n.Ties, Attackers: attackers}, seed))
 				testkit.Do(tree.Mine(t.Context(), 3000))
 				orphans, blocks = tree.Tally().Orphaned[1], tree.Tally().Orphaned[1]+tree.Tally().Paid[1]
 			}
@@ -25,7 +27,7 @@ func TestTheIntervalCoversTheTruePower(t *testing.T) {
 					orphans++
 				}
 			}
-			found := testkit.Must(Sighting{float64(orphans) / float64(blocks), blocks, natural}.Estimate(t.Context(), n.Cap, 0.5, Settings{}))
+			found := testkit.Must(Sighting{float64(orphans) / float64(blocks), blocks, natural}.Estimate(t.Context(), n.Cap, 0.5, analysis.Settings{}))
 			if *found.Low <= bob && bob <= *found.High && found.Attack == (bob > 0) {
 				covered++
 			}
