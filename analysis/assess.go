@@ -7,18 +7,13 @@ import (
 	"math"
 	"slices"
 
+	"github.com/forkgym/forkgym/internal/caps"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
-const (
-	// A cap is raised only if it is below highestCap, and its table has at most mostStates.
-	highestCap, mostStates = 100, 150_000
-
-	// A figure has settled if a step of the cap moves it by no more than this.
-	settledShare = 5e-5 // half a unit in the fourth decimal
-	settledRate  = 5e-4 // of itself: three significant digits
-)
+// A cap is raised only if it is below highestCap, and its table has at most mostStates.
+const highestCap, mostStates = 100, 150_000
 
 // AssessSettings are the questions that an assessment asks.
 type AssessSettings struct {
@@ -38,8 +33,8 @@ func (s AssessSettings) Validate() error {
 	if s.Cap == 0 && s.Depth > highestCap {
 		return fmt.Errorf("depth is %d: without a cap it must be at most %d", s.Depth, highestCap)
 	}
-	if s.Cap != 0 && s.Cap <= s.Depth {
-		return fmt.Errorf("cap %d rules out a depth of %d, since her branch must be longer than the one that it replaces: raise the cap, or leave it out", s.Cap, s.Depth)
+	if err := caps.CheckDepth(s.Cap, s.Depth); err != nil && s.Cap != 0 {
+		return fmt.Errorf("%w, or leave it out", err)
 	}
 	return nil
 }
@@ -147,10 +142,10 @@ func (a *assessor) first(ctx context.Context) (*Assessment, error) {
 
 // checkedAgainst notes which figures differ at another cap. One that describes a policy moves with that policy's goal.
 func (a *Assessment) checkedAgainst(other *Assessment) *Assessment {
-	revenue := differ(&a.Revenue, &other.Revenue, settledShare)
-	reorgs := differ(&a.Reorgs, &other.Reorgs, settledRate*max(a.Reorgs, other.Reorgs)) || other.Cap <= a.Depth
+	revenue := differ(&a.Revenue, &other.Revenue, caps.SettledShare)
+	reorgs := differ(&a.Reorgs, &other.Reorgs, caps.SettledRate*max(a.Reorgs, other.Reorgs)) || other.Cap <= a.Depth
 	a.OtherCap, a.Unsettled = other.Cap, []string{}
-	if differ(a.Threshold, other.Threshold, settledShare) {
+	if differ(a.Threshold, other.Threshold, caps.SettledShare) {
 		a.Unsettled = append(a.Unsettled, "threshold")
 	}
 	if revenue {

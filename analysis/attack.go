@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/forkgym/forkgym/baselines/vi"
+	"github.com/forkgym/forkgym/internal/caps"
 	"github.com/forkgym/forkgym/internal/tally"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/rules"
@@ -134,7 +135,7 @@ func (a *assessor) threshold(ctx context.Context, limit int, own attack, smaller
 		return err
 	}
 	if smaller != nil && smaller.Threshold != nil { // a larger cap can only lower it, and mostly does not
-		last, lower := *smaller.Threshold, *smaller.Threshold-1.01*settledShare
+		last, lower := *smaller.Threshold, *smaller.Threshold-1.01*caps.SettledShare
 		if lower < leastPower {
 			return &last, nil
 		}

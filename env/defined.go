@@ -11,10 +11,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/forkgym/forkgym/internal/caps"
 	"github.com/forkgym/forkgym/pomdp/mining"
 	"github.com/forkgym/forkgym/pomdp/protocols"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
+
+// What a goal takes where the keys give nothing.
+const defaultDepth, defaultPayment = 6, 10
 
 // defined is a valid game on a [rules.Table]: a protocol's, or a user's own.
 type defined struct {
@@ -67,10 +71,10 @@ func (k Keys) resolveDefined() (*defined, error) {
 	d := &defined{goal: rules.Goal{Name: strings.ToLower(cmp.Or(k.Goal, rules.Revenue))}}
 	d.keys.Goal = d.goal.Name
 	if d.goal.Name == rules.Reorgs || d.goal.Name == rules.DoubleSpend {
-		d.goal.Depth = use(&d.keys.Depth, k.Depth, 6)
+		d.goal.Depth = use(&d.keys.Depth, k.Depth, defaultDepth)
 	}
 	if d.goal.Name == rules.DoubleSpend {
-		d.goal.Payment = use(&d.keys.Payment, k.Payment, 10)
+		d.goal.Payment = use(&d.keys.Payment, k.Payment, defaultPayment)
 	}
 	if err := d.goal.Validate(); err != nil {
 		return nil, err
@@ -110,14 +114,7 @@ func (d *defined) takeProtocol(k Keys) error {
 		}
 	}
 	d.params = p
-	if err := p.Validate(); err != nil {
-		return err
-	}
-	if d.goal.Depth >= p.Cap {
-		return fmt.Errorf("cap %d rules out a depth of %d, since her branch must be longer than the one that it replaces: raise the cap, to %d or so",
-			p.Cap, d.goal.Depth, 2*d.goal.Depth)
-	}
-	return nil
+	return cmp.Or(p.Validate(), caps.CheckDepth(p.Cap, d.goal.Depth))
 }
 
 func (d *defined) takeRules(k Keys) error {

@@ -45,7 +45,7 @@ type gameFlags struct {
 }
 
 func addGameFlags(cmd *cobra.Command) *gameFlags {
-	g := &gameFlags{cmd: cmd, custom: new(pflag.FlagSet), game: mining.Default(), params: protocols.Default(), goal: rules.Goal{Depth: 6, Payment: 10}}
+	g := &gameFlags{cmd: cmd, custom: new(pflag.FlagSet), game: mining.Default(), params: protocols.Default(), goal: goalDefaults()}
 	section := func(heading string, define func(*pflag.FlagSet)) {
 		addSection(cmd, heading, func(flags *pflag.FlagSet) {
 			define(flags)
@@ -65,6 +65,12 @@ func addGameFlags(cmd *cobra.Command) *gameFlags {
 	section(paperHeading, g.definePaper)
 	section(protocolHeading, g.defineProtocol)
 	return g
+}
+
+// goalDefaults returns the depth and the payment of a game that gives neither.
+func goalDefaults() rules.Goal {
+	game, _ := env.Keys{Protocol: "nakamoto", Goal: rules.DoubleSpend}.Game() // it is valid
+	return rules.Goal{Depth: game.Goal().Depth, Payment: game.Goal().Payment}
 }
 
 func (g *gameFlags) definePaper(flags *pflag.FlagSet) {

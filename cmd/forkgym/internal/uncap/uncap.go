@@ -10,6 +10,7 @@ import (
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/caps"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
@@ -64,13 +65,12 @@ func next(game env.Game) int {
 	return game.Seat.Cap + Step
 }
 
-// tolerance is the largest change that counts as none: half a unit in the fourth decimal of
-// a revenue, and as much as leaves three significant digits of another figure.
+// tolerance is the largest change that counts as none.
 func tolerance(game env.Game, value float64) float64 {
 	if game.Goal().Name == rules.Revenue {
-		return 5e-5
+		return caps.SettledShare
 	}
-	return 5e-4 * math.Abs(value)
+	return caps.SettledRate * math.Abs(value)
 }
 
 // Outcome tells how far the cap was raised.
