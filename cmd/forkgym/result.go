@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
@@ -82,6 +83,36 @@ func effectRows(game env.Game, e *rules.Effects) (rows namedRows) {
 		name = ""
 	}
 	return rows
+}
+
+// printResults takes the game of each result. Where a goal is not revenue, its figure stands in a column of its own.
+func printResults(w io.Writer, games []env.Game, results []benchmarks.Result) {
+	goals := slices.ContainsFunc(games, func(g env.Game) bool { return !figure.For(g).Share() })
+	value := func(text string) string {
+		if goals {
+			return text + "\t"
+		}
+		return ""
+	}
+	fmt.Fprintf(w, "task\tagent\trevenue\t%sstderr\t  score\t      gap\tcounted\n", value("value"))
+	for i, r := range results {
+		style, stderr, counted, gap := figure.For(games[i]), "exact", "-", "-"
+		if !r.Exact {
+			stderr, counted = style.Error(r.Stderr), style.Digits(r.Sample.Count, 4)
+		}
+		if r.Gap != nil {
+			gap = style.Value(*r.Gap)
+		}
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s%s\t%7s\t%9s\t%s\n",
+			r.Task, agentLabel(r), optional("%.6f", r.Share()), value(style.Value(r.Figure())), stderr, optional("%.3f", r.Score), gap, counted)
+	}
+}
+
+func agentLabel(r benchmarks.Result) string {
+	if r.FullView {
+		return r.Agent + " (full view)"
+	}
+	return r.Agent
 }
 
 // namedRows is a table of two columns: a name, and a text.
