@@ -15,7 +15,7 @@ LEARNERS_VENV := .venv-learners
 MINIMA_VENV := .venv-minima
 
 .PHONY: build server test test-go test-race test-python test-learners test-minima test-packaging
-.PHONY: test-slow test-landmarks test-entries board board-dqn board-pages compat lint lint-go lint-python bench bench-go bench-python
+.PHONY: test-slow test-landmarks test-entries board board-dqn board-dqn-1m board-pages compat lint lint-go lint-python bench bench-go bench-python
 
 build:
 	CGO_ENABLED=0 go build -o forkgym ./cmd/forkgym
@@ -114,6 +114,12 @@ board-dqn: build
 		for seed in 1 2; do ./forkgym train --task $$task --seed $$seed --out $$out/$$task-$$seed.msgpack || exit; done; \
 	done && ./forkgym leaderboard enter $$out/*.msgpack --name dqn --replace \
 		--notes "The reference learner with its default settings: forkgym train --task TASK --seed SEED. Seed 0 is built in."
+	$(MAKE) board-pages
+
+board-dqn-1m: build
+	out=$$(mktemp -d) && ./forkgym train --suite frontier,protocols --seed 0,1,2 --steps 1e6 --out $$out --results $$out/dqn-1m.json \
+		--notes "The reference learner on a budget: forkgym train --task TASK --seed SEED --steps 1e6." \
+		&& ./forkgym leaderboard add $$out/dqn-1m.json $$out/*.msgpack --replace
 	$(MAKE) board-pages
 
 $(VENV)/.installed: EXTRAS := dev

@@ -21,18 +21,18 @@ func TestBuiltInDQNEarnsWhatTheManualSays(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, task := range testkit.Must(env.Suite("all")) {
+	for _, task := range testkit.Must(env.Suite("all,protocols")) {
 		c, err := dqn.Load("checkpoints/" + task.ID + ".msgpack")
 		if err != nil {
 			t.Fatal(err)
 		}
-		if c.Settings != dqn.Defaults() || c.Rho != task.Config.Rho || !c.Done() {
+		if c.Settings != dqn.DefaultsFor(task.Config.Whole()) || c.Rho != task.Config.Rho || !c.Done() {
 			t.Errorf("%s: the checkpoint is not that of a default run: train it again", task.ID)
 		}
 		r, err := benchmarks.EvaluateBaseline(t.Context(), baselines.NewProblem(task), agent, benchmarks.Settings{Sampling: benchmarks.Quick(1)})
 		seed0 := regexp.MustCompile(`\| ` + task.ID + ` \| ([\d.]+) `).FindStringSubmatch(manual)[1]
-		if want := testkit.Must(strconv.ParseFloat(seed0, 64)); err != nil || math.Abs(r.Revenue-want) > 4*r.Stderr+5e-7 || r.Coerced > 0 {
-			t.Errorf("%s: revenue %v ± %v, coerced %v and error %v; want %v", task.ID, r.Revenue, r.Stderr, r.Coerced, err, want)
+		if want := testkit.Must(strconv.ParseFloat(seed0, 64)); err != nil || math.Abs(r.Figure()-want) > 4*r.Stderr+5e-7 || r.Coerced > 0 {
+			t.Errorf("%s: figure %v ± %v, coerced %v and error %v; want %v", task.ID, r.Figure(), r.Stderr, r.Coerced, err, want)
 		}
 	}
 
