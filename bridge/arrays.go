@@ -97,22 +97,29 @@ func (r *stepReply) fill(steps *env.Steps) {
 	r.Rewards = pack(r.Rewards, steps.Rewards)
 	r.Truncated = packBools(r.Truncated, steps.Truncated)
 	r.First = packBools(r.First, steps.First)
-	r.Own = packShorts(r.Own, steps.Own)
-	r.Others = packShorts(r.Others, steps.Others)
 	r.Played = packShorts(r.Played, steps.Played)
 	r.Coerced = packBools(r.Coerced, steps.Coerced)
 	if steps.Space().ActionNames != nil {
-		r.Facts = r.Facts[:0]
-		for _, f := range steps.Facts {
-			for _, x := range [...]float64{f.Own, f.Others, float64(f.Reorg)} {
-				r.Facts = binary.LittleEndian.AppendUint64(r.Facts, math.Float64bits(x))
-			}
-		}
+		r.fillFacts(steps.Facts)
+	} else {
+		r.Own, r.Others = packShorts(r.Own, steps.Own), packShorts(r.Others, steps.Others)
 	}
 
 	r.FinalObservations, r.FinalMasks = nil, nil
 	if steps.FinalObservations != nil && slices.Contains(steps.Truncated, true) {
 		r.FinalObservations, r.FinalMasks = packEntries(nil, steps.FinalObservations, wide), packBools(nil, steps.FinalMasks)
+	}
+}
+
+// fillFacts packs those of a defined game. Their whole parts stop at the ends of an int16, so that none changes its sign.
+func (r *stepReply) fillFacts(facts []rules.Facts) {
+	short := func(x float64) uint16 { return uint16(int16(max(min(x, math.MaxInt16), math.MinInt16))) }
+	r.Own, r.Others, r.Facts = r.Own[:0], r.Others[:0], r.Facts[:0]
+	for _, f := range facts {
+		r.Own, r.Others = binary.LittleEndian.AppendUint16(r.Own, short(f.Own)), binary.LittleEndian.AppendUint16(r.Others, short(f.Others))
+		for _, x := range [...]float64{f.Own, f.Others, float64(f.Reorg)} {
+			r.Facts = binary.LittleEndian.AppendUint64(r.Facts, math.Float64bits(x))
+		}
 	}
 }
 
