@@ -43,14 +43,7 @@ func (s *service) writeTable(ctx context.Context, request *tableRequest) (fileRe
 		return fileReply{}, err
 	}
 	file := agents.File{Game: config.Game, World: config.World, Notes: request.Notes}
-	switch {
-	case request.Silence:
-		file.Policy, err = s.unroll(ctx, problem, rows)
-	case config.Whole().Defined():
-		file.Policy, err = s.prune(ctx, problem, rows)
-	default:
-		file.Policy = agents.TableOf(config.Whole(), rows)
-	}
+	file.Policy, err = s.policyOf(ctx, problem, rows, request.Silence)
 	if err != nil {
 		return fileReply{}, err
 	}
@@ -94,8 +87,12 @@ func (r *tableRequest) rows(config env.Config) ([]agents.Entry, error) {
 	return rows, nil
 }
 
-// prune returns the table of the rows that play can reach. In a protocol those are few of many thousands.
-func (s *service) prune(ctx context.Context, problem *baselines.Problem, rows []agents.Entry) (agents.Finite, error) {
+// policyOf returns what a file holds of a table.
+func (s *service) policyOf(ctx context.Context, problem *baselines.Problem, rows []agents.Entry, withSilence bool) (agents.Finite, error) {
+	game := problem.Config.Whole()
+	if !withSilence && !game.Defined() {
+		return agents.TableOf(game, rows), nil
+	}
 	done, err := s.queue(ctx)
 	if err != nil {
 		return nil, err
@@ -105,6 +102,15 @@ func (s *service) prune(ctx context.Context, problem *baselines.Problem, rows []
 	if err != nil {
 		return nil, err
 	}
+	if withSilence {
+		return unroll(model, rows)
+	}
+	reached, err := prune(ctx, model, rows)
+	return agents.TableOf(game, reached), err
+}
+
+// prune returns the rows that play can reach. In a protocol those are few of many thousands.
+func prune(ctx context.Context, model *env.Model, rows []agents.Entry) (reached []agents.Entry, err error) {
 	unreached := map[int32]agents.Entry{} // by the observation's number
 	actions := make([]int, model.Observations)
 	for _, row := range rows {
@@ -112,7 +118,6 @@ func (s *service) prune(ctx context.Context, problem *baselines.Problem, rows []
 			unreached[o], actions[o] = row, row.Action
 		}
 	}
-	var reached []agents.Entry
 	_, err = model.Evaluate(ctx, func(_, state int32) (int, int32, error) {
 		o := model.Observation[state]
 		if row, ok := unreached[o]; ok {
@@ -124,21 +129,12 @@ func (s *service) prune(ctx context.Context, problem *baselines.Problem, rows []
 		}
 		return model.Coerce(state, actions[o]), 0, nil
 	})
-	return agents.TableOf(problem.Config.Whole(), reached), err
+	return reached, err
 }
 
 // unroll returns the controller that plays a table with silence counts.
 // It has a node for each of the table's rows that play can reach.
-func (s *service) unroll(ctx context.Context, problem *baselines.Problem, table []agents.Entry) (agents.Controller, error) {
-	done, err := s.queue(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer done()
-	model, err := compile(ctx, problem)
-	if err != nil {
-		return nil, err
-	}
+func unroll(model *env.Model, table []agents.Entry) (agents.Controller, error) {
 	game, err := model.Mining()
 	if err != nil {
 		return nil, err

@@ -3,6 +3,9 @@ package caps
 
 import "fmt"
 
+// Largest is the largest cap of a protocol.
+const Largest = 1000
+
 // A figure has settled if a step of the cap moves it by no more than this.
 const (
 	SettledShare = 5e-5 // for a share: half a unit in the fourth decimal

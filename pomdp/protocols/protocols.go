@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/forkgym/forkgym/internal/caps"
 	"github.com/forkgym/forkgym/internal/suggest"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/rules"
@@ -74,12 +75,12 @@ func Default() Params { return Params{Alice: 0.3, Cap: 20, Gamma1: 0.5, Window: 
 
 // Validate returns an error that names the first parameter out of range.
 func (p Params) Validate() error {
-	const maxCap, maxWindow = 1000, 32
+	const maxWindow = 32
 	switch {
 	case !(p.Alice > 0 && p.Alice < 1):
 		return fmt.Errorf("alice is %v: it must be a share above 0 and below 1", p.Alice)
-	case p.Cap < 1 || p.Cap > maxCap:
-		return fmt.Errorf("cap is %d: it must be from 1 to %d", p.Cap, maxCap)
+	case p.Cap < 1 || p.Cap > caps.Largest:
+		return fmt.Errorf("cap is %d: it must be from 1 to %d", p.Cap, caps.Largest)
 	case !(p.Gamma1 >= 0 && p.Gamma1 <= 1):
 		return fmt.Errorf("gamma1 is %v: it must be a share from 0 to 1", p.Gamma1)
 	case !(p.Stale >= 0 && p.Stale < 1):

@@ -16,6 +16,7 @@ import (
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/caps"
 	"github.com/forkgym/forkgym/internal/parallel"
 	"github.com/forkgym/forkgym/pomdp"
 )
@@ -102,7 +103,7 @@ func (s Sweep) at(value float64) (game env.Game, err error) {
 	}
 	game = s.Game
 	if s.NoCap && game.Defined() {
-		game.Seat.Cap = uncap.Boundless
+		game.Seat.Cap = caps.Largest // which rules out no depth
 	}
 	if game, err = s.Vary.With(game, value); err == nil && s.NoCap {
 		game.Seat.Cap = uncap.First(game)

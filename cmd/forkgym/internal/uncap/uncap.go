@@ -24,9 +24,6 @@ const (
 
 	// A protocol's states grow more slowly with the cap, so it goes this many times as far.
 	protocolReach = 3
-
-	// Boundless is the largest cap of a protocol, which rules out no depth.
-	Boundless = 1000
 )
 
 // Answer is the figure of a game's goal, with its standard error if it was sampled.
@@ -48,7 +45,7 @@ func Ceiling(ctx context.Context, problem *baselines.Problem) ([]Answer, error) 
 func Start(keys env.Keys) (env.Game, error) {
 	keys.Cap = new(Step)
 	if keys.Protocol != "" {
-		keys.Cap = new(Boundless)
+		keys.Cap = new(caps.Largest) // which rules out no depth
 	}
 	game, err := keys.Game()
 	game.Seat.Cap = First(game)
@@ -56,11 +53,11 @@ func Start(keys env.Keys) (env.Game, error) {
 }
 
 // First is the cap that is tried first. It leaves room for the goal's depth, since a cap that hardly allows a reorg would seem to settle at 0.
-func First(game env.Game) int { return min(max(Step, 2*game.Goal().Depth), Boundless) }
+func First(game env.Game) int { return min(max(Step, 2*game.Goal().Depth), caps.Largest) }
 
 func next(game env.Game) int {
 	if game.Defined() {
-		return min(game.Seat.Cap+max(Step, game.Seat.Cap/2), Boundless)
+		return min(game.Seat.Cap+max(Step, game.Seat.Cap/2), caps.Largest)
 	}
 	return game.Seat.Cap + Step
 }
