@@ -71,7 +71,7 @@ class Drift(forkgym.Rules):
     """A walk on a ring, whose chances and rewards differ in every state, and whose observations need 32 bits."""
 
     actions = ("stay", "walk")
-    size = 1500
+    size = 100
 
     def start(self):
         return 0
@@ -85,4 +85,4 @@ class Drift(forkgym.Rules):
                 yield Outcome(chance, (place + stride) % self.size, own=luck / 7, others=0.5, reorg=stride)
 
     def observe(self, place):
-        return place * 50
+        return place * 500

@@ -61,7 +61,7 @@ def check_interface(*modules):
             old, new = old.split(), parameters(find(name))
             in_order = [each for each in old if each[0] != "*"]
             assert new[: len(in_order)] == in_order, name
-            assert set(old) <= set(new), name
+            assert all(each in new or each[1:] in new for each in old), name  # one given by name may gain a place
             assert all(each.endswith("=") or each in ("**", "*") for each in set(new) - set(old)), name
 
 

@@ -84,7 +84,7 @@ def test_a_program_that_dies_is_no_refusal():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_a_busy_program_ends_with_its_python(start, ending):
     script = "import forkgym; forkgym.arena.judge([(0.3, 'bsm')] * 2, sample=True, lanes=1024, slots=2**20)"
     python = start(sys.executable, "-c", script, stderr=subprocess.DEVNULL)

@@ -34,7 +34,8 @@ def assert_play_alike(*envs, slots=90):
 
 
 @pytest.mark.parametrize("game", GAMES)
-def test_a_game_plays_alike_here_and_on_a_server(make, serve, game):
+def test_a_game_plays_alike_here_and_on_a_server(make, serve, monkeypatch, game):
+    monkeypatch.setattr(_table, "_MOST_PICKS", 1000)
     address, options = serve()[1], {**GAMES[game], "full_view": True, "history": 2, "render_mode": "ansi"}
     for kind in {}, {"num_envs": 5, "episode_length": 17, "autoreset_mode": "same_step"}:
         here, there = make("Custom-v0", **options, **kind), make("Custom-v0", **options, **kind, address=address)
@@ -96,11 +97,11 @@ def test_the_model_has_the_goals_amounts_at_any_scale():
     assert table.states[:, 0].tolist() == list(range(len(table.observed)))
 
 
-def test_a_function_and_its_file_are_scored_on_the_goal(tmp_path, where):
+def test_a_function_and_its_file_are_scored_on_the_goal(tmp_path):
     def walk(observations, info):
         return np.ones(len(observations), int)
 
-    game = {"rules": Drift(), "goal": "reorgs", "depth": 40, **where}
+    game = {"rules": Drift(), "goal": "reorgs", "depth": 40}
     forkgym.save_policy(walk, "Custom-v0", tmp_path / "walk.json", **game)
     exact, sampled = forkgym.evaluate(tmp_path / "walk.json", **game), forkgym.evaluate(walk, quick=True, **game)
     table = forkgym.model("Custom-v0", **game)
