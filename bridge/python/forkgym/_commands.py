@@ -30,9 +30,8 @@ def parse_game(task: Task | None, given: dict[str, Any], *own: str) -> tuple[Opt
     """Return a game, and the other options as flags: a command's own, those of sampling, and ``cap="none"``."""
     own = (*own, "seed", "lanes", "slots", "full")
     flags = {name: value for name, value in given.items() if name in own or (name == "cap" and isinstance(value, str))}
-    return Options.parse(
-        task, {name: given[name] for name in given.keys() - flags.keys()}, GAME + own, check=False
-    ), flags
+    keys = {name: value for name, value in given.items() if name not in flags}
+    return Options.parse(task, keys, GAME + own, check=False), flags
 
 
 def run(name: str, game: Options, /, supply: Supply | None = None, **flags: Any) -> Any:
@@ -49,9 +48,8 @@ def run(name: str, game: Options, /, supply: Supply | None = None, **flags: Any)
         try:
             return command(name, *(word for key, value in flags.items() for word in _words(key, value)), supply=supply)
         except ValueError as error:  # the user has never seen that file
-            raise type(error)(
-                str(error).replace(f"game file {path}: ", game.rules.origin if game.rules else "")
-            ) from None
+            origin = game.rules.origin if game.rules else ""
+            raise type(error)(str(error).replace(f"game file {path}: ", origin)) from None
 
 
 def duration(seconds: float | str | None) -> str | None:

@@ -74,7 +74,8 @@ class Options:
     ) -> Options:
         """Without ``check`` the request does not name any rules, which suits a command that reads them itself."""
         if isinstance(task, dict):
-            task, given = CUSTOM, {**task, **given}
+            given = {**task, **given}
+            task = CUSTOM
         elif is_rules(task):
             if given.get("rules") is not None:
                 raise TypeError("the rules stand twice: give them in place of the task, or as rules=")
@@ -94,9 +95,7 @@ class Options:
             values["rules"] = game.pop("rules")
             game |= {"rules": values["rules"].digest} if check else {}
         if task is not None and not isinstance(task, str):
-            raise TypeError(
-                f"task is {task!r}: it must be a name, such as 'Rivals-v0', or an instance of forkgym.Rules"
-            )
+            raise TypeError(f"task is {task!r}: it must be a name, such as 'Rivals-v0', or an instance of Rules")
         task = task and task.removeprefix("forkgym/")
         if task is None or task.lower() in ("custom", CUSTOM.lower()):
             if game or task or "rules" in values:

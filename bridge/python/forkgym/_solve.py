@@ -36,9 +36,8 @@ class Solution:
 
     def __repr__(self) -> str:
         goal = self.details["game"].get("goal", "revenue")
-        text = f"best {goal}: {self.lower:.7g} to {self.upper:.7g}, " + (
-            "estimated" if self.details["estimate"] else "proven"
-        )
+        kind = "estimated" if self.details["estimate"] else "proven"
+        text = f"best {goal}: {self.lower:.7g} to {self.upper:.7g}, {kind}"
         if self.full_view:
             text += ' with the full view, hidden parts too; method="pomdp" bounds what observations allow'
         if not all(self.details[check]["settled"] for check in self.details.keys() & {"uncapped", "larger_cap"}):
