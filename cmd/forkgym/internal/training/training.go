@@ -103,8 +103,8 @@ func (j Job) train(ctx context.Context, tell progress) (saved int64, err error) 
 			return saved, err
 		}
 		share := float64(learner.Steps()) / float64(settings.Steps)
+		tell(share, nil)
 		if !learner.Done() && !due(saved, learner.Steps()) {
-			tell(share, nil)
 			continue
 		}
 		result, err := benchmarks.Evaluate(ctx, j.Problem, learner.Policy(), benchmarks.Settings{Sampling: sampling})
