@@ -16,6 +16,7 @@ import (
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 type message = map[string]any
@@ -135,7 +136,8 @@ func TestPlaysAsALocalBatchDoes(t *testing.T) {
 func TestPlaysDefinedGamesAsALocalBatchDoes(t *testing.T) {
 	server := serve(t, Security{})
 	client := dial(t, server)
-	tiger := testkit.Must(env.Keys{Rules: testkit.TigerRules(1e5 / 3), Goal: "reward"}.Game()).Config()
+	saved := testkit.Must(rules.Decode(testkit.TigerRules(1e5 / 3).Encode())) // as a server has them, without the states' names
+	tiger := testkit.Must(env.Keys{Rules: saved, Goal: "reward"}.Game()).Config()
 	wide := testkit.Must(env.Lookup("Perish")).Config // its states' numbers pass int16
 	for _, config := range []env.Config{tiger, wide} {
 		config.EpisodeLength, config.View = 40, env.View{Full: true, History: 1}

@@ -4,7 +4,7 @@ package rules
 type Effects struct {
 	Pay float64 `json:"pay"` // own: in a protocol, her pay until the difficulty adjusts
 
-	// Orphans is 1 − own − others: in a protocol, the share of mined blocks that pay nobody.
+	// Orphans is 1 − own − others: where each step mines a block worth 1, the share of them that pay nobody.
 	// It is nil where the rewards are no shares or none was paid, as is a revenue.
 	Orphans *float64 `json:"orphans"`
 
