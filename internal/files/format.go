@@ -24,8 +24,9 @@ var (
 	// formatKey finds the format in JSON and in msgpack, where one byte stands between key and value.
 	formatKey = regexp.MustCompile(`format(?:"\s*:\s*"|.)(forkgym-[a-z]+)`)
 
-	// jsonStart allows for a byte-order mark, whose bytes in UTF-16 are no valid UTF-8.
-	jsonStart = regexp.MustCompile(`^[\x00\x{feff}\x{fffd}\s]*\{`)
+	// jsonStart allows for a byte-order mark, whose bytes in UTF-16 are no valid UTF-8,
+	// and for a comment or Markdown's fence, which [explainSyntax] names.
+	jsonStart = regexp.MustCompile(`^[\x00\x{feff}\x{fffd}\s]*[{/#\x60]`)
 
 	// onnxStart is the field ir_version, and the tag of one of the model's other fields.
 	onnxStart = regexp.MustCompile(`^\x08[\x01-\x7f][\x12\x1a\x22\x28\x32\x3a\x42]`)

@@ -10,6 +10,8 @@ import (
 var slips = map[string]string{
 	"{\n\"alice\": 0.3 // hers\n}":          "line 2 is not valid JSON: JSON has no comments",
 	"```json\n{}\n```":                      "Markdown's fence",
+	"```\n{\"format\":\"forkgym-rules\"}":   "Markdown's fence",
+	`// {"format": "forkgym-rules"}`:        "no comments",
 	"/* mine */ {}":                         "no comments",
 	"# mine\n{}":                            "no comments",
 	"{\"cap\": 3,\r\n}":                     "a comma stands after the last item",
