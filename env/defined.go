@@ -131,6 +131,8 @@ func (d *defined) takeRules(k Keys) error {
 	return k.Rules.Check(d.goal)
 }
 
+var goalsThatTake = map[string]string{"depth": rules.Reorgs + " or " + rules.DoubleSpend, "payment": rules.DoubleSpend}
+
 // checkAllUsed refuses a key that would change nothing.
 func (d *defined) checkAllUsed(k Keys) error {
 	given, used := slices.Sorted(maps.Keys(k.numbers())), d.keys.numbers()
@@ -139,8 +141,11 @@ func (d *defined) checkAllUsed(k Keys) error {
 	}
 	for _, key := range given {
 		if _, ok := used[key]; !ok {
-			takes := strings.Join(append([]string{"goal"}, slices.Sorted(maps.Keys(used))...), ", ")
-			return fmt.Errorf("%s with the goal %s takes no %s: leave that out. It takes %s", cmp.Or(d.keys.Protocol, "a table of rules"), d.goal.Name, key, takes)
+			mend := "leave that out. It takes " + strings.Join(append([]string{"goal"}, slices.Sorted(maps.Keys(used))...), ", ")
+			if goals, ok := goalsThatTake[key]; ok {
+				mend = "leave that out, or set the goal to " + goals
+			}
+			return fmt.Errorf("%s with the goal %s takes no %s: %s", cmp.Or(d.keys.Protocol, "a table of rules"), d.goal.Name, key, mend)
 		}
 	}
 	return nil

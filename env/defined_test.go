@@ -17,7 +17,7 @@ func TestADefinedGameTakesOnlyTheKeysThatItUses(t *testing.T) {
 		`{"protocol": "nakamato"}`:                                           "did you mean nakamoto",
 		`{"protocol": "nakamoto", "bob": 0.2}`:                               "takes no bob",
 		`{"protocol": "nakamoto", "depth": 3}`:                               "with the goal revenue takes no depth",
-		`{"protocol": "nakamoto", "goal": "reorgs", "payment": 3}`:           "takes no payment",
+		`{"protocol": "nakamoto", "goal": "reorgs", "payment": 3}`:           "takes no payment: leave that out, or set the goal to double-spend",
 		`{"protocol": "publish-or-perish", "gamma1": 0}`:                     "takes no gamma1: leave that out. It takes goal, alice, cap, lead",
 		`{"protocol": "nakamoto", "opponents": []}`:                          "takes no opponents",
 		`{"protocol": "nakamoto", "goal": "reorg"}`:                          "did you mean reorgs",

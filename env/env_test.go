@@ -208,6 +208,8 @@ func TestLookup(t *testing.T) {
 	}
 	_, err := env.Lookup("Fog-v1")
 	testkit.Fails(t, err, "did you mean Fog-v0?")
+	_, err = env.Lookup("nakamoto")
+	testkit.Fails(t, err, "give it as the protocol")
 	_, err = env.Lookup("")
 	testkit.Fails(t, err, "choose from Solo, Duel")
 }

@@ -1,11 +1,13 @@
 package env
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/forkgym/forkgym/internal/suggest"
 	"github.com/forkgym/forkgym/pomdp/mining"
+	"github.com/forkgym/forkgym/pomdp/protocols"
 )
 
 // Task is a named environment. Its ID fixes the rules, the random stream, the
@@ -99,6 +101,9 @@ func Lookup(name string) (Task, error) {
 	}
 	if found.ID != "" {
 		return found, nil
+	}
+	if protocol, err := protocols.Lookup(name); err == nil {
+		return Task{}, fmt.Errorf("%s is no task: give it as the protocol of a custom game", protocol.Name)
 	}
 	if name == unversioned(name) {
 		for i, id := range ids {

@@ -111,7 +111,7 @@ func TestPlay(t *testing.T) {
 
 func TestBadUsage(t *testing.T) {
 	for line, message := range map[string]string{
-		"eval":                                `"agent" not set`,
+		"eval":                                `"agent" not set: try 'forkgym eval --agent bsm`,
 		"bench extra":                         "belongs to no flag",
 		"bench --alice 0.6 --bob 0.5":         "no power for honest miners",
 		"bench --alice NaN":                   "typed like 0.3, 30% or 1/3",

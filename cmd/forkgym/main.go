@@ -63,7 +63,7 @@ func dispatch(ctx context.Context, args []string, stdin io.Reader, stdout, stder
 	// Whatever fails before a command starts to run is a matter of usage.
 	started := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
-		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+		err := errors.Join(requiredFlags(cmd), cmd.ValidateFlagGroups())
 		started = err == nil
 		warnLost(cmd, args)
 		return err
@@ -99,6 +99,14 @@ func usage(err error) error {
 		return nil
 	}
 	return usageError{err}
+}
+
+// requiredFlags answers a missing flag with an example.
+func requiredFlags(cmd *cobra.Command) error {
+	if err := cmd.ValidateRequiredFlags(); err != nil {
+		return fmt.Errorf("%w: try '%s'", err, firstExample(cmd))
+	}
+	return nil
 }
 
 func noArgs(cmd *cobra.Command, args []string) error {

@@ -201,7 +201,7 @@ func (e *explorer[S]) add(outcomes []Outcome[S]) error {
 		t.outcomes = append(t.outcomes, Outcome[int32]{o.Prob, next, o.Own, o.Others, o.Reorg})
 	}
 	if math.Abs(total-1) > 1e-9 {
-		return fmt.Errorf("the chances sum to %v, not 1", total)
+		return fmt.Errorf("the chances sum to %.11g, not 1", total)
 	}
 	t.ends = append(t.ends, int32(len(t.outcomes)))
 	return nil

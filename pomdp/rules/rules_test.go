@@ -45,15 +45,15 @@ func TestWrongRulesNameTheStateAndTheAction(t *testing.T) {
 	}
 	blind := func(int) []int32 { return []int32{0} }
 	for phrase, d := range map[string]rules.Definition[int]{
-		`in state 2, action "go": the chances sum to 0.9`: ring(outcomes{{Prob: 0.9}}),
-		`in state 2, action "go": the chances sum to 0,`:  ring(outcomes{{}}),
-		`in state 2, action "go": a chance is NaN`:        ring(outcomes{{Prob: math.NaN()}}),
-		`in state 2, action "go": a chance is -1`:         ring(outcomes{{Prob: -1}, {Prob: 2}}),
-		`in state 2, action "go": own is NaN`:             ring(outcomes{{Prob: 1, Own: math.NaN()}}),
-		`others is +Inf`:                                  ring(outcomes{{Prob: 1, Others: math.Inf(1)}}),
-		`in state 2, action "go": reorg is -1`:            ring(outcomes{{Prob: 1, Reorg: -1}}),
-		`in state 2, no action is legal`:                  ring(nil),
-		`state -1 follows, and its observation is [-1]`:   ring(outcomes{{Prob: 1, Next: -1}}),
+		`in state 2, action "go": the chances sum to 0.9,`: ring(outcomes{{Prob: 0.3}, {Prob: 0.6}}),
+		`in state 2, action "go": the chances sum to 0,`:   ring(outcomes{{}}),
+		`in state 2, action "go": a chance is NaN`:         ring(outcomes{{Prob: math.NaN()}}),
+		`in state 2, action "go": a chance is -1`:          ring(outcomes{{Prob: -1}, {Prob: 2}}),
+		`in state 2, action "go": own is NaN`:              ring(outcomes{{Prob: 1, Own: math.NaN()}}),
+		`others is +Inf`:                                   ring(outcomes{{Prob: 1, Others: math.Inf(1)}}),
+		`in state 2, action "go": reorg is -1`:             ring(outcomes{{Prob: 1, Reorg: -1}}),
+		`in state 2, no action is legal`:                   ring(nil),
+		`state -1 follows, and its observation is [-1]`:    ring(outcomes{{Prob: 1, Next: -1}}),
 		`in state 2, action "go" is legal in only one of this state and 0`: with(func(d *rules.Definition[int]) {
 			d.Step, d.Observe = ring(nil).Step, blind
 		}),

@@ -101,7 +101,8 @@ class Options:
             if game or task or "rules" in values:
                 request["game"] = game
         elif keys := ", ".join([*game] or values.keys() & {"rules"}):
-            raise ValueError(f"{task} fixes its game, so it does not take {keys}: use {CUSTOM} for that")
+            mend = f"use {CUSTOM} for that, with protocol= if you mean a protocol"
+            raise ValueError(f"a task fixes its game, so {task!r} does not go with {keys}: {mend}")
         else:
             request["task"] = task
         return cls(request, **values)

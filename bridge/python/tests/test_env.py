@@ -98,7 +98,7 @@ def test_renders_as_text(make):
         ("Custom-v0", {"alice": "0.3"}, TypeError, "alice is '0.3'"),
         ("Custom-v0", {"cap": 2.5}, TypeError, "whole number"),
         ("Custom-v0", {"cap": 10**30}, ValueError, "out of range"),
-        ("Rivals-v0", {"alice": 0.2}, ValueError, "use Custom-v0"),
+        ("Rivals-v0", {"alice": 0.2}, ValueError, "use Custom-v0 for that, with protocol="),
         ("Rivals-v0", {"full_view": "no"}, TypeError, "True or False"),
         ("Rivals-v0", {"episode_length": 0}, ValueError, "at least 1"),
         ("Rivals-v0", {"timeout": 0}, ValueError, "seconds"),
