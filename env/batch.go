@@ -152,10 +152,10 @@ func (b *Batch) State(lane int) mining.State {
 
 // StateNumber returns the number that a lane's state has in the model of the batch's own game.
 // It is for scoring, and not for agents.
-func (b *Batch) StateNumber(model *Model, lane int) int32 { return b.player.number(model.Number, lane) }
+func (b *Batch) StateNumber(model *Model, lane int) int32 { return b.player.number(model, lane) }
 
 // Number is [Batch.StateNumber] for a game of five integers.
-func (b *Batch) Number(game *mining.Game, lane int) int32 { return b.player.number(game.Number, lane) }
+func (b *Batch) Number(game *mining.Game, lane int) int32 { return b.player.number(game, lane) }
 
 func (b *Batch) checkLane(lane int) error {
 	if !b.seeded {

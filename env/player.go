@@ -14,7 +14,12 @@ type player interface {
 	play(b *Batch, actions []int32)
 
 	vector(dst []int32, lane int) []int32
-	number(find func(vector []int32) (int32, bool), lane int) int32
+	number(game compiled, lane int) int32
+}
+
+// compiled is a game whose states have numbers.
+type compiled interface {
+	Number(vector []int32) (int32, bool)
 }
 
 type rulesPlayer[S comparable] struct {
@@ -61,9 +66,9 @@ func (p *rulesPlayer[S]) vector(dst []int32, lane int) []int32 {
 	return p.seatRules.vector(dst, p.states[lane])
 }
 
-func (p *rulesPlayer[S]) number(find func([]int32) (int32, bool), lane int) int32 {
+func (p *rulesPlayer[S]) number(game compiled, lane int) int32 {
 	p.room = p.vector(p.room[:0], lane)
-	state, _ := find(p.room)
+	state, _ := game.Number(p.room)
 	return state
 }
 
@@ -116,6 +121,4 @@ func (p *tablePlayer) vector(dst []int32, lane int) []int32 {
 	return p.stateVector(dst, p.landed[lane].state)
 }
 
-func (p *tablePlayer) number(_ func([]int32) (int32, bool), lane int) int32 {
-	return p.landed[lane].state
-}
+func (p *tablePlayer) number(_ compiled, lane int) int32 { return p.landed[lane].state }

@@ -20,10 +20,12 @@ type Larger struct {
 	style figure.Style
 }
 
+// manyStates make a game large. Tests lower it.
+var manyStates = 50_000
+
 // Check is [TryLarger] for a protocol's problem. A large game is first solved at a smaller cap, which is
 // several times quicker. If the optimum had settled by then, Check returns nil.
 func Check(ctx context.Context, problem *baselines.Problem) (*Larger, error) {
-	const manyStates = 50_000
 	model, ceiling, err := problem.Ceiling(ctx)
 	if err != nil {
 		return nil, err

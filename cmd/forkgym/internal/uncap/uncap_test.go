@@ -33,8 +33,10 @@ func TestRaiseStopsWhenAllAnswersSettleOrItMust(t *testing.T) {
 }
 
 func TestALargeGameGoesOnToALargerCapOnlyIfItStillRises(t *testing.T) {
+	defer func(usual int) { manyStates = usual }(manyStates)
+	manyStates = 100
 	for alice, rises := range map[float64]bool{0.2: false, 0.45: true} {
-		keys := env.Keys{Protocol: "reward-splitting", Window: new(8)}
+		keys := env.Keys{Protocol: "nakamoto"}
 		keys.Alice, keys.Cap = &alice, new(16)
 		larger := testkit.Must(Check(t.Context(), &baselines.Problem{Config: testkit.Must(keys.Game()).Config()}))
 		if (larger != nil) != rises || rises && larger.Settled {
