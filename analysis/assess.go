@@ -155,7 +155,7 @@ func (a *Assessment) checkedAgainst(other *Assessment) *Assessment {
 		a.Unsettled = append(a.Unsettled, "reorgs", "reorg_revenue")
 	}
 	// A whole number can stand still for one step of the cap and then rise again, if it is not well below the cap.
-	if differ(a.Confirmations, other.Confirmations, 0) || a.Confirmations != nil && 5**a.Confirmations > 2*max(a.Cap, other.Cap) {
+	if differ(a.Confirmations, other.Confirmations, 0) || nearCap(a.Confirmations, max(a.Cap, other.Cap)) {
 		a.Unsettled = append(a.Unsettled, "confirmations")
 	}
 	return a
@@ -210,12 +210,15 @@ func (a *assessor) row(ctx context.Context, limit int, smaller *Assessment) (*As
 	return row, err
 }
 
-// doubtBeyond marks the figures that only tell how deep the deepest reorg of a table is. That may be a cap of its own.
+// nearCap reports whether confirmations are so many that a cap may hold them down, even if a little more of it moves nothing.
+func nearCap(confirmations *int, limit int) bool { return confirmations != nil && 5**confirmations > 2*limit }
+
+// doubtBeyond marks the figures that come near the deepest reorg of a table. That may be a cap of its own.
 func (a *Assessment) doubtBeyond(deepest int) {
-	if a.Depth > deepest {
+	if 2*a.Depth > deepest {
 		a.Unsettled = append(a.Unsettled, "reorgs", "reorg_revenue")
 	}
-	if a.Confirmations != nil && *a.Confirmations > deepest {
+	if nearCap(a.Confirmations, deepest) {
 		a.Unsettled = append(a.Unsettled, "confirmations")
 	}
 }

@@ -88,6 +88,14 @@ func TestATableOfOnesOwnMayHideACap(t *testing.T) {
 	if a := assess(t, s, 0); a.Threshold != nil || len(asked) != 1 || *a.Confirmations != 10 || !slices.Equal(a.Unsettled, []string{"reorgs", "reorg_revenue", "confirmations"}) {
 		t.Errorf("it asked for %v, and gives %+v", asked, a)
 	}
+	for limit, unsettled := range map[int]int{14: 3, 30: 0} {
+		s.Rules = func(ctx context.Context, alice float64, _ int) (*rules.Table, error) {
+			return subject("nakamoto", alice, 0, 0).Rules(ctx, alice, limit)
+		}
+		if a := assess(t, s, 0); len(a.Unsettled) != unsettled {
+			t.Errorf("with cap %d it gives %d confirmations, and %v are unsettled", limit, *a.Confirmations, a.Unsettled)
+		}
+	}
 	s.Rules = func(context.Context, float64, int) (*rules.Table, error) { return testkit.TigerRules(1), nil }
 	_, err := Assess(t.Context(), s, AssessSettings{Depth: 1})
 	testkit.Fails(t, err, "shares of a chain's rewards")
