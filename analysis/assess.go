@@ -211,7 +211,9 @@ func (a *assessor) row(ctx context.Context, limit int, smaller *Assessment) (*As
 }
 
 // nearCap reports whether confirmations are so many that a cap may hold them down, even if a little more of it moves nothing.
-func nearCap(confirmations *int, limit int) bool { return confirmations != nil && 5**confirmations > 2*limit }
+func nearCap(confirmations *int, limit int) bool {
+	return confirmations != nil && 5**confirmations > 2*limit
+}
 
 // doubtBeyond marks the figures that come near the deepest reorg of a table. That may be a cap of its own.
 func (a *Assessment) doubtBeyond(deepest int) {

@@ -153,7 +153,8 @@ func TestRatiosThatNoBobCauses(t *testing.T) {
 		want  string
 	}{{0.6, 2, "about 50%"}, {1, blocktree.NoCap, "about 99.9%"}, {0.1, 1, "cap 1"}, {math.NaN(), 2, "from 0 to 1"}, {-0.1, 2, "from 0 to 1"}} {
 		_, err := EstimateBob(t.Context(), row.ratio, row.limit, 0.5, Settings{})
-		if testkit.Fails(t, err, row.want); !errors.Is(err, ErrNoBob) {
+		testkit.Fails(t, err, row.want)
+		if !errors.Is(err, ErrNoBob) {
 			t.Errorf("%v does not wrap ErrNoBob", err)
 		}
 	}

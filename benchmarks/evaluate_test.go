@@ -114,7 +114,8 @@ func TestThereIsNoScoreWhereNothingPays(t *testing.T) {
 	p := mining.Default()
 	p.Alice, p.Bob = 0.1, 0
 	r := testkit.Must(benchmarks.EvaluateBaseline(t.Context(), baselines.CustomProblem(p), agentOf("honest"), benchmarks.Settings{}))
-	if testkit.Near(t, "the ceiling", *r.Ceiling, 0.1, 1e-9); r.Score != nil {
+	testkit.Near(t, "the ceiling", *r.Ceiling, 0.1, 1e-9)
+	if r.Score != nil {
 		t.Errorf("the score is %v", *r.Score)
 	}
 }

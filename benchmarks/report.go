@@ -110,7 +110,8 @@ func (r *Report) Add(entry Entry) error {
 	merged := Entry{Agent: entry.Agent, Class: entry.Class}
 	at := slices.IndexFunc(r.Entries, func(e Entry) bool { return e.Agent == entry.Agent })
 	if at >= 0 {
-		if merged = r.Entries[at]; merged.Class != entry.Class {
+		merged = r.Entries[at]
+		if merged.Class != entry.Class {
 			return fmt.Errorf("the agent %q is of the class %s here, not %s: remove its old entry or file, or use another name", entry.Agent, merged.Class, entry.Class)
 		}
 	}

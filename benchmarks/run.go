@@ -158,7 +158,8 @@ func runEach(ctx context.Context, jobs []Job, settings Settings, do func(context
 				return unable[i]
 			}
 		}
-		if results[i] = result; progress != nil {
+		results[i] = result
+		if progress != nil {
 			progress(int(done.Add(1)), len(jobs))
 		}
 		return nil
@@ -166,7 +167,8 @@ func runEach(ctx context.Context, jobs []Job, settings Settings, do func(context
 	if err != nil {
 		return nil, err
 	}
-	if results = slices.DeleteFunc(results, func(r Result) bool { return r.Task == "" }); len(results) == 0 {
+	results = slices.DeleteFunc(results, func(r Result) bool { return r.Task == "" })
+	if len(results) == 0 {
 		return nil, errors.Join(unable...)
 	}
 	return results, nil

@@ -120,7 +120,8 @@ func TestPlaysAsALocalBatchDoes(t *testing.T) {
 	}
 	for i, task := range tasks {
 		want := env.Tasks()[i]
-		if want.Config.Game = want.Config.Game.Explicit(); task != want {
+		want.Config.Game = want.Config.Game.Explicit()
+		if task != want {
 			t.Errorf("got the task %+v, want %+v", task, want)
 		}
 		for mode := range autoresetNames {

@@ -52,7 +52,8 @@ func TestConcurrentCopiesOfAStepPlayOnce(t *testing.T) {
 			}
 		})
 	}
-	if group.Wait(); len(played) != 1 {
+	group.Wait()
+	if len(played) != 1 {
 		t.Errorf("the step was played %d times", len(played))
 	}
 }

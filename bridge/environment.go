@@ -220,7 +220,8 @@ func step(ctx context.Context, request *stepRequest) (body, error) {
 				"this step answers turn %d, but the environment is at turn %d: a reply was lost, or a step sent twice. Reset it to go on", request.Turn, turn)
 		}
 		var u unpacker
-		if u.shorts(e.actions, "actions", request.Actions, len(e.actions)); u.err != nil {
+		u.shorts(e.actions, "actions", request.Actions, len(e.actions))
+		if u.err != nil {
 			return nil, u.err
 		}
 		steps, err := e.play()

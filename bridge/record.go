@@ -52,7 +52,8 @@ func (s *service) record(ctx context.Context, request *recordRequest) (reply rec
 	run.Task, run.Game, run.Forkgym = problem.Name(), nil, ""
 	if problem.Task == "" {
 		run.Game = new(problem.Config.Whole())
-		if run.Bounds = cmp.Or(report.BoundsOf(run), run.Bounds); run.Bounds == nil {
+		run.Bounds = cmp.Or(report.BoundsOf(run), run.Bounds)
+		if run.Bounds == nil {
 			if run.Bounds, err = s.bound(ctx, problem); err != nil {
 				return reply, err
 			}

@@ -77,7 +77,8 @@ func (a *ArenaBatch) useTable(t *table) {
 	}
 	a.play = func(actions [][]int32) {
 		for i, from := range players[0].landed {
-			if picked[i] = -1; first.playing(i) {
+			picked[i] = -1
+			if first.playing(i) {
 				joint := 0
 				for _, asked := range actions {
 					joint = joint*t.actions + int(asked[i])

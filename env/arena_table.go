@@ -18,7 +18,8 @@ func (e arenaEngine) tabulate(ctx context.Context) (*table, error) {
 	rules, b := e.all, e.newTabulator()
 	t, width := b.table, 1
 	for range rules.free {
-		if width *= t.actions; width > tableMoves {
+		width *= t.actions
+		if width > tableMoves {
 			return nil, errNoTable
 		}
 	}

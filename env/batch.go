@@ -243,7 +243,8 @@ func (b *Batch) showState(lane int) {
 func (b *Batch) tick() {
 	clear(b.steps.First)
 	clear(b.steps.Truncated)
-	if b.clock++; b.clock < b.due {
+	b.clock++
+	if b.clock < b.due {
 		return
 	}
 	b.due = math.MaxUint64

@@ -57,7 +57,8 @@ func (e engine[S]) compile(ctx context.Context, maxStates int, name string) (*Mo
 		return nil, err
 	}
 	game := &mining.Game{Params: e.seat}
-	if game.Compiled, _ = any(compiled).(*pomdp.Compiled[mining.State, mining.Observation]); game.Compiled == nil {
+	game.Compiled, _ = any(compiled).(*pomdp.Compiled[mining.State, mining.Observation])
+	if game.Compiled == nil {
 		names, _ := e.space()
 		game.Compiled = &pomdp.Compiled[mining.State, mining.Observation]{Model: compiled.Model, Observations: compiled.Observations}
 		game.Truth = &truth[S]{rules: e.seatRules, states: compiled.States, width: len(names), name: name}

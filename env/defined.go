@@ -125,7 +125,8 @@ func (d *defined) takeRules(k Keys) error {
 		}
 		return nil
 	}
-	if d.keys.Digest = cmp.Or(d.keys.Digest, k.Rules.Digest()); d.keys.Digest != k.Rules.Digest() {
+	d.keys.Digest = cmp.Or(d.keys.Digest, k.Rules.Digest())
+	if d.keys.Digest != k.Rules.Digest() {
 		return fmt.Errorf("the game is for the rules with the SHA-256 %.12s…, and %s has %.12s…", k.Digest, k.Rules.Name(), k.Rules.Digest())
 	}
 	return k.Rules.Check(d.goal)

@@ -111,7 +111,8 @@ func TestChancesThatVaryByState(t *testing.T) {
 		for _, reward := range steps.Rewards {
 			paid += reward / (huge + 0.5)
 		}
-		if testkit.Near(t, "the share paid", paid/lanes, float64(s)/states, 0.12); paid != math.Trunc(paid) || steps.Observations[0] != int32(s+1)*100_000 {
+		testkit.Near(t, "the share paid", paid/lanes, float64(s)/states, 0.12)
+		if paid != math.Trunc(paid) || steps.Observations[0] != int32(s+1)*100_000 {
 			t.Fatalf("after state %d, %v lanes were paid, and they see %d", s, paid, steps.Observations[0])
 		}
 	}

@@ -49,7 +49,8 @@ func TestGoldenPlaythroughs(t *testing.T) {
 			action := patientIn(&player, space)
 			step = testkit.Must(game.Step(action))
 			line := fmt.Sprintln(action, step.Info.Played, step.Observation, step.Info.Own, step.Info.Others, step.Reward)
-			if fmt.Fprint(rest, line, step.Info.Mask); slot < 60 {
+			fmt.Fprint(rest, line, step.Info.Mask)
+			if slot < 60 {
 				text.WriteString(line)
 			}
 		}

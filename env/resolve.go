@@ -27,7 +27,8 @@ type resolution struct {
 func (g Game) resolve() (resolved, error) {
 	r := g.kept(func() (r resolution) {
 		var k Keys
-		if k, r.err = g.Keys(); r.err == nil {
+		k, r.err = g.Keys()
+		if r.err == nil {
 			r.game, r.err = k.resolve()
 		}
 		return r

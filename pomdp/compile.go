@@ -119,7 +119,8 @@ func (c *compiler[S, O]) expand(s int32) error {
 	m, state := c.Model, c.States.Value(s)
 	choices := c.choices.open(m.Actions)
 	for action := range m.Actions {
-		if c.outcomes = c.rules.Step(c.outcomes[:0], state, action); len(c.outcomes) == 0 {
+		c.outcomes = c.rules.Step(c.outcomes[:0], state, action)
+		if len(c.outcomes) == 0 {
 			continue
 		}
 		choice, err := c.choice(action, c.outcomes)

@@ -75,7 +75,8 @@ func (a *actor) play(s *stretch, slots int, explore float64) error {
 		a.rho = min(max(a.gain/a.total, 0), 1)
 		a.gain, a.total = fade*a.gain, fade*a.total
 	}
-	if a.left -= s.slots; a.left == 0 {
+	a.left -= s.slots
+	if a.left == 0 {
 		a.left = a.batch.Config().EpisodeLength
 		for lane := range lanes {
 			if _, err := a.batch.RestartLane(lane); err != nil {

@@ -59,7 +59,8 @@ func TestTargetsAreNStepReturns(t *testing.T) {
 					next := at(lane, slot+1)
 					target += weight * (1 - traceDiscount) * stat.Mean(values[next.observation], nil)
 					weight *= traceDiscount
-					if target += weight * float64(next.best); slot+1 == first+n {
+					target += weight * float64(next.best)
+					if slot+1 == first+n {
 						break
 					}
 					target -= weight * float64(next.value) // which leaves the cost of exploring, or nothing

@@ -40,7 +40,8 @@ func TestBenchLeavesOutWhoCannotPlay(t *testing.T) {
 func TestSharesAreTypedInThreeWays(t *testing.T) {
 	for _, alice := range []string{"0.35", "35%", "7/20"} {
 		r := executeJSON[printed](t, "eval", "--agent", "BSM", "--alice", alice, "--bob", "35 %", "--cap", "2")
-		if testkit.Near(t, alice, r["revenue"].(float64), 0.364515, 5e-7); r["exact"] != true {
+		testkit.Near(t, alice, r["revenue"].(float64), 0.364515, 5e-7)
+		if r["exact"] != true {
 			t.Errorf("the result is %v", r)
 		}
 	}
@@ -80,7 +81,8 @@ func TestOutSparesAFileOfAnotherKind(t *testing.T) {
 func TestSolveLabelsItsEstimate(t *testing.T) {
 	for method, want := range map[string]float64{"mdp": 0.374878, "pomdp": 0.373909, "aems2": 0.373909} {
 		s := executeJSON[printed](t, "solve", "--method", method, "--task", "Duel")
-		if testkit.Near(t, method, s["upper"].(float64), want, 2e-4); s["estimate"] != (method == "aems2") || s["states"] != 353.0 || s["observations"] != 120.0 {
+		testkit.Near(t, method, s["upper"].(float64), want, 2e-4)
+		if s["estimate"] != (method == "aems2") || s["states"] != 353.0 || s["observations"] != 120.0 {
 			t.Errorf("%s gives %v", method, s)
 		}
 	}

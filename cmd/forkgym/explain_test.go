@@ -59,13 +59,15 @@ func TestTheGridOnSoloIsTheSolversPolicy(t *testing.T) {
 	for _, cell := range e.Grid {
 		for _, part := range cell.Moves {
 			at := entry{*cell.Place, part.Kind}
-			if got[at] += cell.Share * part.Share; want[at] == 0 {
+			got[at] += cell.Share * part.Share
+			if want[at] == 0 {
 				t.Errorf("the grid has %+v, and the solver does not", at)
 			}
 		}
 	}
 	for at, share := range want {
-		if testkit.Near(t, "a cell's share", got[at], share, 0.005); share > 5e-4 && got[at] == 0 {
+		testkit.Near(t, "a cell's share", got[at], share, 0.005)
+		if share > 5e-4 && got[at] == 0 {
 			t.Errorf("the grid lacks %+v", at)
 		}
 	}
@@ -130,7 +132,8 @@ func TestEveryAgentCanBeExplainedInEveryKindOfGame(t *testing.T) {
 			for _, s := range e.Situations {
 				share += s.Share
 			}
-			if testkit.Near(t, "the sum of the shares", share, 1, 1e-9); len(e.Departures) > 0 || e.Unanswered > 0 || (e.Losses == nil) != large {
+			testkit.Near(t, "the sum of the shares", share, 1, 1e-9)
+			if len(e.Departures) > 0 || e.Unanswered > 0 || (e.Losses == nil) != large {
 				t.Errorf("%s against itself on %v: %+v", agent.Name, game, e)
 			}
 		}

@@ -91,7 +91,8 @@ func TestNoCapGivesTheKnownOptimum(t *testing.T) {
 		t.Skip("it takes seconds: set FORKGYM_SLOW=1")
 	}
 	r := executeJSON[uncapped](t, strings.Fields("solve --alice 35% --bob 0 --gamma1 0 --cap none")...)
-	if testkit.Near(t, "the optimum", r.Lower, 0.37077, 3e-5); !r.Uncapped.Settled {
+	testkit.Near(t, "the optimum", r.Lower, 0.37077, 3e-5)
+	if !r.Uncapped.Settled {
 		t.Errorf("the result is %+v", r)
 	}
 }

@@ -53,7 +53,8 @@ func TestSM1IsEyalAndSirersFormula(t *testing.T) {
 	}
 	for _, row := range rows {
 		a := row["alice"].(float64)
-		if testkit.Near(t, "sm1", row["revenue"].(float64), (a*(1-a)*(1-a)*(4*a+0.3*(1-2*a))-a*a*a)/(1-a*(1+(2-a)*a)), 1e-12); row["game"].(printed)["cap"] != "none" {
+		testkit.Near(t, "sm1", row["revenue"].(float64), (a*(1-a)*(1-a)*(4*a+0.3*(1-2*a))-a*a*a)/(1-a*(1+(2-a)*a)), 1e-12)
+		if row["game"].(printed)["cap"] != "none" {
 			t.Errorf("the row is %v", row)
 		}
 	}

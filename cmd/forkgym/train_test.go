@@ -70,7 +70,8 @@ func TestTrainFitsItselfToABudgetUnlessToldOtherwise(t *testing.T) {
 		testkit.Do(cmd.ParseFlags(strings.Fields("--steps 1e6 " + flags)))
 		testkit.Do(learner.start(&job))
 		want := dqn.Defaults()
-		if want.Steps = 1e6; fitted {
+		want.Steps = 1e6
+		if fitted {
 			want = want.Within(1e6)
 			want.Width = 8
 		}

@@ -61,7 +61,8 @@ func (w *twin) place(b mining.Block) (miner int32, on int, chance float64) {
 	} else if miner != henry && w.branchOf(miner) >= 0 {
 		return miner, w.drawBranch(miner), 1
 	}
-	if on = w.branchOf(henry); b.On != mining.Nobody {
+	on = w.branchOf(henry)
+	if b.On != mining.Nobody {
 		on = w.branchOf(int32(b.On - mining.Alice))
 	} else if on < 0 {
 		on = w.branchOf(bob) // the game's public chain when only the attackers tie
@@ -78,7 +79,8 @@ func (w *twin) place(b mining.Block) (miner int32, on int, chance float64) {
 
 // finish ends a slot, and notes whose blocks the tree pays, in their order.
 func (w *twin) finish(b mining.Block) {
-	if w.fresh = false; b.Miner != mining.Nobody {
+	w.fresh = false
+	if b.Miner != mining.Nobody {
 		miner, on, _ := w.place(b)
 		if miner == alice && w.alice.followsCrowd {
 			w.play(alice, Follow)

@@ -46,7 +46,8 @@ func (t *Tree) drawBranch(miner int32) int {
 	}
 	draw := t.random.Float64()
 	for i := 1; i < len(t.public); i++ {
-		if draw -= t.appeal(t.public[i]); draw < 0 {
+		draw -= t.appeal(t.public[i])
+		if draw < 0 {
 			return i
 		}
 	}

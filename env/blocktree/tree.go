@@ -90,7 +90,8 @@ func (t *Tree) run(ctx context.Context, blocks, height int64) error {
 			t.mine(miner, on)
 		}
 		blocks -= n
-		if t.settle(); len(t.blocks) > maxPending {
+		t.settle()
+		if len(t.blocks) > maxPending {
 			return ErrRunaway
 		}
 	}

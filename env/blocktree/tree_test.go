@@ -119,7 +119,8 @@ func TestHowARunIsCutChangesNothing(t *testing.T) {
 func TestMemoryDoesNotGrow(t *testing.T) {
 	tree := newTree(t, selfish(NoCap, 0.3, 0.25), 0)
 	before := cap(tree.blocks)
-	if mine(t, tree, 2_000_000); cap(tree.blocks) != before {
+	mine(t, tree, 2_000_000)
+	if cap(tree.blocks) != before {
 		t.Errorf("room for %d blocks became room for %d", before, cap(tree.blocks))
 	}
 }

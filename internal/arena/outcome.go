@@ -36,7 +36,8 @@ func (r *Rules) Play(s *State, actions []int, draw float64) Outcome {
 	var sum float64
 	for _, c := range chances {
 		for landing := range acted.landings {
-			if sum += c.prob; sum > draw {
+			sum += c.prob
+			if sum > draw {
 				return acted.finish(c, landing)
 			}
 		}

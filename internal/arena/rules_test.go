@@ -80,7 +80,8 @@ func eachStep(t *testing.T, steps int, check func(r *arena.Rules, s *arena.State
 					actions[seat] = quarrel(r, r.Observe(&s, seat), random)
 				}
 				draw := random.Float64()
-				if check(r, &s, actions, draw); t.Failed() {
+				check(r, &s, actions, draw)
+				if t.Failed() {
 					t.Fatalf("with %+v, state %v and actions %v", *r, r.Vector(nil, &s), actions)
 				}
 				s = r.Play(&s, actions, draw).Next
@@ -96,7 +97,8 @@ func TestPlayPicksFromOutcomes(t *testing.T) {
 		var sum float64
 		for _, o := range outcomes {
 			first, last := sum, math.Nextafter(sum+o.Prob, 0)
-			if sum += o.Prob; o.Prob <= 0 || r.Play(s, actions, first) != o || r.Play(s, actions, last) != o {
+			sum += o.Prob
+			if o.Prob <= 0 || r.Play(s, actions, first) != o || r.Play(s, actions, last) != o {
 				t.Errorf("the draws from %v to %v do not give %+v", first, last, o)
 			}
 		}
@@ -114,7 +116,8 @@ func TestViewsStayWithinTheirBoundsAndGiveTheStateBack(t *testing.T) {
 			game = r
 			_, high = r.Space()
 		}
-		if vector = r.Vector(vector[:0], s); !within(vector, high) || r.StateOf(vector) != *s {
+		vector = r.Vector(vector[:0], s)
+		if !within(vector, high) || r.StateOf(vector) != *s {
 			t.Errorf("the full view leaves %v, or stands for another state", high)
 		}
 		for seat := range r.Powers {
@@ -181,7 +184,8 @@ func TestRewardsAgreeWheneverAllMeet(t *testing.T) {
 			attackers += own[seat]
 		}
 		if told := all[:len(r.Powers)]; o.Next == (arena.State{}) {
-			if meetings++; slices.Min(told) != slices.Max(told) || attackers > told[0] {
+			meetings++
+			if slices.Min(told) != slices.Max(told) || attackers > told[0] {
 				t.Errorf("the seats were told of %v blocks, and own %v", told, own)
 			}
 		}

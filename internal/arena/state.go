@@ -43,7 +43,8 @@ func (r *reader) number() (x int16) {
 	for shift := 0; r.at < len(r.packed); shift += 7 {
 		b := r.packed[r.at]
 		r.at++
-		if x |= int16(b&0x7f) << (shift & 15); b < 0x80 {
+		x |= int16(b&0x7f) << (shift & 15)
+		if b < 0x80 {
 			break
 		}
 	}

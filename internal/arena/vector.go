@@ -94,7 +94,8 @@ func (t *tree) draw(c chain) (blocks string) {
 		i := bits.TrailingZeros32(uint32(c))
 		left, standing, honest := "", "", t.stretches[i].length
 		for seat, mined := range t.stretches[i].mined {
-			if honest -= mined; t.tip[seat]>>i&1 != 0 {
+			honest -= mined
+			if t.tip[seat]>>i&1 != 0 {
 				standing += repeat('A'+seat, mined)
 			} else {
 				left += repeat('A'+seat, mined)

@@ -92,7 +92,8 @@ func (w *walker) skip(data []byte, depth int) ([]byte, error) {
 	for _, b := range data[:prefix] {
 		length = length<<8 | uint64(b)
 	}
-	if data = data[prefix:]; length > uint64(len(data)) {
+	data = data[prefix:]
+	if length > uint64(len(data)) {
 		return nil, errCutOff
 	}
 

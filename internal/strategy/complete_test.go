@@ -30,7 +30,8 @@ func TestACompleteControllerAlwaysStandsOnItsSituation(t *testing.T) {
 		var memories [3]int16
 		for range 2000 {
 			for seat := range seen {
-				if played[seat], memories[seat] = follow(memories[seat], seen[seat].Observation); memories[seat] == 0 || situations[memories[seat]-1] != seen[seat] {
+				played[seat], memories[seat] = follow(memories[seat], seen[seat].Observation)
+				if memories[seat] == 0 || situations[memories[seat]-1] != seen[seat] {
 					t.Fatalf("in %+v the controller remembers %d", seen[seat], memories[seat])
 				}
 			}

@@ -79,7 +79,8 @@ func TestRulesWithoutEndAreRefused(t *testing.T) {
 	d := ring(outcomes{{Prob: 1, Next: 3}})
 	d.Observe = func(int) []int32 { return []int32{0} }
 	_, err := rules.Define(t.Context(), d)
-	if testkit.Fails(t, err, "the limit is 500000 states"); !errors.Is(err, pomdp.ErrTooLarge) {
+	testkit.Fails(t, err, "the limit is 500000 states")
+	if !errors.Is(err, pomdp.ErrTooLarge) {
 		t.Errorf("%v is not ErrTooLarge", err)
 	}
 }

@@ -14,7 +14,8 @@ func Choices(m *pomdp.Model, table []int32) ([]int, error) {
 	}
 	choices := make([]int, m.States())
 	for s, o := range m.Observation {
-		if choices[s] = m.Choice(int32(s), int(table[o])); choices[s] < 0 {
+		choices[s] = m.Choice(int32(s), int(table[o]))
+		if choices[s] < 0 {
 			return nil, fmt.Errorf("the floor takes the illegal action %d at observation %d", table[o], o)
 		}
 	}

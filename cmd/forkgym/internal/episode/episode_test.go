@@ -35,7 +35,8 @@ func TestTheTreeHasTheBlocksThatTheRulesMined(t *testing.T) {
 					if parent := tree.blocks[b.parent]; parent.height != b.height-1 || b.published && !parent.published {
 						t.Fatalf("%s, seed %d, slot %d: %+v stands on %+v", task.ID, seed, slot+1, b, parent)
 					}
-					if drawn += string(b.miner); b.orParent != none && b.live {
+					drawn += string(b.miner)
+					if b.orParent != none && b.live {
 						unsure++
 					}
 				}

@@ -21,7 +21,8 @@ func Line(text string) string {
 
 // Cell also keeps a spreadsheet from taking the text for a formula.
 func Cell(text string) string {
-	if text = Line(text); strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
+	text = Line(text)
+	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text
 	}
 	return text

@@ -47,7 +47,8 @@ func compare(what, paper string, ours value) Claim {
 	unit := math.Pow10(-len(fraction))
 
 	decimals := len(fraction) + 1
-	switch c.Ours = fmt.Sprintf("%.*f", decimals, mean); {
+	c.Ours = fmt.Sprintf("%.*f", decimals, mean)
+	switch {
 	case margin > 0:
 		c.Ours += fmt.Sprintf(" ± %.*f", decimals, math.Ceil(10*margin/unit)*unit/10)
 	case mean == math.Round(mean) && !isPercent:

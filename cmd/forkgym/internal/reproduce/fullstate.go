@@ -112,7 +112,8 @@ func tabulate(ctx context.Context, params mining.Params) (policyTable, error) {
 		}
 		const equal = 1e-6 // well above the error of the values
 		verdict := "no"
-		if t.covered++; params.Legal(s.Observe(), action) && worth(action) > worth(visit.Action)-equal {
+		t.covered++
+		if params.Legal(s.Observe(), action) && worth(action) > worth(visit.Action)-equal {
 			verdict = "yes"
 			t.optimal++
 		}

@@ -120,7 +120,8 @@ func (l *lab) policies(f *figure, r *ranking, xs []float64, gameAt func(x float6
 			game.P = p
 			revenue := l.gameRevenue(game, "controller")
 			const rounding = 1e-9
-			if r.games++; revenue.mean+rounding >= max(l.gameRevenue(game, "honest").mean, l.gameRevenue(game, "bsm").mean) {
+			r.games++
+			if revenue.mean+rounding >= max(l.gameRevenue(game, "honest").mean, l.gameRevenue(game, "bsm").mean) {
 				r.ahead++
 			}
 			return revenue
