@@ -2,6 +2,7 @@ package chart
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"image/color"
 	"math"
@@ -45,9 +46,16 @@ func (f format) canvas(width, height vg.Length) vg.CanvasWriterTo {
 	case svg:
 		return vgsvg.New(width, height)
 	case pdf:
-		return vgpdf.New(width, height)
+		return pdfCanvas{vgpdf.New(width, height)}
 	}
 	return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}
+}
+
+// pdfCanvas keeps translucent colours, which the library's would darken by their alpha.
+type pdfCanvas struct{ *vgpdf.Canvas }
+
+func (c pdfCanvas) SetColor(colour color.Color) {
+	c.Canvas.SetColor(color.RGBA(color.NRGBAModel.Convert(cmp.Or[color.Color](colour, color.Black)).(color.NRGBA)))
 }
 
 func (c Chart) page() Page { return Page{[]Chart{c}, c.Caption} }
