@@ -48,7 +48,7 @@ func (r splitting) define(ctx context.Context, name string) (*rules.Table, error
 }
 
 func (r splitting) observe(s ledger) []int32 {
-	seen := append(make([]int32, 0, 3+r.heights), s.race.observe()...)
+	seen := append(make([]int32, 0, 3+r.heights), s.observe()...)
 	for age := range r.heights {
 		seen = append(seen, int32(s.orphans>>age&1))
 	}
