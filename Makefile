@@ -24,7 +24,9 @@ build:
 server:
 	CGO_ENABLED=0 go build -buildvcs=false -ldflags='-s -w' -o bridge/python/forkgym/bin/ ./cmd/forkgym
 
-test: test-go test-race test-python
+# Side by side, since Python's tests mostly use one core, and often wait.
+test:
+	$(MAKE) -j 2 test-python test-go test-race
 
 test-go:
 	go test ./...

@@ -70,7 +70,7 @@ def test_a_policy_file_is_recorded_with_its_digest(tmp_path):
         ("Duel", {"agent_class": "learner", "full_view": True}, "full-view"),
         ("Duel", {"training_steps": -1}, "negative"),
         ("Duel", {"training_seconds": float("nan")}, "seconds"),
-        ("Duel", {"quick": True}, "full protocol"),
+        ("Duel", {"quick": True}, "full samples only"),
         (["Duel", "Fgo"], {}, "Fgo"),
     ],
 )
