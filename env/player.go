@@ -82,7 +82,7 @@ func newTablePlayer(t *table, lanes int) *tablePlayer { return &tablePlayer{t, m
 func (p *tablePlayer) begin(b *Batch, lane int) {
 	draw := startDraw(&b.lanes[lane].random, len(p.odds[p.start.odds]))
 	p.landed[lane] = p.land(p.start, uint64(draw*(1<<drawBits)))
-	p.show(&b.steps, lane)
+	p.show(&b.steps, lane, p.landed[lane:lane+1])
 }
 
 // play is the hot path. The first loop is short, so that the processor waits for many lanes' rows at once.
@@ -96,25 +96,33 @@ func (p *tablePlayer) play(b *Batch, actions []int32) {
 	p.report(b, actions)
 }
 
-// report writes what the lanes show where they have landed.
+// report writes what the lanes show where they have landed. It is [Steps.record] for all
+// lanes, with the arrays cut to one length, which spares the compiler's checks in the loop.
 func (p *tablePlayer) report(b *Batch, actions []int32) {
-	landed := p.landed[:len(actions)]
+	s, n, rho, yields := &b.steps, len(actions), b.config.Rho, p.yields
+	landed, played, coerced, own, others, facts, rewards := p.landed[:n], s.Played[:n], s.Coerced[:n], s.Own[:n], s.Others[:n], s.Facts[:n], s.Rewards[:n]
 	for i, asked := range actions { // a lane that sat this slot out is blanked later
-		b.steps.record(i, b.config.Rho, asked, &p.yields[landed[i].yield])
+		y := &yields[landed[i].yield]
+		played[i], coerced[i], own[i], others[i], facts[i], rewards[i] = y.played, y.played != asked, y.own, y.others, y.facts, y.reward(rho)
 	}
-	for i := range actions {
-		p.show(&b.steps, i)
-	}
+	p.show(s, 0, landed)
 }
 
-func (p *tablePlayer) show(steps *Steps, lane int) {
-	seen := int(p.landed[lane].seen)
-	if from, to := row(p.observations, seen, p.width), steps.Observation(lane); len(from) == mining.ObservationSize {
-		*(*[mining.ObservationSize]int32)(to) = [mining.ObservationSize]int32(from) // quicker than a call to copy
-	} else {
-		copy(to, from)
+// show writes the observations and the masks of the lanes from the first on.
+func (p *tablePlayer) show(steps *Steps, first int, landed []landing) {
+	const five = mining.ObservationSize
+	from, width, to, stride := p.observations, p.width, steps.Observations[first*steps.width:], steps.width
+	for i, l := range landed {
+		if width == five {
+			*(*[five]int32)(to[i*stride:]) = [five]int32(from[l.seen*five:]) // quicker than a call to copy
+		} else {
+			copy(to[i*stride:], row(from, int(l.seen), width))
+		}
 	}
-	copy(steps.Mask(lane), row(p.masks, seen, p.actions))
+	masks, actions, shown := p.masks, p.actions, steps.Masks[first*p.actions:]
+	for i, l := range landed {
+		copy(shown[i*actions:], row(masks, int(l.seen), actions))
+	}
 }
 
 func (p *tablePlayer) vector(dst []int32, lane int) []int32 {

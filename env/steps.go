@@ -131,9 +131,11 @@ func inBlocks(played int, own, others int32) yield {
 func (s *Steps) record(lane int, rho float64, asked int32, y *yield) {
 	s.Played[lane], s.Coerced[lane] = y.played, y.played != asked
 	s.Own[lane], s.Others[lane], s.Facts[lane] = y.own, y.others, y.facts
-	// Each product is rounded, so that processors with a fused multiply-add give the same bits.
-	s.Rewards[lane] = float64((1-rho)*y.gain) - float64(rho*y.rest)
+	s.Rewards[lane] = y.reward(rho)
 }
+
+// reward rounds each product, so that processors with a fused multiply-add give the same bits.
+func (y *yield) reward(rho float64) float64 { return float64((1-rho)*y.gain) - float64(rho*y.rest) }
 
 // blank writes that a lane played no slot.
 func (s *Steps) blank(lane int) {
