@@ -109,19 +109,24 @@ func (p *tablePlayer) report(b *Batch, actions []int32) {
 }
 
 // show writes the observations and the masks of the lanes from the first on.
+// Copies of a fixed, short size are single instructions, where others are calls.
 func (p *tablePlayer) show(steps *Steps, first int, landed []landing) {
-	const five = mining.ObservationSize
-	from, width, to, stride := p.observations, p.width, steps.Observations[first*steps.width:], steps.width
+	observations, width, shown, stride := p.observations, p.width, steps.Observations[first*steps.width:], steps.width
 	for i, l := range landed {
-		if width == five {
-			*(*[five]int32)(to[i*stride:]) = [five]int32(from[l.seen*five:]) // quicker than a call to copy
+		if from, to := observations[int(l.seen)*width:], shown[i*stride:]; width == mining.ObservationSize {
+			to[4], *(*[4]int32)(to) = from[4], [4]int32(from)
 		} else {
-			copy(to[i*stride:], row(from, int(l.seen), width))
+			copy(to[:width], from)
 		}
 	}
-	masks, actions, shown := p.masks, p.actions, steps.Masks[first*p.actions:]
+	const short = 16
+	masks, actions, legal := p.masks, p.actions, steps.Masks[first*p.actions:][:len(landed)*p.actions]
 	for i, l := range landed {
-		copy(shown[i*actions:], row(masks, int(l.seen), actions))
+		if from, to := masks[int(l.seen)*actions:], legal[i*actions:]; actions <= short && len(from) >= short && len(to) >= short {
+			*(*[short]bool)(to) = [short]bool(from) // the next lanes write over what is too much
+		} else {
+			copy(to[:actions], from)
+		}
 	}
 }
 
