@@ -26,7 +26,7 @@ server:
 
 # Side by side, since Python's tests mostly use one core, and often wait.
 test:
-	$(MAKE) -j 2 test-python test-go test-race
+	$(MAKE) -j 3 test-python test-go test-race
 
 test-go:
 	go test ./...
