@@ -25,7 +25,7 @@ server:
 	CGO_ENABLED=0 go build -buildvcs=false -ldflags='-s -w' -o bridge/python/forkgym/bin/ ./cmd/forkgym
 
 # Side by side, since Python's tests mostly use one core, and often wait.
-test:
+test: $(VENV)/.installed
 	$(MAKE) -j 3 test-python test-go test-race
 
 test-go:
