@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/forkgym/forkgym/internal/caps"
 	"github.com/forkgym/forkgym/pomdp"
@@ -167,9 +166,6 @@ func differ[T int | float64](a, b *T, tolerance float64) bool {
 	}
 	return math.Abs(float64(*a-*b)) > tolerance
 }
-
-// Settled reports whether the figure with a JSON key is one that the cap did not move.
-func (a *Assessment) Settled(key string) bool { return !slices.Contains(a.Unsettled, key) }
 
 // row works out the figures for one cap. Those for a smaller one, if given, are where its searches start.
 func (a *assessor) row(ctx context.Context, limit int, smaller *Assessment) (*Assessment, error) {

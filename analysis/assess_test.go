@@ -55,7 +55,7 @@ func TestConfirmationsThatMeasureTheCapAreUnsettled(t *testing.T) {
 	} {
 		s := subject("nakamoto", row.alice, row.gamma, 0)
 		s.Fixed = true
-		if a := assess(t, s, row.limit); *a.Confirmations != row.want || a.Settled("confirmations") {
+		if a := assess(t, s, row.limit); *a.Confirmations != row.want || !slices.Contains(a.Unsettled, "confirmations") {
 			t.Errorf("%v: %d confirmations, and %v are unsettled", row, *a.Confirmations, a.Unsettled)
 		}
 	}
@@ -73,7 +73,7 @@ func TestOnlyFinalityStopsAMajority(t *testing.T) {
 	if a := assess(t, subject("nakamoto", 0.6, 1, 0), 12); a.Confirmations != nil || *a.Threshold != 0 {
 		t.Errorf("without finality it gives %+v", a)
 	}
-	if a := assess(t, subject("nakamoto", 0.6, 0, 3), 12); *a.Confirmations != 4 || a.Reorgs != 0 || a.ReorgRevenue != nil || !a.Settled("reorgs") {
+	if a := assess(t, subject("nakamoto", 0.6, 0, 3), 12); *a.Confirmations != 4 || a.Reorgs != 0 || a.ReorgRevenue != nil || slices.Contains(a.Unsettled, "reorgs") {
 		t.Errorf("with finality it gives %+v", a)
 	}
 }

@@ -2,8 +2,10 @@ package analysis
 
 import (
 	"context"
+	"maps"
 	"slices"
 
+	"github.com/forkgym/forkgym/internal/fields"
 	"github.com/forkgym/forkgym/pomdp/protocols"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
@@ -26,15 +28,8 @@ type Subject struct {
 
 // ProtocolSubject returns the subject for a built-in protocol. The cap among the parameters is not used.
 func ProtocolSubject(protocol protocols.Protocol, params protocols.Params) Subject {
-	used := map[string]float64{
-		"gamma1": params.Gamma1, "stale": params.Stale, "finality": float64(params.Finality),
-		"window": float64(params.Window), "lead": float64(params.Lead),
-	}
-	for key := range used {
-		if !slices.Contains(protocol.Keys, key) {
-			delete(used, key)
-		}
-	}
+	used := fields.Numbers(params)
+	maps.DeleteFunc(used, func(key string, _ float64) bool { return !slices.Contains(protocol.Keys, key) })
 	return Subject{
 		Name: protocol.Name, Alice: params.Alice, Parameters: used,
 		Outmined: params.Alice >= (1-params.Alice)*(1-used["stale"]) && used["finality"] == 0,

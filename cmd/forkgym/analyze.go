@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -20,6 +21,9 @@ func newAnalyze() *cobra.Command {
 	cmd.AddCommand(newAnalyzeRevenue(), newAnalyzeThreshold(), newAnalyzeDelay(), newAnalyzeEstimate())
 	return cmd
 }
+
+// tieShares are the parameters that say how ties are broken.
+var tieShares = []string{"gamma1", "gamma2", "theta1", "theta2"}
 
 // shareList is a flag of shares with commas between them.
 type shareList []float64
@@ -70,7 +74,7 @@ func addNetworkFlags(cmd *cobra.Command) (f *analysisFlags, network func() analy
 	var power shareList
 	f = addAnalysisFlags(cmd, func(game *mining.Params) {
 		cmd.Flags().Var(&power, "power", "each attacker's hash power, such as 0.22,0.22 (required)")
-		tieFlags(cmd.Flags(), game)
+		parameterFlags(cmd.Flags(), game, tieShares...)
 	})
 	_ = cmd.MarkFlagRequired("power") // it exists
 	return f, func() analysis.Network { return analysis.Network{Power: power, Cap: f.game.Cap, Ties: f.ties()} }
@@ -123,7 +127,7 @@ var analysisDefaults = map[string]string{
 
 // networkNames returns the names of the flags that make up a network: some of its own, the cap and the tie shares.
 func networkNames(own ...string) []string {
-	return append(own, "cap", "gamma1", "gamma2", "theta1", "theta2")
+	return slices.Concat(own, []string{"cap"}, tieShares)
 }
 
 // percent writes a share, with its 95% interval unless it is exact.

@@ -33,9 +33,9 @@ play beside Bob.`,
 	f := addAnalysisFlags(cmd, func(game *mining.Params) {
 		game.Bob = 0
 		flags.IntVar(&contest.Attackers, "attackers", 1, "how many attackers have that power")
-		shareVar(flags, &game.Bob, "bob", "Bob's hash power")
+		parameterFlags(flags, game, "bob")
 		flags.StringVar(&name, "agent", "bsm", "the `name` of Alice's agent: honest, bsm, memoryless, controller or mdp")
-		tieFlags(flags, game)
+		parameterFlags(flags, game, tieShares...)
 		flags.IntVar(&game.Horizon, "horizon", 0, "in the game: public length at which Alice must stop trailing (default cap + 1)")
 		shareVar(flags, &game.P, "p", "in the game: chance that a slot holds a block")
 	})

@@ -122,7 +122,7 @@ func addJudgeFlags(cmd *cobra.Command) *judge.Judge {
 
 // checkJudge spells out the horizon, once the flags have proved valid.
 func checkJudge(cmd *cobra.Command, j *judge.Judge) error {
-	if err := cmp.Or(checkLimits(cmd.Flags(), j.Game, false), usage(checkGap(j.Solver.Gap))); err != nil {
+	if err := cmp.Or(checkLimits(cmd.Flags(), j.Game.Cap, j.Game.Horizon, false), usage(checkGap(j.Solver.Gap))); err != nil {
 		return err
 	} else if j.Solver.Beliefs < 1 {
 		return usage(errors.New("--beliefs must be above 0"))

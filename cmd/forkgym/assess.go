@@ -16,6 +16,7 @@ import (
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/assess"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/fields"
 	"github.com/forkgym/forkgym/internal/parallel"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/protocols"
@@ -36,8 +37,8 @@ type assessOptions struct {
 
 // The game's flags that only some protocols use, and those that none does.
 var (
-	protocolKeys = []string{"gamma1", "stale", "finality", "window", "lead"}
-	paperKeys    = []string{"task", "bob", "gamma2", "theta1", "theta2", "opponent", "horizon", "p", "stay"}
+	protocolKeys = append([]string{"gamma1"}, setup.Names(setup.OfProtocols)...)
+	paperKeys    = append([]string{"task", "opponent"}, setup.Names(setup.OfPaper)...)
 )
 
 func newAssess() *cobra.Command {
@@ -106,8 +107,11 @@ func (o *assessOptions) subjects(keys env.Keys) ([]analysis.Subject, error) {
 		return []analysis.Subject{{Name: o.onDemand, Alice: *keys.Alice, Rules: rulesOnDemand, Uncapped: !o.onDemandCap}}, nil
 	}
 	p := protocols.Default()
-	p.Alice, p.Gamma1, p.Stale = *keys.Alice, *cmp.Or(keys.Gamma1, &p.Gamma1), *cmp.Or(keys.Stale, &p.Stale)
-	p.Cap, p.Finality, p.Window, p.Lead = *cmp.Or(keys.Cap, &p.Cap), *cmp.Or(keys.Finality, &p.Finality), *cmp.Or(keys.Window, &p.Window), *cmp.Or(keys.Lead, &p.Lead)
+	for name, value := range fields.Numbers(keys) {
+		if !slices.Contains(setup.Names(setup.OfGoals), name) {
+			fields.Set(&p, name, value)
+		}
+	}
 	chosen, err := namedProtocols(keys.Protocol)
 	var subjects []analysis.Subject
 	unused := slices.Clone(protocolKeys)
@@ -141,7 +145,7 @@ func namedProtocols(list string) (chosen []protocols.Protocol, _ error) {
 // run assesses the subjects for the cap, depth and payment among the keys, and writes the report.
 func (o *assessOptions) run(cmd *cobra.Command, keys env.Keys, subjects []analysis.Subject) error {
 	settings := analysis.AssessSettings{
-		Depth: *cmp.Or(keys.Depth, &o.game.goal.Depth), Payment: *cmp.Or(keys.Payment, &o.game.goal.Payment), Curves: ending(o.out) == ".html",
+		Depth: *cmp.Or(keys.Depth, o.game.values.Depth), Payment: *cmp.Or(keys.Payment, o.game.values.Payment), Curves: ending(o.out) == ".html",
 	}
 	if keys.Cap != nil && !subjects[0].Uncapped {
 		settings.Cap = *keys.Cap

@@ -89,7 +89,7 @@ func evalSM1(cmd *cobra.Command, flags *gameFlags, out *output) error {
 		Task: "custom", Agent: sweep.SM1Name, Revenue: revenue, Exact: true, Method: benchmarks.Exact, Rivals: &benchmarks.Rivals{Henry: 1 - revenue},
 	}
 	return out.print(joined{result, map[string]any{"game": setup.Uncapped(game)}}, func(w io.Writer) {
-		fmt.Fprintf(w, "task\tcustom: %s\nagent\tsm1\nrevenue\t%.6f, by Eyal and Sirer's formula\n", setup.DescribeUncapped(game), revenue)
+		fmt.Fprintf(w, "task\tcustom: %s\nagent\tsm1\nrevenue\t%.6f, by Eyal and Sirer's formula\n", setup.DescribeFixed(game, setup.Parameter{}, true), revenue)
 	})
 }
 

@@ -11,9 +11,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/env/blocktree"
+	"github.com/forkgym/forkgym/internal/fields"
 	"github.com/forkgym/forkgym/internal/files"
-	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 // number is a flag that may be typed as 0.3, 30% or 1/3.
@@ -88,18 +89,21 @@ func (c *capFlag) Set(text string) error {
 	return nil
 }
 
-const gamma1Help = "share of uninvolved power that picks Alice's branch in a tie with Henry"
-
-// tieFlags adds the flags that say how ties are broken.
-func tieFlags(flags *pflag.FlagSet, game *mining.Params) {
-	shareVar(flags, &game.Gamma1, "gamma1", gamma1Help)
-	bobsTieFlags(flags, game)
-}
-
-func bobsTieFlags(flags *pflag.FlagSet, game *mining.Params) {
-	shareVar(flags, &game.Gamma2, "gamma2", "share of uninvolved power that picks Bob's branch in a tie with Henry")
-	shareVar(flags, &game.Theta1, "theta1", "share of Henry's power that picks Alice's branch in a three-way tie")
-	shareVar(flags, &game.Theta2, "theta2", "the same for Bob's branch")
+// parameterFlags adds a flag for each parameter, which sets the field of that name. Its value now is the default.
+func parameterFlags[T any](flags *pflag.FlagSet, values *T, names ...string) {
+	for _, name := range names {
+		p, _ := setup.Lookup(name)
+		switch value := fields.Address(values, name); {
+		case name == "cap":
+			flags.Var((*capFlag)(value.(*int)), name, p.Help)
+		case p.Unit == setup.Blocks:
+			flags.IntVar(value.(*int), name, *value.(*int), p.Help)
+		case p.Unit == setup.Share:
+			shareVar(flags, value.(*float64), name, p.Help)
+		default:
+			flags.Var((*number)(value.(*float64)), name, p.Help)
+		}
+	}
 }
 
 func seedFlag(cmd *cobra.Command) *uint64 {

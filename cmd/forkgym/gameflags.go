@@ -13,6 +13,7 @@ import (
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/env/blocktree"
+	"github.com/forkgym/forkgym/internal/fields"
 	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/pomdp/mining"
 	"github.com/forkgym/forkgym/pomdp/protocols"
@@ -26,12 +27,8 @@ type gameFlags struct {
 	custom *pflag.FlagSet // all but --task
 
 	path      string
-	game      mining.Params
+	values    env.Keys // with every number: as typed, or else the default that the help shows
 	opponents minerList
-	stay      float64
-	protocol  string
-	params    protocols.Params // but for those that the paper's game has too
-	goal      rules.Goal
 
 	mayUncap bool               // the command takes --cap none
 	varied   setup.Parameter    // the parameter that the command sets itself
@@ -45,7 +42,7 @@ type gameFlags struct {
 }
 
 func addGameFlags(cmd *cobra.Command) *gameFlags {
-	g := &gameFlags{cmd: cmd, custom: new(pflag.FlagSet), game: mining.Default(), params: protocols.Default(), goal: goalDefaults()}
+	g := &gameFlags{cmd: cmd, custom: new(pflag.FlagSet), values: shownDefaults()}
 	section := func(heading string, define func(*pflag.FlagSet)) {
 		addSection(cmd, heading, func(flags *pflag.FlagSet) {
 			define(flags)
@@ -57,45 +54,38 @@ func addGameFlags(cmd *cobra.Command) *gameFlags {
 	})
 	section(gameHeading, func(flags *pflag.FlagSet) {
 		flags.StringVar(&g.path, "game", "", "a JSON `file` with the game's keys, which the flags below override, or a file of rules")
-		shareVar(flags, &g.game.Alice, "alice", "Alice's hash power")
-		shareVar(flags, &g.game.Gamma1, "gamma1", gamma1Help)
-		flags.Var((*capFlag)(&g.game.Cap), "cap", fmt.Sprintf("most blocks that an attacker may hide (default %d, or %d in a protocol)", g.game.Cap, g.params.Cap))
+		parameterFlags(flags, &g.values, setup.Names(setup.Common)...)
+		flags.Lookup("cap").Usage += fmt.Sprintf(" (default %d, or %d in a protocol)", mining.Default().Cap, protocols.Default().Cap)
 		flags.Lookup("cap").DefValue = "0" // which the help leaves out
 	})
-	section(paperHeading, g.definePaper)
-	section(protocolHeading, g.defineProtocol)
+	section(paperHeading, func(flags *pflag.FlagSet) {
+		parameterFlags(flags, &g.values, setup.Names(setup.OfPaper)...)
+		flags.Var(&g.opponents, "opponent",
+			"a rival in place of Bob, as `POWER:STRATEGY`: "+strings.Join(strategy.Names(), ", ")+" or a policy file; repeat it for more")
+	})
+	section(protocolHeading, func(flags *pflag.FlagSet) {
+		var names []string
+		for _, p := range protocols.All() {
+			names = append(names, p.Name)
+		}
+		flags.StringVar(&g.values.Protocol, "protocol", "", "the protocol's `name`: "+strings.Join(names, ", "))
+		parameterFlags(flags, &g.values, setup.Names(setup.OfProtocols)...)
+		flags.StringVar(&g.values.Goal, "goal", "", "what Alice wants, by `name`: revenue (the default), reward, reorgs or double-spend")
+		parameterFlags(flags, &g.values, setup.Names(setup.OfGoals)...)
+	})
 	return g
 }
 
-// goalDefaults returns the depth and the payment of a game that gives neither.
-func goalDefaults() rules.Goal {
+// shownDefaults returns keys with every number. Where the paper's game and the protocols differ, they are the former's.
+func shownDefaults() env.Keys {
 	game, _ := env.Keys{Protocol: "nakamoto", Goal: rules.DoubleSpend}.Game() // it is valid
-	return rules.Goal{Depth: game.Goal().Depth, Payment: game.Goal().Payment}
-}
-
-func (g *gameFlags) definePaper(flags *pflag.FlagSet) {
-	shareVar(flags, &g.game.Bob, "bob", "Bob's hash power")
-	bobsTieFlags(flags, &g.game)
-	flags.Var(&g.opponents, "opponent",
-		"a rival in place of Bob, as `POWER:STRATEGY`: "+strings.Join(strategy.Names(), ", ")+" or a policy file; repeat it for more")
-	flags.IntVar(&g.game.Horizon, "horizon", 0, "public length at which Alice must stop trailing (default cap + 1)")
-	shareVar(flags, &g.game.P, "p", "chance that a slot holds a block")
-	flags.Var((*number)(&g.stay), "stay", "mean `slots` until the regime is drawn again, for a --game with regimes")
-}
-
-func (g *gameFlags) defineProtocol(flags *pflag.FlagSet) {
-	var names []string
-	for _, p := range protocols.All() {
-		names = append(names, p.Name)
+	keys := env.Keys{Stay: new(0.0)}
+	for _, defaults := range []any{game.Goal(), protocols.Default(), mining.Default()} {
+		for name, value := range fields.Numbers(defaults) {
+			fields.Set(&keys, name, value)
+		}
 	}
-	flags.StringVar(&g.protocol, "protocol", "", "the protocol's `name`: "+strings.Join(names, ", "))
-	shareVar(flags, &g.params.Stale, "stale", "chance that delay loses a block of Henry's")
-	flags.IntVar(&g.params.Finality, "finality", g.params.Finality, "most blocks that nodes will replace (default no limit)")
-	flags.IntVar(&g.params.Window, "window", g.params.Window, "an orphan shares a reward if the chain names it fewer than this many heights later")
-	flags.IntVar(&g.params.Lead, "lead", g.params.Lead, "in publish-or-perish, a branch that is this much longer wins")
-	flags.StringVar(&g.goal.Name, "goal", "", "what Alice wants, by `name`: revenue (the default), reward, reorgs or double-spend")
-	flags.IntVar(&g.goal.Depth, "depth", g.goal.Depth, "blocks that a reorg must replace, or confirmations that merchants wait for")
-	flags.Var((*number)(&g.goal.Payment), "payment", "block rewards that a double spend takes back from each block")
+	return keys
 }
 
 // allowNoCap lets the command take --cap none. It must then raise the cap itself, as settle does.
@@ -109,7 +99,7 @@ func (g *gameFlags) allowNoCap() *gameFlags {
 // not fit a custom game, as alice 0.3 does not beside --bob 0.75.
 func (g *gameFlags) vary(p setup.Parameter, first float64) { g.varied, g.first = p, first }
 
-func (g *gameFlags) noCap() bool { return g.game.Cap == blocktree.NoCap }
+func (g *gameFlags) noCap() bool { return *g.values.Cap == blocktree.NoCap }
 
 // problems returns what the flags name, which may be nothing.
 func (g *gameFlags) problems() ([]*baselines.Problem, error) {
@@ -119,7 +109,7 @@ func (g *gameFlags) problems() ([]*baselines.Problem, error) {
 			parameter = f.Name
 		}
 	})
-	switch unfit := checkLimits(g.custom, g.game, g.mayUncap); {
+	switch unfit := checkLimits(g.custom, *g.values.Cap, *g.values.Horizon, g.mayUncap); {
 	case parameter != "" && len(g.tasks) > 0:
 		return nil, usage(fmt.Errorf("a task fixes its game, so --task does not go with --%s: give one or the other", parameter))
 	case unfit != nil:
@@ -135,11 +125,11 @@ func (g *gameFlags) problems() ([]*baselines.Problem, error) {
 }
 
 // checkLimits finds a --cap or a --horizon that was typed in a way that the game would misread.
-func checkLimits(flags *pflag.FlagSet, game mining.Params, mayUncap bool) error {
+func checkLimits(flags *pflag.FlagSet, limit, horizon int, mayUncap bool) error {
 	switch {
-	case flags.Changed("horizon") && game.Horizon == 0:
+	case flags.Changed("horizon") && horizon == 0:
 		return usage(errors.New("horizon is 0: it must be at least 2; leave it out for cap + 1"))
-	case game.Cap == blocktree.NoCap && !mayUncap:
+	case limit == blocktree.NoCap && !mayUncap:
 		return usage(errors.New("this command needs a cap: give a number, such as 8. solve, eval, explain and sweep take --cap none"))
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/uncap"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/fields"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/pomdp/mining"
@@ -55,20 +57,15 @@ func (g *gameFlags) keys() (k env.Keys, err error) {
 			return k, err
 		}
 	}
-	for name, value := range map[string]float64{
-		"alice": g.game.Alice, "bob": g.game.Bob, "gamma1": g.game.Gamma1, "gamma2": g.game.Gamma2, "theta1": g.game.Theta1, "theta2": g.game.Theta2,
-		"cap": float64(g.game.Cap), "horizon": float64(g.game.Horizon), "p": g.game.P, "stay": g.stay,
-		"stale": g.params.Stale, "finality": float64(g.params.Finality), "window": float64(g.params.Window), "lead": float64(g.params.Lead),
-		"depth": float64(g.goal.Depth), "payment": g.goal.Payment,
-	} {
-		if p, _ := setup.Lookup(name); g.custom.Changed(name) {
-			p.Set(&k, value)
+	for name, value := range fields.Numbers(g.values) {
+		if g.custom.Changed(name) {
+			fields.Set(&k, name, value)
 		}
 	}
 	if g.noCap() {
 		k.Cap = nil
 	}
-	k.Protocol, k.Goal = cmp.Or(g.protocol, k.Protocol), cmp.Or(g.goal.Name, k.Goal)
+	k.Protocol, k.Goal = cmp.Or(g.values.Protocol, k.Protocol), cmp.Or(g.values.Goal, k.Goal)
 	if g.opponents != nil {
 		k.Opponents, err = opponentKeys(g.opponents)
 	}
@@ -87,7 +84,7 @@ func (g *gameFlags) readGame() (keys env.Keys, err error) {
 	}
 	switch {
 	case format == "forkgym-rules":
-		if g.own != nil && (g.goal.Name == "" || g.goal.Name == g.own.Config.Whole().Goal().Name) {
+		if g.own != nil && (g.values.Goal == "" || strings.EqualFold(g.values.Goal, g.own.Config.Whole().Goal().Name)) {
 			own, _ := g.own.Config.Whole().Keys()
 			keys = env.Keys{Goal: own.Goal, Depth: own.Depth, Payment: own.Payment}
 		}

@@ -1,10 +1,15 @@
 package main
 
 import (
+	"encoding/json"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
+	"github.com/forkgym/forkgym/internal/fields"
 	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/protocols"
 	"github.com/forkgym/forkgym/pomdp/rules"
@@ -13,6 +18,21 @@ import (
 func lineJSON[T any](t *testing.T, line string) T {
 	t.Helper()
 	return executeJSON[T](t, strings.Fields(line)...)
+}
+
+// A parameter stands in three places: among those of the protocols, among a game's keys, and in setup.All.
+func TestEachParameterIsAKeyAndAFlag(t *testing.T) {
+	keys := shownDefaults() // which panics for one that is no key
+	if got, want := slices.Sorted(slices.Values(setup.Names(setup.All))), slices.Sorted(maps.Keys(fields.Numbers(keys))); !slices.Equal(got, want) {
+		t.Errorf("the flags are %v, and the parameters %v", got, want)
+	}
+	var written printed
+	testkit.Do(json.Unmarshal(testkit.Must(json.Marshal(keys)), &written))
+	for name, value := range fields.Numbers(keys) {
+		if written[name] != value {
+			t.Errorf("%s is %v, and in JSON %v", name, value, written[name])
+		}
+	}
 }
 
 // The figures are those of docs/protocols.md.

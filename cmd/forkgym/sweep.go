@@ -47,7 +47,7 @@ file, a checkpoint and dqn play the one policy that they have.`,
 	}
 	f := sweepFlags{agents: []string{"honest", "bsm", "mdp"}}
 	flags := cmd.Flags()
-	flags.StringVar(&f.vary, "vary", "alice", "the parameter's `name`: "+strings.Join(setup.Names(), ", ")+", opponent2 and so on")
+	flags.StringVar(&f.vary, "vary", "alice", "the parameter's `name`: "+strings.Join(setup.Names(setup.All), ", ")+", opponent1, opponent2 and so on")
 	flags.Var(&f.from, "from", "its first value (default by the parameter: 5% for alice)")
 	flags.Var(&f.to, "to", "its last value (default by the parameter: 45% for alice)")
 	flags.IntVar(&f.points, "points", 9, "how many values")

@@ -46,6 +46,20 @@ func TestEachPointOfASweepIsWhatEvalGivesForItsGame(t *testing.T) {
 	}
 }
 
+func TestASweepNamesOnlyWhatIsFixed(t *testing.T) {
+	for line, want := range map[string]string{
+		"--bob 0 --cap none --to 0.1":                         "gamma1 0.5, cap none, bob 0, p 0.9; alice goes from 0.05 to 0.1",
+		"--task Probe --vary stay --to 8":                     "p 0.9, regime 1 (gamma1 0), regime 2 (gamma1 1); stay goes",
+		"--opponent 0.1:bsm,0.2:honest --vary cap --to 2":     "alice 0.3, horizon cap + 1, p 0.9, opponents 0.1:bsm and 0.2:honest; cap goes",
+		"--cap 1 --opponent 0.2:bsm --vary opponent":          "opponents opponent:bsm; opponent goes",
+		"--protocol nakamoto --goal reorgs --vary depth":      "nakamoto, goal reorgs, alice 0.3, gamma1 0.5, cap 20; depth goes",
+		"--protocol nakamoto --stale 1% --vary cap --to 9":    "nakamoto, goal revenue, alice 0.3, gamma1 0.5, stale 0.01; cap goes",
+		"--cap 1 --horizon 3 --vary bob --from 0 --theta1 .2": "cap 1, gamma2 0.5, theta1 0.2, theta2 0.333333, horizon 3, p 0.9; bob goes",
+	} {
+		expectPhrases(t, succeed(t, "sweep --points 2 --agent honest "+line), want)
+	}
+}
+
 func TestSM1IsEyalAndSirersFormula(t *testing.T) {
 	rows := sweepLine(t, "--bob 0 --gamma1 0.3 --agent SM1 --from 0.1 --to 0.5 --points 5")
 	if len(rows) != 4 {
@@ -85,7 +99,7 @@ func TestASweepMayStartFromZero(t *testing.T) {
 func TestOptimaThatTheCapLimitsAreMarked(t *testing.T) {
 	t.Chdir(t.TempDir())
 	expectPhrases(t, succeed(t, "sweep --bob 0 --from 0.1 --to 0.4 --points 2 --agent sm1,mdp --out plot.svg"), "0.072418  0.100000\n", "0.525581  ≥ 0.4", "cap 3: no attacker", "!alice 0.1: her")
-	expectPhrases(t, readSVG(t, "plot.svg"), "a lower bound", "fair share", "mdp (optimal)", "bob 0, cap 3")
+	expectPhrases(t, readSVG(t, "plot.svg"), "a lower bound", "fair share", "mdp (optimal)", "cap 3, bob 0")
 	expectPhrases(t, succeed(t, "sweep --from 0.4 --to 0.4 --points 1 --agent mdp --game", writeGame(t, `{"opponents": []}`)), "≥ 0.4")
 	if row := sweepLine(t, "--bob 0 --cap none --from 0.1 --to 0.1 --points 1 --agent mdp")[0]; row["lower_bound"] != false || row["uncapped"].(printed)["settled"] != true {
 		t.Errorf("the row is %v", row)

@@ -62,7 +62,7 @@ type verdict struct {
 
 // unless returns the words that a figure needs if it has not settled.
 func (v verdict) unless(key, words string) string {
-	if v.Settled(key) {
+	if !slices.Contains(v.Unsettled, key) {
 		return ""
 	}
 	return words
@@ -107,7 +107,7 @@ func (v verdict) revenue() string {
 func (v verdict) reorgs() string {
 	reorg := fmt.Sprintf("reorg of %d or more blocks", v.Depth)
 	switch {
-	case v.Reorgs == 0 && v.Settled("reorgs"):
+	case v.Reorgs == 0 && !slices.Contains(v.Unsettled, "reorgs"):
 		return "She can force no " + reorg + "."
 	case v.Reorgs == 0:
 		return "This table holds no " + reorg + ". If a cap is why, that is no promise."
@@ -128,7 +128,7 @@ func (v verdict) confirmations() string {
 		return ""
 	case v.Confirmations == nil:
 		return "She earns more than honest play even without double spending, so no number of confirmations is enough."
-	case !v.Settled("confirmations"):
+	case slices.Contains(v.Unsettled, "confirmations"):
 		return fmt.Sprintf("It takes at least %s to make double spending unprofitable, and maybe far more: this figure may only measure a cap, so do not rely on it.", counted(float64(*v.Confirmations), "confirmation"))
 	}
 	return fmt.Sprintf("With %s, double spending earns no more than honest play.", counted(float64(*v.Confirmations), "confirmation"))

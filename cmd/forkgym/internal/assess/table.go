@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -63,7 +64,7 @@ func (r Report) cells() [][]string {
 				cells = append(cells, "none is enough")
 			case value == nil:
 				cells = append(cells, "-")
-			case a.Settled(c.key):
+			case !slices.Contains(a.Unsettled, c.key):
 				cells = append(cells, fmt.Sprintf(c.format, value))
 			default:
 				cells = append(cells, c.doubt+" "+fmt.Sprintf(c.format, value))

@@ -88,7 +88,7 @@ func Space(p setup.Parameter, from, to float64, points int, log bool) ([]float64
 			value = from * math.Pow(to/from, part)
 		}
 		value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 12, 64), 64)
-		if p.Whole {
+		if p.Unit == setup.Blocks {
 			value = math.Round(value)
 		}
 		values = append(values, value)

@@ -19,15 +19,9 @@ import (
 	"github.com/forkgym/forkgym/internal/files"
 )
 
-// Describe names the game at the highest value, and what varies.
+// Describe names what stays the same, and what varies.
 func (s Sweep) Describe() string {
-	game, _ := s.at(slices.Max(s.Values))
-	text := setup.Describe(game)
-	if s.NoCap {
-		text = setup.DescribeUncapped(game)
-	} else if s.Vary.Name == "cap" && game.Seat.Horizon == 0 {
-		text = strings.Replace(text, fmt.Sprint("horizon ", game.Seat.Cap+1), "horizon cap + 1", 1)
-	}
+	text := setup.DescribeFixed(s.Game, s.Vary, s.NoCap)
 	return fmt.Sprintf("%s; %s goes from %.6g to %.6g", plain.Line(text), s.Vary.Name, s.Values[0], s.Values[len(s.Values)-1])
 }
 
@@ -128,8 +122,10 @@ func (t *Table) csv() ([]byte, error) {
 			number(r.Fair), fmt.Sprint(r.LowerBound), settled, string(game), number(r.Value),
 		})
 	}
-	for i := 0; i < len(lines) && !t.Game.Defined(); i++ {
-		lines[i] = lines[i][:len(lines[i])-1]
+	if !t.Game.Defined() { // its value is the revenue
+		for i, line := range lines {
+			lines[i] = line[:len(line)-1]
+		}
 	}
 	var text bytes.Buffer
 	err := csv.NewWriter(&text).WriteAll(lines)
@@ -142,14 +138,14 @@ const formulaPoints = 81
 func (t *Table) chart(ctx context.Context) chart.Chart {
 	style := figure.For(t.Game)
 	c := chart.Chart{
-		X:       chart.Axis{Label: t.Vary.Label, Percent: t.Vary.Share, Log: t.Log},
+		X:       chart.Axis{Label: t.Vary.Label, Percent: t.Vary.Unit == setup.Share, Log: t.Log},
 		Y:       chart.Axis{Label: style.Meaning(), Percent: style.Share()},
 		Caption: t.Describe(),
 	}
 	if slices.ContainsFunc(t.Rows, func(r Row) bool { return !r.Exact }) {
 		c.Caption += ". A bar reaches one standard error each way."
 	}
-	if t.Vary.Whole && len(t.Values) <= 16 {
+	if t.Vary.Unit == setup.Blocks && len(t.Values) <= 16 {
 		c.X.Ticks = t.Values
 	}
 	if t.showsFair() {

@@ -1,0 +1,45 @@
+// Package fields reaches the numbers in a struct by name, so that a game's parameters need no list beside their declaration.
+//
+// A number is an exported field of the type int or float64, or a pointer to one, also in an embedded struct.
+// Its name is the field's in lower case, which is also its key in a game's JSON, and its flag.
+package fields
+
+import (
+	"reflect"
+	"strings"
+)
+
+// Numbers returns those of a struct, but for the pointers that are nil.
+func Numbers(of any) map[string]float64 {
+	numbers := map[string]float64{}
+	whole := reflect.ValueOf(of)
+	for _, field := range reflect.VisibleFields(whole.Type()) {
+		switch value := reflect.Indirect(whole.FieldByIndex(field.Index)); {
+		case !field.IsExported():
+		case value.Kind() == reflect.Int:
+			numbers[strings.ToLower(field.Name)] = float64(value.Int())
+		case value.Kind() == reflect.Float64:
+			numbers[strings.ToLower(field.Name)] = value.Float()
+		}
+	}
+	return numbers
+}
+
+// Set changes a number, which the struct must have. A pointer is replaced, since copies of the struct may share its target.
+func Set[T any](in *T, name string, x float64) {
+	field := named(in, name)
+	if field.Kind() == reflect.Pointer {
+		field.Set(reflect.New(field.Type().Elem()))
+		field = field.Elem()
+	}
+	field.Set(reflect.ValueOf(x).Convert(field.Type()))
+}
+
+// Address returns a number that the struct has, and that is not nil, as an *int or a *float64.
+func Address[T any](in *T, name string) any {
+	return reflect.Indirect(named(in, name)).Addr().Interface()
+}
+
+func named(in any, name string) reflect.Value {
+	return reflect.ValueOf(in).Elem().FieldByNameFunc(func(field string) bool { return strings.EqualFold(field, name) })
+}
