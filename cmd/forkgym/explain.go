@@ -146,7 +146,6 @@ func (f *explainFlags) run(ctx context.Context, bar *progress) (e explanation, e
 
 // addYardsticks scores those of honest and bsm that play the game, and compares the agent with the last of them.
 func addYardsticks(ctx context.Context, job *explain.Job) error {
-	job.Beside = []explain.Yardstick{}
 	for _, name := range []string{"honest", "bsm"} {
 		yardstick, _ := baselines.Lookup(name)
 		policy, err := yardstick.New(ctx, job.Problem)
@@ -159,7 +158,7 @@ func addYardsticks(ctx context.Context, job *explain.Job) error {
 		if err != nil {
 			return err
 		}
-		job.Beside = append(job.Beside, explain.Yardstick{Result: result, Revenue: result.Share()})
+		job.Beside = append(job.Beside, result)
 		job.Against, job.AgainstName = policy, name
 	}
 	return nil

@@ -85,7 +85,7 @@ func TestOnUnderdogTheControllerReadsTheSilence(t *testing.T) {
 		t.Errorf("the strongest dependence is %+v", d)
 	}
 	expectPhrases(t, strings.Join(e.Summary, "\n"), "38.19% of the paid blocks", "33.38% by honest play and 36.26% by basic", "mostly mines on when one block behind",
-		"she publishes one block after 0 to 1 silent slots, but publishes three blocks after 2 to")
+		"she publishes one block after at most one silent slot, but publishes three blocks after two to")
 	if len(e.Summary) != 6 || !slices.ContainsFunc(e.Departures, func(d explain.Departure) bool { return d.Idle }) {
 		t.Errorf("the summary is %q, and the departures are %v", e.Summary, e.Departures)
 	}

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"math"
-	"slices"
 
 	"github.com/forkgym/forkgym/baselines/vi"
 	"github.com/forkgym/forkgym/benchmarks"
@@ -23,44 +21,42 @@ import (
 type census struct {
 	sampling benchmarks.Sampling
 	glossary words.Glossary
-	defined  bool
-	game     *env.Model // nil if it is too large to solve
+	model    *env.Model // nil if the game is too large to solve
 	ceiling  *vi.Solution
 	matters  map[[2]int]bool // by the model's observation and an action: it is not always as good as waiting
 
 	observations vectors.Index
-	situations   []Situation // by their numbers there
+	records      []*record // by the numbers of their observations
 
 	slots, total float64 // the total is the goal's denominator, as the model expects it
-	decisions    map[decision]count
 	cues         []cue
-	readings     map[reading]tally
 	ties         tieCount
 }
 
-// decision is a move, beside those of the other policy and of the ceiling. These are zero where there is none.
-type decision struct {
-	situation         int32
-	move, other, best words.Move
+// record counts the slots in one situation. Of the actions that make the same move, it knows only one.
+type record struct {
+	Situation
+	actions    tally[int]
+	readings   []breakdown[int] // the actions, by the levels of each cue
+	departures tally[swap]      // from the other policy
+	deviations tally[swap]      // from the ceiling's
+	regrets    tally[swap]      // what each of those costs, by the ceiling's values
 }
 
-type count struct {
-	slots  float64
-	regret float64 // by the ceiling's values
-}
+// swap is an action, and the one that another policy takes in its place.
+type swap struct{ action, instead int }
 
 func (j Job) newCensus(ctx context.Context) (c *census, err error) {
-	whole := j.Problem.Config.Whole()
-	c = &census{sampling: j.Sampling.Fit(whole), decisions: map[decision]count{}, readings: map[reading]tally{}}
+	game := j.Problem.Config.Whole()
+	c = &census{sampling: j.Sampling.Fit(game), glossary: words.For(game)}
 	c.sampling.WarmUp = cmp.Or(c.sampling.WarmUp, c.sampling.Slots/32)
-	c.glossary, c.defined = words.For(whole), whole.Defined()
-	c.game, c.ceiling, err = j.Problem.Ceiling(ctx)
+	c.model, c.ceiling, err = j.Problem.Ceiling(ctx)
 	if errors.Is(err, pomdp.ErrTooLarge) {
 		return c, nil
 	} else if err != nil {
 		return nil, err
 	}
-	if !c.defined {
+	if !game.Defined() {
 		c.compareWithWaiting()
 	}
 	return c, nil
@@ -69,7 +65,7 @@ func (j Job) newCensus(ctx context.Context) (c *census, err error) {
 // compareWithWaiting finds the actions that are better or worse than waiting in some state with their observation.
 func (c *census) compareWithWaiting() {
 	const rounding = 1e-7 // well above the error of the ceiling's values
-	m := c.game.Model
+	m := c.model.Model
 	c.matters = map[[2]int]bool{}
 	for state, choices := range m.Choices {
 		wait := m.Choice(int32(state), mining.Wait)
@@ -90,7 +86,7 @@ func (j Job) watch(ctx context.Context) (*census, error) {
 	config, lanes, seed := j.Problem.Config, c.sampling.Lanes, random.Spread(c.sampling.Seed, "explain")
 	config.EpisodeLength, config.View = c.sampling.Slots, env.View{}
 	blind, blindErr := env.NewBatch(config, lanes, env.Disabled)
-	config.View = env.View{Full: true, Silence: !c.defined}
+	config.View = env.View{Full: true, Silence: !config.Whole().Defined()}
 	batch, batchErr := env.NewBatch(config, lanes, env.Disabled)
 	player, playerErr := shadow.Lead(config, j.Policy, lanes, seed)
 	other, otherErr := shadow.Follow(config, cmp.Or(j.Against, j.Policy), lanes, seed)
@@ -98,7 +94,7 @@ func (j Job) watch(ctx context.Context) (*census, error) {
 		return nil, err
 	}
 	seen := blind.Reset(seed)
-	k := newKnowledge(config, batch, c.game, j.Policy.View().Full, batch.Reset(seed))
+	k := newKnowledge(config, batch, c.model, j.Policy.View().Full, batch.Reset(seed))
 	c.cues, c.ties = k.cues(), newTieCount(k.regimes, lanes)
 
 	for slot := range c.sampling.Slots {
@@ -128,63 +124,78 @@ func (j Job) watch(ctx context.Context) (*census, error) {
 	return c, nil
 }
 
-// meet returns the number of a lane's situation.
-func (c *census) meet(blind *env.Batch, seen *env.Steps, lane int) int32 {
+// meet returns the record of a lane's situation.
+func (c *census) meet(blind *env.Batch, seen *env.Steps, lane int) *record {
 	number, isNew := c.observations.Add(seen.Observation(lane))
 	if isNew {
-		s := Situation{Observation: c.observations.Value(number)}
-		s.Words, s.race = c.glossary.Situation(s.Observation), c.glossary.Race(s.Observation)
-		s.picture, _ = blind.Picture(lane) // it has been reset
-		c.situations = append(c.situations, s)
+		r := &record{Situation: Situation{Observation: c.observations.Value(number)}}
+		r.Words, r.race = c.glossary.Situation(r.Observation), c.glossary.Race(r.Observation)
+		r.picture, _ = blind.Picture(lane) // it has been reset
+		for range c.cues {
+			r.readings = append(r.readings, breakdown[int]{})
+		}
+		c.records = append(c.records, r)
 	}
-	return number
+	return c.records[number]
 }
 
 // count notes a lane's decision, and returns its move.
-func (c *census) count(situation int32, vector []int32, lane, action, other int) words.Move {
-	var state int32
-	name := func(action int) words.Move {
-		move := c.glossary.Move(c.observations.Value(situation), action)
-		move.Idle = move.Kind == words.Reveal && c.matters != nil && !c.matters[[2]int{int(c.game.Observation[state]), action}]
-		return move
-	}
-	d, regret := decision{situation: situation}, 0.0
-	if c.ceiling != nil {
-		state, _ = c.game.Number(vector)
-		choice := &c.game.Choices[state][c.game.Choice(state, action)]
-		d.best = name(int(c.ceiling.Policy[state]))
-		regret = c.ceiling.Values[state] - c.ceiling.Q(choice)
-		c.total += choice.Own + choice.Others
-	}
-	d.move = name(action)
-	if other != shadow.Lost {
-		d.other = name(other)
-	}
+func (c *census) count(r *record, vector []int32, lane, action, other int) words.Move {
+	move := c.name(r, action)
 	c.slots++
-	c.decisions[d] = count{c.decisions[d].slots + 1, c.decisions[d].regret + regret}
+	r.actions = r.actions.with(move.Action, 1)
+	if other != shadow.Lost {
+		other = c.name(r, other).Action
+	}
+	if other != move.Action {
+		r.departures = r.departures.with(swap{move.Action, other}, 1)
+	}
 
-	telling := d.move // a choice between equals tells nothing
-	if telling.Idle {
-		telling = name(mining.Wait)
+	if c.ceiling != nil {
+		state, _ := c.model.Number(vector)
+		choice := &c.model.Choices[state][c.model.Choice(state, action)]
+		c.total += choice.Own + choice.Others
+		if best := c.name(r, int(c.ceiling.Policy[state])).Action; best != move.Action {
+			r.deviations = r.deviations.with(swap{move.Action, best}, 1)
+			r.regrets = r.regrets.with(swap{move.Action, best}, c.ceiling.Values[state]-c.ceiling.Q(choice))
+		}
+	}
+
+	telling := move.Action
+	if move.Idle { // a choice between equals tells nothing
+		telling = mining.Wait
 	}
 	for i, cue := range c.cues {
-		r := reading{situation, i, cue.level(lane)}
-		c.readings[r] = c.readings[r].with(telling, 1)
+		r.readings[i].add(cue.level(lane), telling, 1)
 	}
-	return d.move
+	return move
 }
 
-// order lists the decisions in a fixed order, so that sums over them have the same bits each time.
-func (c *census) order() []decision {
-	return slices.SortedFunc(maps.Keys(c.decisions), func(a, b decision) int {
-		return cmp.Or(cmp.Compare(a.situation, b.situation), compareMoves(a.move, b.move), compareMoves(a.other, b.other), compareMoves(a.best, b.best))
-	})
+// name returns the move that an action makes in a situation.
+func (c *census) name(r *record, action int) words.Move {
+	move := c.glossary.Move(r.Observation, action)
+	if move.Kind == words.Reveal && c.matters != nil {
+		observation, _ := c.model.ObservationNumber(r.Observation)
+		move.Idle = !c.matters[[2]int{int(observation), action}]
+	}
+	return move
 }
 
-func (c *census) share(slots float64) float64 { return slots / c.slots }
+// mix names the actions of a situation.
+func (c *census) mix(r *record, actions tally[int]) (m Mix) {
+	for _, p := range actions.shares() {
+		m = append(m, Part{c.name(r, p.Of), p.Amount})
+	}
+	return m
+}
 
-func (c *census) situation(number int32, slots float64) Situation {
-	s := c.situations[number]
-	s.Share = c.share(slots)
+// situation returns that of a record, with the share that so many slots make.
+func (c *census) situation(r *record, slots float64) Situation {
+	s := r.Situation
+	s.Share = slots / c.slots
 	return s
+}
+
+func (c *census) departure(r *record, p portion[swap]) Departure {
+	return Departure{c.situation(r, p.Amount), c.name(r, p.Of.action), c.name(r, p.Of.instead)}
 }

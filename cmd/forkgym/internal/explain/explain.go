@@ -2,15 +2,16 @@
 package explain
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
-	"slices"
+	"strings"
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/shadow"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp"
@@ -21,27 +22,20 @@ type Job struct {
 	Problem         *baselines.Problem
 	Policy, Against agents.Policy // Against may be nil
 	Result          benchmarks.Result
-	Beside          []Yardstick // of honest and bsm, where they play
+	Beside          []benchmarks.Result // of honest and bsm, where they play
 	AgainstName     string
 	Sampling        benchmarks.Sampling
 	Progress        func(done, total int)
 }
 
-// Yardstick is the result of a simple agent, to set another beside.
-type Yardstick struct {
-	benchmarks.Result
-	Revenue *float64 `json:"revenue"` // nil where the rewards are no shares
-}
-
 // Report is what a policy does. Its lists begin with what matters most, and shares are fractions of all watched slots unless stated.
 type Report struct {
 	Summary    []string            `json:"summary"`
-	Beside     []Yardstick         `json:"beside"`
 	Entries    []string            `json:"entries"` // of an observation
 	Axes       [2]string           `json:"axes"`    // what the grid's rows and columns stand for
 	Watched    benchmarks.Sampling `json:"watched"`
 	Situations []Habit             `json:"situations"`
-	Grid       []Cell              `json:"grid"`
+	Grid       []*Cell             `json:"grid"`
 	Against    string              `json:"against"`
 	Departures []Departure         `json:"departures"`
 	Unanswered float64             `json:"unanswered"` // where the other policy has no action
@@ -49,9 +43,8 @@ type Report struct {
 	Memory     []Dependence        `json:"memory"`
 	Ties       []Ties              `json:"ties"`
 
-	defined bool // the game is a protocol or a user's rules
-	depth   int  // of the reorgs that its goal rewards
-	cued    bool // there is more to know than the observation
+	game env.Game
+	cued bool // there is more to know than the observation
 }
 
 // Situation is an observation, with its share of the slots.
@@ -68,6 +61,26 @@ type Situation struct {
 type Habit struct {
 	Situation
 	Moves Mix `json:"moves"`
+}
+
+// Mix is the moves that are made somewhere, with the most common first.
+type Mix []Part
+
+// Part is a move, with its share of a mix.
+type Part struct {
+	words.Move
+	Share float64 `json:"share"`
+}
+
+func (m Mix) String() string {
+	if len(m) == 1 {
+		return m[0].String()
+	}
+	var parts []string
+	for _, p := range m {
+		parts = append(parts, fmt.Sprintf("%v (%s)", p.Move, percent(p.Share)))
+	}
+	return strings.Join(parts, ", ")
 }
 
 // Departure is a move that the other policy would not make. Its share counts only the slots in which they differ so.
@@ -97,9 +110,9 @@ func (j Job) Run(ctx context.Context) (*Report, error) {
 		return nil, err
 	}
 	r := &Report{
-		Beside: j.Beside, Entries: c.glossary.Entries(), Watched: c.sampling, Situations: c.habits(),
-		Against: j.AgainstName, Departures: []Departure{}, Memory: c.dependences(), Ties: c.ties.report(), defined: c.defined,
-		depth: j.Problem.Config.Whole().Goal().Depth, cued: c.cues != nil,
+		Entries: c.glossary.Entries(), Watched: c.sampling, Situations: c.habits(),
+		Against: j.AgainstName, Departures: []Departure{}, Memory: c.dependences(), Ties: c.ties.report(),
+		game: j.Problem.Config.Whole(), cued: c.cues != nil,
 	}
 	everywhere, err := j.exactHabits(ctx, c)
 	if err != nil {
@@ -108,7 +121,7 @@ func (j Job) Run(ctx context.Context) (*Report, error) {
 	if everywhere == nil {
 		everywhere = r.Situations
 	}
-	r.addGrid(c, everywhere)
+	r.addGrid(c.glossary, everywhere)
 	if j.Against != nil {
 		r.addDepartures(c)
 	}
@@ -120,12 +133,8 @@ func (j Job) Run(ctx context.Context) (*Report, error) {
 }
 
 func (c *census) habits() (habits []Habit) {
-	moves := make([]tally, len(c.situations))
-	for d, count := range c.decisions {
-		moves[d.situation] = moves[d.situation].with(d.move, count.slots)
-	}
-	for i, t := range moves {
-		habits = append(habits, Habit{c.situation(int32(i), t.total()), t.mix()})
+	for _, r := range c.records {
+		habits = append(habits, Habit{c.situation(r, r.actions.total()), c.mix(r, r.actions)})
 	}
 	largestFirst(habits, func(h Habit) float64 { return h.Share })
 	return habits
@@ -135,17 +144,17 @@ func (c *census) habits() (habits []Habit) {
 // deep fork may be the whole point there, and too rare for any sample.
 func (j Job) exactHabits(ctx context.Context, c *census) (habits []Habit, err error) {
 	policy, finite := j.Policy.(agents.Finite)
-	if !finite || !c.defined {
+	if !finite || !j.Problem.Config.Whole().Defined() {
 		return nil, nil
 	}
-	chain, err := agents.Chain(ctx, c.game, policy)
+	chain, err := agents.Chain(ctx, c.model, policy)
 	if errors.Is(err, pomdp.ErrTooLarge) {
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
 	for _, visit := range chain.Visits {
-		seen := c.game.Observe(nil, visit.State)
+		seen := c.model.Observe(nil, visit.State)
 		share := max(visit.Share, 1e-300) // it recurs, even if its share was rounded away
 		habits = append(habits, Habit{Situation{Observation: seen, Share: share, race: c.glossary.Race(seen)}, Mix{{c.glossary.Move(seen, visit.Action), 1}}})
 	}
@@ -161,11 +170,13 @@ func (r *Report) departed() (share float64) {
 }
 
 func (r *Report) addDepartures(c *census) {
-	for _, l := range c.differences(func(d decision) words.Move { return d.other }) {
-		if l.Instead == (words.Move{}) {
-			r.Unanswered += l.Share
-		} else {
-			r.Departures = append(r.Departures, l.Departure)
+	for _, record := range c.records {
+		for _, p := range record.departures {
+			if p.Of.instead == shadow.Lost {
+				r.Unanswered += p.Amount / c.slots
+			} else {
+				r.Departures = append(r.Departures, c.departure(record, p))
+			}
 		}
 	}
 	largestFirst(r.Departures, func(d Departure) float64 { return d.Share })
@@ -173,28 +184,17 @@ func (r *Report) addDepartures(c *census) {
 
 func (r *Report) addLosses(c *census) {
 	// Among moves that are equally good, the ceiling's values differ by this much.
-	rounding := c.game.Scale * 1e-9 * max(math.Abs(c.ceiling.Upper), min(1, 100*math.Abs(c.ceiling.Upper)))
-	r.Losses = slices.DeleteFunc(c.differences(func(d decision) words.Move { return d.best }), func(l Loss) bool { return l.Revenue <= rounding })
+	rounding := 1e-9 * max(math.Abs(c.ceiling.Upper), min(1, 100*math.Abs(c.ceiling.Upper)))
+	r.Losses = []Loss{}
+	for _, record := range c.records {
+		for i, p := range record.deviations {
+			if cost := record.regrets[i].Amount / c.total; cost > rounding {
+				r.Losses = append(r.Losses, Loss{c.departure(record, p), cost * c.model.Scale})
+			}
+		}
+	}
 	largestFirst(r.Losses, func(l Loss) float64 { return l.Revenue })
 }
 
-// differences gathers the decisions in which the move was not the alternative.
-func (c *census) differences(alternative func(decision) words.Move) []Loss {
-	list, index := []Loss{}, map[decision]int{}
-	for _, d := range c.order() {
-		key := decision{situation: d.situation, move: d.move, other: alternative(d)}
-		if key.other == d.move {
-			continue
-		}
-		if _, ok := index[key]; !ok {
-			index[key], list = len(list), append(list, Loss{Departure: Departure{c.situation(d.situation, 0), d.move, key.other}})
-		}
-		list[index[key]].Share += c.share(c.decisions[d].slots)
-		list[index[key]].Revenue += c.decisions[d].regret / c.total * c.game.Scale
-	}
-	return list
-}
-
-func largestFirst[T any](list []T, size func(T) float64) {
-	slices.SortStableFunc(list, func(a, b T) int { return cmp.Compare(size(b), size(a)) })
-}
+// inRace reports whether the situations are two branches. Under a user's rules they are not.
+func (r *Report) inRace() bool { return r.Situations[0].race != nil }

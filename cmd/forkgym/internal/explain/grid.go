@@ -2,7 +2,6 @@ package explain
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
@@ -23,8 +22,10 @@ type Cell struct {
 	Share  float64 `json:"share"`
 	Moves  Mix     `json:"moves"`
 
-	terms   map[words.Term]float64 // their shares of the cell
-	starred bool                   // a move here goes by more than the observation
+	at      spot
+	moves   tally[words.Move]
+	terms   tally[words.Term]
+	starred bool // a move here goes by more than the observation
 }
 
 // spot names a cell.
@@ -33,101 +34,74 @@ type spot struct {
 	row, column int
 }
 
-func (c *Cell) spot() spot {
-	if c.Place == nil {
-		return spot{"", c.Row, c.Column}
+// axes returns the names of the rows and the columns, and what finds a situation's cell.
+// A protocol gets the grid that papers print, and a user's rules the first two entries that vary.
+func (r *Report) axes(habits []Habit) (names [2]string, locate func(Situation) spot) {
+	switch {
+	case !r.game.Defined():
+		return [2]string{"lead", "public length"}, func(s Situation) spot { return spot{s.race.Phase, s.race.Lead(), s.race.Public} }
+	case r.inRace():
+		return [2]string{"a", "h"}, func(s Situation) spot { return spot{s.race.Phase, s.race.Length, s.race.Public} }
 	}
-	return spot{c.Phase, c.Row, c.Column}
-}
-
-// axes returns the names of the rows and the columns, and what finds an observation's cell.
-// A user's rules get the first two entries that vary.
-func (c *census) axes(habits []Habit) ([2]string, func(seen []int32) Cell) {
-	if c.situations[0].race != nil {
-		names := [2]string{"lead", "public length"}
-		if c.defined {
-			names = [2]string{"a", "h"}
-		}
-		return names, func(seen []int32) Cell {
-			race := c.glossary.Race(seen)
-			cell := Cell{Place: &Place{race.Phase, race.Lead(), race.Public}, Row: race.Lead(), Column: race.Public}
-			if c.defined {
-				cell.Row = race.Length
-			}
-			return cell
-		}
-	}
-	var names [2]string
 	var at []int
-	for i, name := range c.glossary.Entries() {
+	for i, name := range r.Entries {
 		if len(at) < 2 && slices.ContainsFunc(habits, func(h Habit) bool { return h.Observation[i] != habits[0].Observation[i] }) {
 			names[len(at)], at = name, append(at, i)
 		}
 	}
 	if at == nil {
-		names[0], at = c.glossary.Entries()[0], []int{0}
+		names[0], at = r.Entries[0], []int{0}
 	}
-	return names, func(seen []int32) Cell {
+	return names, func(s Situation) spot {
 		var values [2]int
 		for axis, i := range at {
-			values[axis] = int(seen[i])
+			values[axis] = int(s.Observation[i])
 		}
-		return Cell{Row: values[0], Column: values[1]}
+		return spot{"", values[0], values[1]}
 	}
 }
 
 // addGrid sorts habits into cells.
-func (r *Report) addGrid(c *census, habits []Habit) {
-	axes, locate := c.axes(habits)
-	cells, moves := map[spot]*Cell{}, map[spot]tally{}
+func (r *Report) addGrid(glossary words.Glossary, habits []Habit) {
+	axes, locate := r.axes(habits)
+	cells := map[spot]*Cell{}
 	for _, h := range habits {
-		cell := locate(h.Observation)
-		at := cell.spot()
+		at := locate(h.Situation)
 		if cells[at] == nil {
-			cell.terms, cells[at] = map[words.Term]float64{}, &cell
+			cells[at] = &Cell{Row: at.row, Column: at.column, at: at}
+			r.Grid = append(r.Grid, cells[at])
 		}
-		cells[at].Share += h.Share
-		for _, p := range h.Moves {
-			moves[at] = moves[at].with(p.Move, h.Share*p.Share)
-			cells[at].terms[c.glossary.Term(h.Observation, p.Move)] += h.Share * p.Share
-		}
+		cells[at].add(glossary, h)
 	}
 	for _, d := range r.Memory {
-		if cell := locate(d.Observation); cells[cell.spot()] != nil {
-			cells[cell.spot()].starred = true
+		if cell := cells[locate(d.Situation)]; cell != nil {
+			cell.starred = true
 		}
 	}
-	for at, cell := range cells {
-		for term := range cell.terms {
-			cell.terms[term] /= cell.Share
+	for _, cell := range r.Grid {
+		for _, p := range cell.moves.shares() {
+			cell.Moves = append(cell.Moves, Part{p.Of, p.Amount})
 		}
-		cell.Moves = moves[at].mix()
-		r.Grid = append(r.Grid, *cell)
 	}
-	slices.SortFunc(r.Grid, func(a, b Cell) int {
-		return cmp.Or(cmp.Compare(a.spot().phase, b.spot().phase), a.Row-b.Row, a.Column-b.Column)
+	slices.SortFunc(r.Grid, func(a, b *Cell) int {
+		return cmp.Or(cmp.Compare(a.at.phase, b.at.phase), a.Row-b.Row, a.Column-b.Column)
 	})
 	r.Axes = axes
 }
 
-// stripe is a term's share of a cell.
-type stripe struct {
-	words.Term
-	Share float64
-}
-
-// Stripes lists the cell's terms, the most common first.
-func (c *Cell) Stripes() (stripes []stripe) {
-	for _, term := range slices.SortedFunc(maps.Keys(c.terms), compareTerms) {
-		stripes = append(stripes, stripe{term, c.terms[term]})
+func (c *Cell) add(glossary words.Glossary, h Habit) {
+	if h.race != nil {
+		c.Place = &Place{h.race.Phase, h.race.Lead(), h.race.Public}
 	}
-	largestFirst(stripes, func(s stripe) float64 { return s.Share })
-	return stripes
+	c.Share += h.Share
+	for _, p := range h.Moves {
+		c.moves = c.moves.with(p.Move, h.Share*p.Share)
+		c.terms = c.terms.with(glossary.Term(h.Observation, p.Move), h.Share*p.Share)
+	}
 }
 
-func compareTerms(a, b words.Term) int {
-	return cmp.Or(cmp.Compare(a.Name, b.Name), len(a.Mark)-len(b.Mark), cmp.Compare(a.Mark, b.Mark))
-}
+// Stripes lists the cell's terms with their shares, the most common first.
+func (c *Cell) Stripes() []portion[words.Term] { return c.terms.shares() }
 
 // visible is the least share of a cell at which a move is named in it.
 const visible = 0.05
@@ -135,9 +109,9 @@ const visible = 0.05
 // Label names the two most common moves.
 func (c *Cell) Label() string {
 	stripes := c.Stripes()
-	label := stripes[0].Mark
-	if len(stripes) > 1 && stripes[1].Share >= visible {
-		label += "/" + stripes[1].Mark
+	label := stripes[0].Of.Mark
+	if len(stripes) > 1 && stripes[1].Amount >= visible {
+		label += "/" + stripes[1].Of.Mark
 	}
 	if c.starred {
 		label += "*"

@@ -8,23 +8,24 @@ import (
 
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/silence"
 	"github.com/forkgym/forkgym/pomdp"
 )
 
 // cue is something beyond the observation that an agent may know, as a small number.
 type cue struct {
-	name  string
-	level func(lane int) int
-	words func(low, high int) string // for a range of levels, both included
-	phrases
+	name   string
+	source string // completes "she also goes by"
+	level  func(lane int) int
+
+	// words tells a range of levels, both included: for a table, and as part of a sentence.
+	words func(low, high int) (values, condition string)
 }
 
-// phrases put a cue into a sentence: what it is part of, and a format for its values.
-type phrases struct{ source, condition string }
-
 const (
-	silence = "slots of silence"
+	silentSlots = "slots of silence"
 
 	shown, believed = "what only the full view shows", "what she remembers"
 )
@@ -35,7 +36,7 @@ type knowledge struct {
 	batch   *env.Batch
 	seen    *env.Steps // in the full view, with the silence if the game has one
 	plain   int        // how many entries come before the state
-	game    *env.Model
+	model   *env.Model
 	sighted bool           // the agent has the full view
 	beliefs []pomdp.Belief // by lane; nil if it has that, or if the game is too large
 	spare   pomdp.Belief
@@ -47,16 +48,16 @@ type knowledge struct {
 	hiding   map[int32]float64 // the blocks that they hide, by state
 }
 
-func newKnowledge(config env.Config, batch *env.Batch, game *env.Model, sighted bool, seen *env.Steps) *knowledge {
+func newKnowledge(config env.Config, batch *env.Batch, model *env.Model, sighted bool, seen *env.Steps) *knowledge {
 	space := seen.Space()
 	k := &knowledge{
-		batch: batch, seen: seen, plain: space.Plain, game: game, sighted: sighted,
+		batch: batch, seen: seen, plain: space.Plain, model: model, sighted: sighted,
 		regimes: setup.Regimes(config.Whole()), regimeAt: slices.Index(space.Names[space.Plain:], "state.regime"),
 		rivals: !config.Whole().Alone(), hiding: map[int32]float64{},
 	}
-	if game != nil && !sighted {
+	if model != nil && !sighted {
 		for range seen.First {
-			k.beliefs = append(k.beliefs, slices.Clone(game.Start))
+			k.beliefs = append(k.beliefs, slices.Clone(model.Start))
 		}
 	}
 	return k
@@ -65,8 +66,8 @@ func newKnowledge(config env.Config, batch *env.Batch, game *env.Model, sighted 
 // update takes in the slot that has just been played.
 func (k *knowledge) update() error {
 	for lane, belief := range k.beliefs {
-		observation, _ := k.game.ObservationNumber(k.seen.Observation(lane)[:k.plain])
-		next, err := k.game.Update(k.spare, belief, int(k.seen.Played[lane]), observation)
+		observation, _ := k.model.ObservationNumber(k.seen.Observation(lane)[:k.plain])
+		next, err := k.model.Update(k.spare, belief, int(k.seen.Played[lane]), observation)
 		if err != nil {
 			return err
 		}
@@ -101,7 +102,7 @@ func (k *knowledge) hiddenInLane(lane int) int {
 func (k *knowledge) hiddenInState(state int32) float64 {
 	blocks, ok := k.hiding[state]
 	if !ok {
-		blocks = float64(hidden(k.batch.PictureOf(k.game, state)))
+		blocks = float64(hidden(k.batch.PictureOf(k.model, state)))
 		k.hiding[state] = blocks
 	}
 	return blocks
@@ -123,28 +124,32 @@ const (
 
 // cues lists the silence first, and then what is seen or believed of the hidden state.
 func (k *knowledge) cues() []cue {
-	if k.game != nil && k.game.Rules != nil {
+	if k.model != nil && k.model.Rules != nil {
 		return k.stateCues()
 	}
-	silent := func(lane int) int { state := k.state(lane); return int(state[len(state)-1]) }
-	cues := []cue{{silence, silent, between, phrases{"the silence, since a slot in which she sees no block may be one in which a rival hides one", "after %s silent slots"}}}
+	cues := []cue{k.silenceCue()}
 	if k.sighted && k.rivals {
-		cues = append(cues, cue{"blocks that rivals hide", k.hiddenInLane, between, phrases{shown, "where rivals hide %s"}})
+		cues = append(cues, cue{"blocks that rivals hide", shown, k.hiddenInLane, func(low, high int) (string, string) {
+			return between(low, high), "where rivals hide " + words.Span(low, high, "block")
+		}})
 	}
 	if k.sighted && k.regimes != nil {
-		cues = append(cues, cue{"regime", func(lane int) int { return k.regime(lane) + 1 }, between, phrases{shown, "in regime %s"}})
+		cues = append(cues, cue{"regime", shown, k.regime, func(low, high int) (string, string) {
+			values := between(low+1, high+1)
+			return values, "in regime " + values
+		}})
 	}
 	if k.beliefs == nil {
 		return cues
 	}
 	if k.rivals {
 		cues = append(cues, cue{
-			"belief: blocks that rivals hide",
+			"belief: blocks that rivals hide", believed,
 			func(lane int) int { return int(k.expect(lane, k.hiddenInState)/blockStep + 1e-9) },
-			func(low, high int) string {
-				return fmt.Sprintf("%v to %v", float64(low)*blockStep, float64(high+1)*blockStep)
+			func(low, high int) (string, string) {
+				values := fmt.Sprintf("%v to %v", float64(low)*blockStep, float64(high+1)*blockStep)
+				return values, "when rivals can be expected to hide " + values + " blocks"
 			},
-			phrases{believed, "when rivals can be expected to hide %s blocks"},
 		})
 	}
 	for i, name := range k.regimes {
@@ -152,7 +157,7 @@ func (k *knowledge) cues() []cue {
 			continue // the second's chance says it all
 		}
 		is := func(state int32) float64 {
-			k.room = k.game.Vector(k.room[:0], state)
+			k.room = k.model.Vector(k.room[:0], state)
 			return truth(int(k.room[k.regimeAt]) == i)
 		}
 		cues = append(cues, chance(name, chanceStep, func(lane int) float64 { return k.expect(lane, is) }))
@@ -160,23 +165,44 @@ func (k *knowledge) cues() []cue {
 	return cues
 }
 
+func (k *knowledge) silenceCue() cue {
+	source := "the silence"
+	if k.rivals {
+		source += ", in which a rival may have hidden a block"
+	}
+	return cue{
+		silentSlots, source,
+		func(lane int) int {
+			state := k.state(lane)
+			return int(state[len(state)-1])
+		},
+		func(low, high int) (string, string) {
+			if high == silence.Max { // where the count stops
+				return between(low, high), "after at least " + words.Count(low, "silent slot")
+			}
+			return between(low, high), "after " + words.Span(low, high, "silent slot")
+		},
+	}
+}
+
 // stateCues serve a defined game, of whose hidden part we know only the states.
 func (k *knowledge) stateCues() []cue {
 	const fewStates = 32
-	name := func(state int) string { return plain.Line(k.game.Rules.Describe(int32(state))) }
-	names := func(low, high int) string {
-		return strings.Join(slices.Compact([]string{name(low), name(high)}), " to ")
+	name := func(state int) string { return plain.Line(k.model.Rules.Describe(int32(state))) }
+	names := func(low, high int) (string, string) {
+		values := strings.Join(slices.Compact([]string{name(low), name(high)}), " to ")
+		return values, "in state " + values
 	}
 	switch {
-	case k.game.Observations == k.game.States():
+	case k.model.Observations == k.model.States():
 		return nil // nothing is hidden
 	case k.sighted:
-		return []cue{{"state", func(lane int) int { return int(k.state(lane)[0]) }, names, phrases{shown, "in state %s"}}}
+		return []cue{{"state", shown, func(lane int) int { return int(k.state(lane)[0]) }, names}}
 	}
 	cues := []cue{chance("the likeliest state", 1, func(lane int) float64 {
 		return slices.MaxFunc(k.beliefs[lane], func(a, b pomdp.Transition) int { return cmp.Compare(a.Prob, b.Prob) }).Prob
 	})}
-	for state := int32(0); int(state) < k.game.States() && k.game.States() <= fewStates; state++ {
+	for state := int32(0); int(state) < k.model.States() && k.model.States() <= fewStates; state++ {
 		cues = append(cues, chance("state "+name(int(state)), 1, func(lane int) float64 {
 			return k.expect(lane, func(s int32) float64 { return truth(s == state) })
 		}))
@@ -187,10 +213,12 @@ func (k *knowledge) stateCues() []cue {
 // chance returns the cue of a chance, in steps of so many percent.
 func chance(of string, step int, in func(lane int) float64) cue {
 	return cue{
-		"belief: chance of " + of,
+		"belief: chance of " + of, believed,
 		func(lane int) int { return min(int(100*in(lane)/float64(step)+1e-9), 100/step-1) },
-		func(low, high int) string { return fmt.Sprintf("%d%% to %d%%", low*step, (high+1)*step) },
-		phrases{believed, "when the chance of " + strings.ReplaceAll(of, "%", "%%") + " is %s"},
+		func(low, high int) (string, string) {
+			values := fmt.Sprintf("%d%% to %d%%", low*step, (high+1)*step)
+			return values, "when the chance of " + of + " is " + values
+		},
 	}
 }
 

@@ -2,7 +2,6 @@ package explain
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 )
 
@@ -20,7 +19,7 @@ type Cue struct {
 	Explains float64 `json:"explains"` // the share of the moves' entropy that knowing it removes
 	Ranges   []Range `json:"ranges"`
 
-	phrases
+	source string
 }
 
 // Range is the moves at some values of a cue.
@@ -28,12 +27,8 @@ type Range struct {
 	Values string  `json:"values"`
 	Share  float64 `json:"share"` // of the situation's slots
 	Moves  Mix     `json:"moves"`
-}
 
-// reading is one level of one cue in one situation.
-type reading struct {
-	situation  int32
-	cue, level int
+	condition string // the values, as part of a sentence
 }
 
 const (
@@ -47,30 +42,18 @@ const (
 
 // dependences finds the situations whose moves a cue explains. Each gets the silence, and the best of the other cues.
 func (c *census) dependences() []Dependence {
-	type key struct {
-		situation int32
-		cue       int
-	}
-	levels, situations := map[key]map[int]tally{}, map[int32]bool{}
-	for r, moves := range c.readings {
-		k := key{r.situation, r.cue}
-		if levels[k] == nil {
-			levels[k] = map[int]tally{}
-		}
-		levels[k][r.level], situations[r.situation] = moves, true
-	}
-
 	list := []Dependence{}
-	for _, o := range slices.Sorted(maps.Keys(situations)) {
-		var d Dependence
+	for _, r := range c.records {
+		d := Dependence{Situation: c.situation(r, r.actions.total())}
 		var others []Cue
 		for i, cue := range c.cues {
-			shown, all, nats := cue.weigh(levels[key{o, i}])
-			if shown.Explains < leastExplained {
+			explains, nats := weigh(r.readings[i])
+			if explains < leastExplained {
 				continue
 			}
-			d.Situation, d.weight = c.situation(o, all.total()), max(d.weight, nats)
-			if cue.name == silence {
+			d.weight = max(d.weight, nats)
+			shown := Cue{cue.name, explains, c.ranges(r, i), cue.source}
+			if cue.name == silentSlots {
 				d.On = append(d.On, shown)
 			} else {
 				others = append(others, shown)
@@ -87,25 +70,30 @@ func (c *census) dependences() []Dependence {
 	return list
 }
 
-// weigh returns how a cue sorts the moves of one situation, all of those moves, and their mutual information over all slots.
-func (c cue) weigh(levels map[int]tally) (shown Cue, all tally, nats float64) {
-	order := slices.Sorted(maps.Keys(levels))
-	for _, level := range order {
-		all = all.plus(levels[level])
+// weigh returns the share of the actions' entropy that a cue removes, and how much that is over all slots.
+// Both are 0 if luck may be why.
+func weigh(readings breakdown[int]) (explains, nats float64) {
+	all := readings.all()
+	nats = all.surprise() - readings.doubt()
+	if free := (len(readings) - 1) * (len(all) - 1); nats <= aboveLuck*float64(free)/2+1e-6 {
+		return 0, 0
 	}
-	nats = all.surprise() - doubt(levels)
-	if len(all) < 2 || nats <= aboveLuck*float64((len(order)-1)*(len(all)-1))/2+1e-6 {
-		return shown, all, nats
-	}
-	shown = Cue{Name: c.name, Explains: nats / all.surprise(), phrases: c.phrases}
-	isRare := func(t tally) bool { return t.total() < rare*all.total() }
-	for len(order) > 0 {
-		moves, n := maps.Clone(levels[order[0]]), 1
-		for ; n < len(order) && (moves.distance(levels[order[n]]) < alike || isRare(moves) && isRare(levels[order[n]])); n++ {
-			moves.plus(levels[order[n]])
+	return nats / all.surprise(), nats
+}
+
+// ranges joins the neighbouring levels of a cue at which the moves are alike.
+func (c *census) ranges(r *record, nth int) (ranges []Range) {
+	cue, readings, slots := c.cues[nth], r.readings[nth], r.actions.total()
+	isRare := func(t tally[int]) bool { return t.total() < rare*slots }
+	joins := func(a, b tally[int]) bool { return a.distance(b) < alike || isRare(a) && isRare(b) }
+	for levels := readings.levels(); len(levels) > 0; {
+		actions, n := slices.Clone(readings[levels[0]]), 1
+		for ; n < len(levels) && joins(actions, readings[levels[n]]); n++ {
+			actions = actions.plus(readings[levels[n]])
 		}
-		shown.Ranges = append(shown.Ranges, Range{c.words(order[0], order[n-1]), moves.total() / all.total(), moves.mix()})
-		order = order[n:]
+		values, condition := cue.words(levels[0], levels[n-1])
+		ranges = append(ranges, Range{values, actions.total() / slots, c.mix(r, actions), condition})
+		levels = levels[n:]
 	}
-	return shown, all, nats
+	return ranges
 }

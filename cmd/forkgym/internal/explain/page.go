@@ -46,7 +46,7 @@ func (p Page) HTML() ([]byte, error) {
 	}
 	var html bytes.Buffer
 	err := pageTemplate.Execute(&html, map[string]any{
-		"Page": p, "Version": version.Number, "Sheet": p.sheet(max(p.Rows, 41)), "Defined": p.defined, "Race": p.Grid[0].Place != nil, "Sections": p.sections(p.Rows),
+		"Page": p, "Version": version.Number, "Sheet": p.sheet(max(p.Rows, 41)), "Defined": p.game.Defined(), "Race": p.inRace(), "Sections": p.sections(p.Rows),
 		"Trees": trees, "TreeStyle": template.CSS(episode.Style),
 	})
 	return html.Bytes(), err

@@ -47,6 +47,17 @@ func newTable[T any](list []T, most int, head []string, row func(T) row) table {
 	return t
 }
 
+// percent never rounds a share to none or all that is not.
+func percent(share float64) string {
+	switch {
+	case share > 0 && share < 0.0005:
+		return "<0.1%"
+	case share < 1 && share >= 0.9995:
+		return ">99.9%"
+	}
+	return fmt.Sprintf("%.1f%%", 100*share)
+}
+
 // Sentence is what stands under a situation's sketch, or in its place.
 func (s *Situation) Sentence() string {
 	if s.race == nil {
@@ -80,7 +91,7 @@ func (r *Report) sections(rows int) []section {
 		all = append(all, r.departures(some))
 	}
 	all = append(all, r.losses(some))
-	if r.Situations[0].race != nil {
+	if r.inRace() {
 		all = append(all, r.ties())
 	}
 	return all
@@ -173,17 +184,16 @@ func (r *Report) Sample() string {
 
 // Print writes the report with so many situations, and with tabs between columns.
 func (r *Report) Print(w io.Writer, rows int) {
-	if r.defined {
-		r.printGrid(w, max(rows, r.depth+4))
+	if r.game.Defined() {
+		r.printGrid(w, max(rows, r.game.Goal().Depth+4))
 	}
-	inRace := r.Situations[0].race != nil
 	for i, s := range r.sections(rows) {
 		fmt.Fprintf(w, "\n== %s\n%s\n", s.Title, s.Text)
-		if i == 0 && inRace {
+		if i == 0 && r.inRace() {
 			fmt.Fprintln(w, "Each shows her branch vs the public chain. (A) is hidden, [A] published, [H] Henry's, and [?] of a miner whom she cannot tell.")
 		}
 		for _, t := range s.Tables {
-			t.print(w, inRace)
+			t.print(w, r.inRace())
 		}
 	}
 }

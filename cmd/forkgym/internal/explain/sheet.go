@@ -30,7 +30,7 @@ var phases = []words.Phase{"", words.Quiet, words.Matchable, words.Tied}
 
 // sheet lays out at most so many rows and columns: those nearest to 0.
 func (r *Report) sheet(most int) (s sheet) {
-	values := func(of func(Cell) int) []int {
+	values := func(of func(*Cell) int) []int {
 		set := map[int]bool{}
 		for _, c := range r.Grid {
 			set[of(c)] = true
@@ -39,9 +39,9 @@ func (r *Report) sheet(most int) (s sheet) {
 		s.Cut = s.Cut || len(list) > most
 		return slices.Sorted(slices.Values(list[:min(len(list), most)]))
 	}
-	s.Rows, s.Columns = values(func(c Cell) int { return c.Row }), values(func(c Cell) int { return c.Column })
+	s.Rows, s.Columns = values(func(c *Cell) int { return c.Row }), values(func(c *Cell) int { return c.Column })
 	titles := []string{"", "The public chain has not just grown", "It has just grown", "She is in a tie"}
-	if !r.defined {
+	if !r.game.Defined() {
 		slices.Reverse(s.Rows)
 		titles = []string{"", "Nothing to match", "A match is open", "She is in a tie"}
 	}
@@ -53,20 +53,22 @@ func (r *Report) sheet(most int) (s sheet) {
 		}
 		for _, c := range r.Grid {
 			row, column := slices.Index(s.Rows, c.Row), slices.Index(s.Columns, c.Column)
-			if c.spot().phase != phase || row < 0 || column < 0 {
+			if c.at.phase != phase || row < 0 || column < 0 {
 				continue
 			}
-			l.Cells[row][column], l.Columns = &c, s.Columns[:max(len(l.Columns), column+1)]
+			l.Cells[row][column], l.Columns = c, s.Columns[:max(len(l.Columns), column+1)]
 			s.Starred = s.Starred || c.starred
-			for term := range c.terms {
-				key[term] = true
+			for _, p := range c.terms {
+				key[p.Of] = true
 			}
 		}
 		if l.Columns != nil {
 			s.Layers = append(s.Layers, l)
 		}
 	}
-	s.Key = slices.SortedFunc(maps.Keys(key), compareTerms)
+	s.Key = slices.SortedFunc(maps.Keys(key), func(a, b words.Term) int {
+		return cmp.Or(cmp.Compare(a.Name, b.Name), len(a.Mark)-len(b.Mark), cmp.Compare(a.Mark, b.Mark))
+	})
 	return s
 }
 
@@ -81,8 +83,7 @@ func (r *Report) printGrid(w io.Writer, most int) {
 		layers = append(layers, strings.ToLower(l.Title))
 	}
 	fmt.Fprintf(w, "\n== Its moves at a glance\n%s. A dot was never reached.\n", strings.Join(key, ", "))
-	inRace := r.Grid[0].Place != nil
-	if inRace {
+	if r.inRace() {
 		fmt.Fprintln(w, "Her branch has the length a, and the public one h. A capital is the most common of several moves.")
 		fmt.Fprintf(w, "The letters of a cell are for: %s.\n", strings.Join(layers, "; "))
 	}
@@ -117,7 +118,7 @@ func (c *Cell) letter() string {
 	case c.Place == nil:
 		return c.Label()
 	case len(c.terms) > 1:
-		return strings.ToUpper(c.Stripes()[0].Mark)
+		return strings.ToUpper(c.Stripes()[0].Of.Mark)
 	}
-	return c.Stripes()[0].Mark
+	return c.Stripes()[0].Of.Mark
 }

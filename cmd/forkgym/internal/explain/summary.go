@@ -11,9 +11,12 @@ import (
 
 // summarise tells the strategy in six sentences at most.
 func (r *Report) summarise(j Job, c *census, habits []Habit) {
-	hides := c.game == nil || c.game.Observations < c.game.States()
+	hides := c.model == nil || c.model.Observations < c.model.States()
 	sentences := []string{j.earnings(hides)}
-	for _, t := range r.topics(j.Problem.Config.Game.Cap) {
+	if !r.inRace() {
+		sentences = append(sentences, tellActions(habits))
+	}
+	for _, t := range r.topics() {
 		sentences = append(sentences, t.tell(habits))
 	}
 	memory := r.tellMemory(j.Result.FullView)
@@ -42,7 +45,7 @@ func (j Job) earnings(hides bool) string {
 	for _, r := range j.Beside {
 		if r.Agent != j.Result.Agent {
 			name := map[string]string{"honest": "honest play", "bsm": "basic selfish mining (bsm)"}[r.Agent]
-			others = append(others, figure(r.Result)+" by "+name)
+			others = append(others, figure(r)+" by "+name)
 		}
 	}
 	if others != nil {
@@ -70,6 +73,21 @@ func unbeatable(r benchmarks.Result) bool {
 	return r.Exact && gap <= 1e-5*math.Abs(r.Figure())
 }
 
+// tellActions gives the shares of the most common actions of a user's rules.
+func tellActions(habits []Habit) string {
+	var all tally[words.Kind]
+	for _, h := range habits {
+		for _, p := range h.Moves {
+			all = all.with(p.Kind, h.Share*p.Share)
+		}
+	}
+	var shares []string
+	for _, p := range all.shares()[:min(len(all), 4)] {
+		shares = append(shares, fmt.Sprintf("%s in %s", p.Of, percent(p.Amount)))
+	}
+	return fmt.Sprintf("In all, she plays %s of the slots.", words.List(shares, " and "))
+}
+
 // tellMemory tells the strongest dependence, by the most common of its ranges and the most common one that differs.
 func (r *Report) tellMemory(fullView bool) string {
 	if len(r.Memory) == 0 {
@@ -88,14 +106,14 @@ func (r *Report) tellMemory(fullView bool) string {
 	}
 	tell := func(r Range) string {
 		move := r.Moves[0].Move
-		verb := gist(d.Situation, move).String()
+		verb := gist(d.Situation, move)
 		if move.Blocks > 0 {
 			verb = "publishes " + words.Count(move.Blocks, "block")
 		}
 		if r.Moves[0].Share < 1-visible {
 			verb = mostly + verb
 		}
-		return verb + " " + fmt.Sprintf(cue.condition, r.Values)
+		return verb + " " + r.condition
 	}
 	return fmt.Sprintf("She also goes by %s: %s, she %s, but %s.", cue.source, d.when(), tell(ranges[0]), tell(ranges[other]))
 }

@@ -2,7 +2,6 @@ package explain
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -25,21 +24,13 @@ type feature struct {
 func counted(format, noun string, level func(words.Race) int) feature {
 	return feature{
 		func(s Situation) int { return level(*s.race) },
-		func(low, high int) string {
-			count := words.Count(high, noun)
-			if high == low+1 {
-				count = words.Number(low) + " or " + count
-			} else if high > low {
-				count = words.Number(low) + " to " + count
-			}
-			return fmt.Sprintf(format, count)
-		},
+		func(low, high int) string { return fmt.Sprintf(format, words.Span(low, high, noun)) },
 	}
 }
 
 // topics sorts a race by who is ahead. Under a user's rules there is one topic.
-func (r *Report) topics(most int) []topic {
-	if r.Situations[0].race == nil {
+func (r *Report) topics() []topic {
+	if !r.inRace() {
 		all := topic{opening: "By what she sees", has: func(Situation) bool { return true }}
 		for i, name := range r.Entries {
 			all.features = append(all.features, feature{
@@ -47,7 +38,7 @@ func (r *Report) topics(most int) []topic {
 				func(low, high int) string { return fmt.Sprintf("where %s is %s", name, between(low, high)) },
 			})
 		}
-		return []topic{{opening: "In all", has: all.has}, all}
+		return []topic{all}
 	}
 	own := counted("with %s of her own", "block", func(r words.Race) int { return r.Own })
 	public := counted("against %s", "public block", func(r words.Race) int { return r.Public })
@@ -70,8 +61,8 @@ func (r *Report) topics(most int) []topic {
 		},
 	}
 	held := feature{own.level, func(low, high int) string {
-		if low == most {
-			return fmt.Sprintf("with %s, the most that she may hide", words.Number(most))
+		if low == r.game.Seat.Cap {
+			return fmt.Sprintf("with %s, the most that she may hide", words.Number(low))
 		}
 		return own.words(low, high)
 	}}
@@ -103,42 +94,40 @@ func (r *Report) topics(most int) []topic {
 	}
 }
 
-// gist returns what a move comes to, as a move whose kind completes "she".
-func gist(s Situation, move words.Move) words.Move {
-	verb := "plays " + string(move.Kind)
+// gist returns what a move comes to, in words that complete "she".
+func gist(s Situation, move words.Move) string {
 	switch {
 	case s.race == nil:
+		return "plays " + string(move.Kind)
 	case move.Kind == words.Adopt:
-		verb = "gives up"
+		return "gives up"
 	case move.Kind == words.Match:
-		verb = "publishes enough to tie"
+		return "publishes enough to tie"
 	case move.Kind == words.Override && move.Blocks > 0 && move.Blocks == s.picture.Chains[0].Hidden:
-		verb = "publishes all"
+		return "publishes all"
 	case move.Kind == words.Override && (move.Blocks == 0 || s.picture.Chains[0].Hidden-move.Blocks == s.race.Lead()-1):
-		verb = "publishes just enough to win"
+		return "publishes just enough to win"
 	case move.Kind == words.Override:
-		verb = "publishes more than it takes to win"
+		return "publishes more than it takes to win"
 	case s.race.Lead() > 0:
-		verb = "waits"
-	default:
-		verb = "mines on"
+		return "waits"
 	}
-	return words.Move{Kind: words.Kind(verb)}
+	return "mines on"
 }
 
 const mostly = "mostly "
 
 // tellGists puts a tally of gists into a few words.
-func tellGists(gists tally) string {
-	switch mix := gists.mix(); {
-	case mix[0].Share >= 1-visible:
-		return mix[0].String()
-	case mix[0].Share >= 0.7:
-		return mostly + mix[0].String()
-	case mix[0].Share+mix[1].Share < 0.8:
+func tellGists(gists tally[string]) string {
+	switch mix := gists.shares(); {
+	case mix[0].Amount >= 1-visible:
+		return mix[0].Of
+	case mix[0].Amount >= 0.7:
+		return mostly + mix[0].Of
+	case mix[0].Amount+mix[1].Amount < 0.8:
 		return "moves in several ways"
 	default:
-		pair := []string{mix[0].String(), mix[1].String()}
+		pair := []string{mix[0].Of, mix[1].Of}
 		slices.Sort(pair) // so that levels with the same two are told together
 		return "either " + strings.Join(pair, " or ")
 	}
@@ -147,47 +136,38 @@ func tellGists(gists tally) string {
 // tell sorts the topic's moves by the feature that leaves the least doubt about them.
 func (t topic) tell(habits []Habit) string {
 	habits = slices.DeleteFunc(slices.Clone(habits), func(h Habit) bool { return !t.has(h.Situation) })
-	sort := func(f feature) map[int]tally {
-		levels := map[int]tally{}
+	if len(habits) == 0 {
+		return ""
+	}
+	sort := func(f feature) breakdown[string] {
+		gists := breakdown[string]{}
 		for _, h := range habits {
-			level := f.level(h.Situation)
 			for _, p := range h.Moves {
-				levels[level] = levels[level].with(gist(h.Situation, p.Move), h.Share*p.Share)
+				gists.add(f.level(h.Situation), gist(h.Situation, p.Move), h.Share*p.Share)
 			}
 		}
-		return levels
-	}
-	all := sort(feature{level: func(Situation) int { return 0 }})[0]
-	switch {
-	case all == nil:
-		return ""
-	case t.features == nil:
-		var shares []string
-		for _, p := range all.mix()[:min(len(all), 4)] {
-			shares = append(shares, fmt.Sprintf("%s in %s", strings.TrimPrefix(p.String(), "plays "), percent(p.Share)))
-		}
-		return fmt.Sprintf("%s, she plays %s of the slots.", t.opening, words.List(shares, " and "))
+		return gists
 	}
 	const clearly = 0.7 // an earlier feature is easier to read
 	best, least := t.features[0], math.Inf(1)
 	for _, f := range t.features {
-		if left := doubt(sort(f)); left < clearly*least {
+		if left := sort(f).doubt(); left < clearly*least {
 			best, least = f, left
 		}
 	}
-	return fmt.Sprintf("%s, she %s.", t.opening, strings.Join(best.clauses(sort(best), all), "; "))
+	return fmt.Sprintf("%s, she %s.", t.opening, strings.Join(best.clauses(sort(best)), "; "))
 }
 
 // clauses joins neighbouring levels that are told alike, and tells the three most common runs.
-func (f feature) clauses(levels map[int]tally, all tally) (clauses []string) {
+func (f feature) clauses(gists breakdown[string]) (clauses []string) {
 	type run struct {
 		low, high int
 		verb      string
 		share     float64
 	}
 	var runs []run
-	for _, level := range slices.Sorted(maps.Keys(levels)) {
-		verb, share := tellGists(levels[level]), levels[level].total()/all.total()
+	for _, level := range gists.levels() {
+		verb, share := tellGists(gists[level]), gists[level].total()
 		if last := len(runs) - 1; last >= 0 && strings.TrimPrefix(runs[last].verb, mostly) == strings.TrimPrefix(verb, mostly) {
 			if strings.HasPrefix(verb, mostly) {
 				runs[last].verb = verb

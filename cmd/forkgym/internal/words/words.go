@@ -165,10 +165,12 @@ func (s story) String() string { return strings.Join(s, " ") }
 
 var pastTense = map[Kind]string{Adopt: "adopted", Wait: "waited", Match: "matched", Override: "overrode", Reveal: "revealed"}
 
+var numbers = strings.Fields("no one two three four five six seven eight nine")
+
 // Number spells out a small count.
 func Number(n int) string {
-	if names := strings.Fields("no one two three four five six seven eight nine"); n >= 0 && n < len(names) {
-		return names[n]
+	if n >= 0 && n < len(numbers) {
+		return numbers[n]
 	}
 	return fmt.Sprint(n)
 }
@@ -179,6 +181,24 @@ func Count(n int, noun string) string {
 		noun += "s"
 	}
 	return Number(n) + " " + noun
+}
+
+// Span returns a range of counts with its noun, as in "two or three blocks".
+func Span(low, high int, noun string) string {
+	switch {
+	case low == high:
+		return Count(high, noun)
+	case low == 0:
+		return "at most " + Count(high, noun)
+	}
+	first := Number(low)
+	if high >= len(numbers) { // both in digits
+		first = fmt.Sprint(low)
+	}
+	if high == low+1 {
+		return first + " or " + Count(high, noun)
+	}
+	return first + " to " + Count(high, noun)
 }
 
 // List joins phrases as in "a, b and c".

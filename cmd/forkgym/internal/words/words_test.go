@@ -87,6 +87,16 @@ func TestTheStoryOfAProtocolsSlotIsTrue(t *testing.T) {
 	}
 }
 
+func TestSpans(t *testing.T) {
+	for span, want := range map[[2]int]string{
+		{0, 0}: "no blocks", {1, 1}: "one block", {0, 1}: "at most one block", {2, 3}: "two or three blocks", {2, 9}: "two to nine blocks", {1, 19}: "1 to 19 blocks",
+	} {
+		if got := Span(span[0], span[1], "block"); got != want {
+			t.Errorf("%v is %q, want %q", span, got, want)
+		}
+	}
+}
+
 func TestEachOfAUsersActionsHasItsOwnKey(t *testing.T) {
 	for names, want := range map[string]string{"listen,open-left,Open right": "l ol or", "listen,left": "li le", "quit,-": "qu -", "left,lean": "#0 #1", "größer,émettre": "g é"} {
 		var marks []string
