@@ -46,7 +46,8 @@ func (s *search) run(ctx context.Context) (power reading, found bool, err error)
 	if !found {
 		return reading{}, false, err
 	}
-	switch low, high, err = s.narrow(ctx, low, high); {
+	low, high, err = s.narrow(ctx, low, high)
+	switch {
 	case s.exact:
 		power = reading{value: (low + high) / 2}
 	case low == 0:

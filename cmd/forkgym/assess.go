@@ -27,6 +27,7 @@ import (
 type assessOptions struct {
 	*output
 	game      *gameFlags
+	protocols []string
 	blockTime time.Duration
 	out       string
 
@@ -70,6 +71,7 @@ cap still moves reads "at least", or for a threshold "at most".`,
 	}
 	flags.Lookup("alice").DefValue = "0" // which the help leaves out
 	flags.Lookup("cap").Usage = "most blocks in either branch (default none: raise it until the figures settle)"
+	flags.Lookup("protocol").Value = &nameList{names: &o.protocols}
 	flags.Lookup("protocol").Usage += "; or several, with commas (default all)"
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -88,9 +90,13 @@ cap still moves reads "at least", or for a threshold "at most".`,
 
 // subjects returns the rules of --game, or else the protocols, each with the keys that it uses.
 func (o *assessOptions) subjects(keys env.Keys) ([]analysis.Subject, error) {
-	given := func(name string) bool { return o.cmd.Flags().Changed(name) || setup.Has(keys, name) }
-	if i := slices.IndexFunc(paperKeys, given); i >= 0 || keys.Regimes != nil {
-		return nil, fmt.Errorf("assess is about a protocol and one attacker, so it takes no %s: leave that out", slices.Concat([]string{"regimes"}, paperKeys)[i+1])
+	if keys.Regimes != nil {
+		return nil, notAlone("regimes")
+	}
+	for _, name := range paperKeys {
+		if o.cmd.Flags().Changed(name) || setup.Has(keys, name) {
+			return nil, notAlone(name)
+		}
 	}
 	warnUnused(o.cmd, "assess asks about every goal", "goal")
 	switch {
@@ -103,43 +109,50 @@ func (o *assessOptions) subjects(keys env.Keys) ([]analysis.Subject, error) {
 	case keys.Alice == nil:
 		return nil, errors.New("give the attacker's hash power, as in --alice 33%, or a file of rules as --game")
 	case o.onDemand != "":
-		warnUnused(o.cmd, "the function makes the rules", protocolKeys...)
+		o.warnUnused(keys, "the function makes the rules", protocolKeys)
 		return []analysis.Subject{{Name: o.onDemand, Alice: *keys.Alice, Rules: rulesOnDemand, Uncapped: !o.onDemandCap}}, nil
 	}
-	p := protocols.Default()
-	for name, value := range fields.Numbers(keys) {
-		if !slices.Contains(setup.Names(setup.OfGoals), name) {
-			fields.Set(&p, name, value)
-		}
-	}
-	chosen, err := namedProtocols(keys.Protocol)
-	var subjects []analysis.Subject
-	unused := slices.Clone(protocolKeys)
-	for _, protocol := range chosen {
-		subjects = append(subjects, analysis.ProtocolSubject(protocol, p))
-		unused = slices.DeleteFunc(unused, func(key string) bool { return slices.Contains(protocol.Keys, key) })
-	}
-	if err == nil {
-		warnUnused(o.cmd, "none of these protocols uses it", unused...)
-	}
-	return subjects, cmp.Or(err, p.Validate())
+	return o.protocolSubjects(keys)
 }
 
-// namedProtocols returns those in a list with commas, each once, or all if it is empty.
-func namedProtocols(list string) (chosen []protocols.Protocol, _ error) {
-	for _, name := range strings.Fields(strings.ReplaceAll(list, ",", " ")) {
+func notAlone(key string) error {
+	return fmt.Errorf("assess is about a protocol and one attacker, so it takes no %s: leave that out", key)
+}
+
+// protocolSubjects returns those of --protocol, each once, or else the game's, or else all.
+func (o *assessOptions) protocolSubjects(keys env.Keys) (subjects []analysis.Subject, _ error) {
+	params := protocols.Default()
+	fields.Copy(&params, keys)
+	names := o.protocols
+	if names == nil {
+		names = strings.Fields(strings.ReplaceAll(keys.Protocol, ",", " "))
+	}
+	if len(names) == 0 {
+		names = protocolNames()
+	}
+	unused := slices.Clone(protocolKeys)
+	for _, name := range names {
 		protocol, err := protocols.Lookup(name)
 		if err != nil {
 			return nil, err
 		}
-		if !slices.ContainsFunc(chosen, func(p protocols.Protocol) bool { return p.Name == protocol.Name }) {
-			chosen = append(chosen, protocol)
+		if !slices.ContainsFunc(subjects, func(s analysis.Subject) bool { return s.Name == protocol.Name }) {
+			subjects = append(subjects, analysis.ProtocolSubject(protocol, params))
+		}
+		unused = slices.DeleteFunc(unused, func(key string) bool { return slices.Contains(protocol.Keys, key) })
+	}
+	o.warnUnused(keys, "none of these protocols uses it", unused)
+	return subjects, params.Validate()
+}
+
+// warnUnused warns of the parameters that were given, as flags or in the game's file.
+func (o *assessOptions) warnUnused(keys env.Keys, reason string, names []string) {
+	warnUnused(o.cmd, reason, names...)
+	for _, name := range names {
+		if setup.Has(keys, name) && !o.cmd.Flags().Changed(name) {
+			warn(o.cmd, "%q in %s has no effect: %s", name, o.game.path, reason)
 		}
 	}
-	if chosen == nil {
-		return protocols.All(), nil
-	}
-	return chosen, nil
 }
 
 // run assesses the subjects for the cap, depth and payment among the keys, and writes the report.

@@ -12,7 +12,6 @@ import (
 
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
-	"github.com/forkgym/forkgym/env"
 )
 
 func newBench() *cobra.Command {
@@ -136,16 +135,9 @@ func addLabelFlags(cmd *cobra.Command) func(*benchmarks.Job) {
 // none, a built-in agent plays the suite, and a file its own game.
 func listJobs(names []string, suite *pflag.Flag, problems []*baselines.Problem, label func(*benchmarks.Job)) ([]benchmarks.Job, error) {
 	named := len(problems) > 0
-	if named && suite.Changed {
-		return nil, usage(errors.New("--suite names its tasks, so it does not go with --task or a game: give one or the other"))
-	} else if !named {
-		tasks, err := env.Suite(suite.Value.String())
-		if err != nil {
-			return nil, usage(err)
-		}
-		for _, task := range tasks {
-			problems = append(problems, baselines.NewProblem(task))
-		}
+	problems, err := suiteUnless(problems, suite)
+	if err != nil {
+		return nil, err
 	}
 	var field, own []benchmarks.Job
 	for _, name := range names {

@@ -64,16 +64,19 @@ func addGameFlags(cmd *cobra.Command) *gameFlags {
 			"a rival in place of Bob, as `POWER:STRATEGY`: "+strings.Join(strategy.Names(), ", ")+" or a policy file; repeat it for more")
 	})
 	section(protocolHeading, func(flags *pflag.FlagSet) {
-		var names []string
-		for _, p := range protocols.All() {
-			names = append(names, p.Name)
-		}
-		flags.StringVar(&g.values.Protocol, "protocol", "", "the protocol's `name`: "+strings.Join(names, ", "))
+		flags.StringVar(&g.values.Protocol, "protocol", "", "the protocol's `name`: "+strings.Join(protocolNames(), ", "))
 		parameterFlags(flags, &g.values, setup.Names(setup.OfProtocols)...)
 		flags.StringVar(&g.values.Goal, "goal", "", "what Alice wants, by `name`: revenue (the default), reward, reorgs or double-spend")
 		parameterFlags(flags, &g.values, setup.Names(setup.OfGoals)...)
 	})
 	return g
+}
+
+func protocolNames() (names []string) {
+	for _, p := range protocols.All() {
+		names = append(names, p.Name)
+	}
+	return names
 }
 
 // shownDefaults returns keys with every number. Where the paper's game and the protocols differ, they are the former's.
@@ -144,6 +147,21 @@ func taskProblems(names []string) (problems []*baselines.Problem, _ error) {
 		problems = append(problems, baselines.NewProblem(task))
 	}
 	return problems, nil
+}
+
+// suiteUnless returns the problems that other flags named, or else the tasks of --suite.
+func suiteUnless(named []*baselines.Problem, suite *pflag.Flag) (problems []*baselines.Problem, _ error) {
+	switch {
+	case len(named) > 0 && suite.Changed:
+		return nil, usage(errors.New("--suite names its tasks, so it does not go with --task or a game: give one or the other"))
+	case len(named) > 0:
+		return named, nil
+	}
+	tasks, err := env.Suite(suite.Value.String())
+	for _, task := range tasks {
+		problems = append(problems, baselines.NewProblem(task))
+	}
+	return problems, usage(err)
 }
 
 // problemOr returns the one problem that the flags name. If they name none it returns that

@@ -66,10 +66,19 @@ func exists(path string) bool {
 // isPath tells a file's path from a mistyped name.
 func isPath(name string) bool { return exists(name) || strings.ContainsAny(name, `./\`) }
 
-// isList reports whether a flag adds up its values, where another keeps only the last.
+// isList reports whether a flag takes several values, with commas between them.
 func isList(flag *pflag.Flag) bool {
-	_, isSlice := flag.Value.(pflag.SliceValue)
-	return isSlice || strings.HasSuffix(flag.Value.Type(), "s") // names, miners, shares
+	switch flag.Value.(type) {
+	case *nameList, *minerList, *shareList, *seedList:
+		return true
+	}
+	return false
+}
+
+// addsUp reports whether a flag that is repeated keeps all of its values, and not only the last.
+func addsUp(flag *pflag.Flag) bool {
+	_, isSeeds := flag.Value.(*seedList) // in releases with one seed, a second --seed replaced the first
+	return isList(flag) && !isSeeds
 }
 
 // rejoinLists mends a list that the shell has split at its spaces, as in --agent honest, mdp or --seat 0.3: bsm.

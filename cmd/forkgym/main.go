@@ -16,8 +16,12 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/suggest"
 	"github.com/forkgym/forkgym/internal/version"
+	"github.com/forkgym/forkgym/pomdp/protocols"
+	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // The exit codes besides 0.
@@ -29,11 +33,8 @@ const (
 func commands() []*cobra.Command {
 	return slices.Concat(
 		listed("Learn how selfish mining works", newPlay(), newExplain(), newReproduce()),
-
 		listed("Train and score agents", newTrain(), newEval(), newBench(), newReport(), newLeaderboard()),
-
 		listed("Solve games and assess protocols", newSolve(), newAssess(), newSweep(), newArena(), newAnalyze()),
-
 		listed("Work with other programs, and get help", newServe(), newExport(), newAsk()),
 	)
 }
@@ -116,7 +117,27 @@ func noArgs(cmd *cobra.Command, args []string) error {
 	case cmd.ValidateRequiredFlags() != nil: // most likely it was meant for one of those
 		return fmt.Errorf("%.64q belongs to no flag: name each value, as in '%s'", args[0], firstExample(cmd))
 	}
+	if name := likelyFlag(args[0]); cmd.Flags().Lookup(name) != nil && !cmd.Flags().Changed(name) {
+		return fmt.Errorf("%.64q belongs to no flag: put --%s before it", args[0], name)
+	}
 	return fmt.Errorf("%.64q belongs to no flag: join a list with commas, and set a switch as --name=false", args[0])
+}
+
+// likelyFlag returns the name of the flag that takes such a value, or "".
+func likelyFlag(value string) string {
+	if _, err := env.Lookup(value); err == nil {
+		return "task"
+	}
+	if _, err := protocols.Lookup(value); err == nil {
+		return "protocol"
+	}
+	switch data, err := files.Read(value, rules.MaxFileSize); {
+	case err != nil:
+		return ""
+	case files.FormatOf(data) != "" && files.FormatOf(data) != "forkgym-rules":
+		return "agent"
+	}
+	return "game"
 }
 
 // someArgs asks for one argument or more, and says what they are.

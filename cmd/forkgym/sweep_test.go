@@ -49,7 +49,7 @@ func TestEachPointOfASweepIsWhatEvalGivesForItsGame(t *testing.T) {
 func TestASweepNamesOnlyWhatIsFixed(t *testing.T) {
 	for line, want := range map[string]string{
 		"--bob 0 --cap none --to 0.1":                         "gamma1 0.5, cap none, bob 0, p 0.9; alice goes from 0.05 to 0.1",
-		"--task Probe --vary stay --to 8":                     "p 0.9, regime 1 (gamma1 0), regime 2 (gamma1 1); stay goes",
+		"--task Probe --vary stay --to 8":                     "p 1, regime 1 (gamma1 0), regime 2 (gamma1 1); stay goes",
 		"--opponent 0.1:bsm,0.2:honest --vary cap --to 2":     "alice 0.3, horizon cap + 1, p 0.9, opponents 0.1:bsm and 0.2:honest; cap goes",
 		"--cap 1 --opponent 0.2:bsm --vary opponent":          "opponents opponent:bsm; opponent goes",
 		"--protocol nakamoto --goal reorgs --vary depth":      "nakamoto, goal reorgs, alice 0.3, gamma1 0.5, cap 20; depth goes",

@@ -11,8 +11,10 @@ import (
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
+	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/pomdp/mining"
 )
 
 func TestTrainEvalAndResume(t *testing.T) {
@@ -79,6 +81,34 @@ func TestTrainFitsItselfToABudgetUnlessToldOtherwise(t *testing.T) {
 			t.Errorf("%s gives %+v, want %+v", flags, got, want)
 		}
 	}
+}
+
+func TestTrainWarnsOfSettingsThatItDoesNotTake(t *testing.T) {
+	t.Chdir(t.TempDir())
+	resume := func(line string) (dqn.Settings, string) {
+		var stderr strings.Builder
+		cmd, job := &cobra.Command{}, training.Job{Out: "dqn.msgpack"}
+		cmd.SetErr(&stderr)
+		learner := addLearnerFlags(cmd)
+		testkit.Do(cmd.ParseFlags(strings.Fields(line)))
+		testkit.Do(learner.resume(&job))
+		return job.Learner.Checkpoint().Settings, stderr.String()
+	}
+	small := testkit.Must(dqn.New(env.Custom(mining.Default()), dqn.Defaults().Within(1000)))
+	testkit.Do(small.Checkpoint().Save("dqn.msgpack"))
+	if _, warning := resume("--steps 1e6"); warning != "" {
+		t.Error(warning)
+	}
+	_, warning := resume("--steps 1.6e8")
+	_, advice, _ := strings.Cut(warning, "keeps its 2 lanes. To go on as a long run does, add ")
+	want := dqn.Defaults()
+	want.Width = small.Checkpoint().Settings.Width
+	if got, again := resume("--steps 1.6e8 " + advice); got != want || again != "" {
+		t.Errorf("after %q the settings are %+v, and it warns %q", warning, got, again)
+	}
+
+	_, _, stderr := execute(t, "", strings.Fields("train --seed 0 --seed 1 --steps 0 --out other.msgpack")...)
+	expectPhrases(t, stderr, `"1" replaces "0"`)
 }
 
 func TestTrainSeveralRunsIntoAResultFile(t *testing.T) {

@@ -13,7 +13,6 @@ import (
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/training"
-	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
@@ -21,14 +20,13 @@ import (
 type learnerFlags struct {
 	flags *pflag.FlagSet
 	game  *gameFlags
-	suite string
 	seeds seedList
 	rho   float64
 }
 
 func addLearnerFlags(cmd *cobra.Command) *learnerFlags {
 	l := &learnerFlags{flags: cmd.Flags(), game: addGameFlags(cmd), seeds: seedList{0}}
-	l.flags.StringVar(&l.suite, "suite", "", "train on each task of these `suites`, such as frontier,protocols")
+	listFlag(l.flags, new([]string), "suite", "train on each task of these `suites`, such as frontier,protocols")
 	l.flags.Var(&l.seeds, "seed", "seed of all random draws in training, or several, such as 0,1,2")
 	shareVar(l.flags, &l.rho, "rho", "fix the rho of the rewards (default: a task's own; in a custom game, the learner's revenue)")
 	addSection(cmd, "The learner", func(flags *pflag.FlagSet) { flags.AddFlagSet(settingsFlags(new(dqn.Defaults()))) })
@@ -62,23 +60,15 @@ func (l *learnerFlags) several() bool {
 
 // problems returns those that the flags name, or the task of the default game.
 func (l *learnerFlags) problems() ([]*baselines.Problem, error) {
-	problems, err := l.game.problems()
-	switch {
-	case err != nil:
+	named, err := l.game.problems()
+	if err != nil {
 		return nil, err
-	case len(problems) > 0 && l.flags.Changed("suite"):
-		return nil, usage(errors.New("--suite names its tasks, so it does not go with --task or a game: give one or the other"))
-	case len(problems) > 0:
-		return problems, nil
-	case !l.flags.Changed("suite"):
-		problem, err := l.game.problem()
-		return []*baselines.Problem{problem}, err
 	}
-	tasks, err := env.Suite(l.suite)
-	for _, task := range tasks {
-		problems = append(problems, baselines.NewProblem(task))
+	if len(named) > 0 || l.flags.Changed("suite") {
+		return suiteUnless(named, l.flags.Lookup("suite"))
 	}
-	return problems, usage(err)
+	problem, err := l.game.problem()
+	return []*baselines.Problem{problem}, err
 }
 
 func settingsFlags(s *dqn.Settings) *pflag.FlagSet {
@@ -166,6 +156,11 @@ func (l *learnerFlags) resume(job *training.Job) error {
 	}
 	if settings.Traces != checkpoint.Settings.Traces {
 		return usage(errors.New("a resumed run keeps its memory: leave out --traces"))
+	}
+	usual := dqn.DefaultsFor(job.Problem.Config.Whole())
+	if settings.Review > 0 && usual.Within(settings.Steps).Review == 0 && l.flags.Changed("steps") && !l.flags.Changed("lanes") {
+		warn(l.game.cmd, "%s was fitted to a small budget, and keeps its %d lanes. To go on as a long run does, add --review 0 --lanes %d --n-step %d --target-rate %v",
+			job.Out, settings.Lanes, usual.Lanes, usual.NStep, usual.TargetRate)
 	}
 	checkpoint.Rules = job.Problem.Config.Rules
 	job.Learner, err = dqn.Resume(checkpoint, settings)

@@ -34,8 +34,8 @@ func warnLost(cmd *cobra.Command, args []string) {
 	again, latest := pflag.NewFlagSet("", pflag.ContinueOnError), map[string]string{}
 	again.AddFlagSet(cmd.Flags())
 	_ = again.ParseAll(args, func(flag *pflag.Flag, value string) error { // it has been parsed once
-		if before, repeated := latest[flag.Name]; repeated && before != value && !isList(flag) {
-			warn(cmd, "--%s takes one value, so %.64q replaces %.64q", flag.Name, value, before)
+		if before, repeated := latest[flag.Name]; repeated && before != value && !addsUp(flag) {
+			warn(cmd, "--%s counts only once, so %.64q replaces %.64q", flag.Name, value, before)
 		}
 		latest[flag.Name] = value
 		return nil

@@ -35,6 +35,16 @@ func Set[T any](in *T, name string, x float64) {
 	field.Set(reflect.ValueOf(x).Convert(field.Type()))
 }
 
+// Copy sets each number that the two structs have in common, unless it is nil in either.
+func Copy[T any](to *T, from any) {
+	given := Numbers(from)
+	for name := range Numbers(*to) {
+		if x, ok := given[name]; ok {
+			Set(to, name, x)
+		}
+	}
+}
+
 // Address returns a number that the struct has, and that is not nil, as an *int or a *float64.
 func Address[T any](in *T, name string) any {
 	return reflect.Indirect(named(in, name)).Addr().Interface()

@@ -34,3 +34,15 @@ func TestNumbersAreReachedByName(t *testing.T) {
 		t.Errorf("the original has %v", got)
 	}
 }
+
+func TestCopyTakesWhatBothHave(t *testing.T) {
+	type params struct {
+		Alice       float64
+		Cap, Window int
+	}
+	got := params{0.3, 20, 6}
+	Copy(&got, game{Seat: Seat{Alice: new(0.4)}, Depth: 11})
+	if got != (params{0.4, 20, 6}) {
+		t.Errorf("it gives %+v", got)
+	}
+}

@@ -206,7 +206,7 @@ func (t *Table) notes() (notes []string) {
 			notes = append(notes, text)
 		}
 	}
-	note("≥ marks a lower bound: with a higher cap the optimum is higher still", func(r Row) bool { return r.LowerBound })
+	note("≥ marks a lower bound: with a higher cap the optimum is, or may be, higher still", func(r Row) bool { return r.LowerBound })
 	note("? marks a figure that had not settled at the highest cap tried", func(r Row) bool { return r.unsettled() && !r.LowerBound })
 	note("± is the standard error of a sampled figure", func(r Row) bool { return !r.Exact })
 	note("a sample was too short for its game, which may bias its figure: raise --slots", func(r Row) bool { return r.tooShort })
