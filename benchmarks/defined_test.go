@@ -3,6 +3,7 @@ package benchmarks_test
 import (
 	"errors"
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/forkgym/forkgym/baselines"
@@ -86,6 +87,43 @@ func TestEveryPlannerTakesAUsersGameAtAnyScale(t *testing.T) {
 		}
 		if _, err := testkit.Must(baselines.Lookup("bsm")).New(t.Context(), problem); !errors.Is(err, baselines.ErrUnavailable) {
 			t.Errorf("bsm gives %v", err)
+		}
+	}
+}
+
+// A machine pays 1 until it breaks for good, which an agent that never serves it may live to see.
+func TestASampleOfSlowRulesSaysThatItIsTooShort(t *testing.T) {
+	type outcomes = []rules.Outcome[bool]
+	const run, serve = 0, 1
+	for breaks, tooShort := range map[float64]bool{0.5: false, 1e-4: true, 1e-9: true} {
+		machine := testkit.Must(rules.Define(t.Context(), rules.Definition[bool]{
+			Name: "machine", Actions: []string{"run", "serve"}, Start: outcomes{{Prob: 1}},
+			Observe: func(bool) []int32 { return []int32{0} },
+			Honest:  func(bool) int { return run },
+			Step: func(broken bool, action int) outcomes {
+				switch {
+				case broken:
+					return outcomes{{Prob: 1, Next: true}}
+				case action == serve:
+					return outcomes{{Prob: 1, Own: 0.5}}
+				}
+				return outcomes{{Prob: 1 - breaks, Own: 1}, {Prob: breaks, Next: true}}
+			},
+		}))
+		problem := problemWith(env.Keys{Rules: machine, Goal: rules.Reward})
+		exact, sampled := scoreOn(t, problem, "honest", false), scoreOn(t, problem, "honest", true)
+		misses := math.Abs(*sampled.Value-*exact.Value) > 4*sampled.Stderr+1e-8
+		if misses != tooShort || sampled.Sample.TooShort != tooShort {
+			t.Errorf("at the chance %v, the sample gives %v ± %v for %v, and too_short = %v", breaks, *sampled.Value, sampled.Stderr, *exact.Value, sampled.Sample.TooShort)
+		}
+	}
+}
+
+func TestASampleOfQuickRulesIsLongEnoughWithOrWithoutAMemory(t *testing.T) {
+	problem := problemWith(env.Keys{Rules: testkit.TigerRules(1), Goal: rules.Reward})
+	for _, agent := range []string{"random", "honest", "qmdp", "controller", "mdp"} {
+		if scoreOn(t, problem, agent, true).Sample.TooShort {
+			t.Errorf("the sample of %s is called too short", agent)
 		}
 	}
 }

@@ -31,6 +31,8 @@ type ledger struct {
 	// In a defined game: the totals in the model's own units, and the facts.
 	weight []float64
 	facts  []tally.Tally
+
+	habits *habits // on a user's rules
 }
 
 func newLedger(ctx context.Context, problem *baselines.Problem, view env.View, sampling Sampling) (*ledger, error) {
@@ -56,6 +58,9 @@ func newLedger(ctx context.Context, problem *baselines.Problem, view env.View, s
 	}
 	if model.Rules != nil {
 		l.weight, l.facts = sums(), make([]tally.Tally, sampling.Lanes)
+	}
+	if game.Rules != nil {
+		l.habits = newHabits(model.Model)
 	}
 	l.model, l.ceiling = model, ceiling
 	l.scale, err = scaleOf(ctx, problem)
@@ -88,6 +93,9 @@ func (l *ledger) enter(lane int, state int32, played int, coerced bool, facts ru
 		l.weight[lane] += choice.Own + choice.Others
 		l.facts[lane].Add(facts, 1)
 	}
+	if l.habits != nil {
+		l.habits.count(state, played).Add(1)
+	}
 }
 
 func (l *ledger) result() (Result, error) {
@@ -104,6 +112,9 @@ func (l *ledger) result() (Result, error) {
 		return r, nil
 	}
 	loss, stderr := stats.Ratio(l.regret, l.weight)
+	if l.habits != nil && !l.habits.bearOut(l.ceiling.Upper-loss, stderr, l.ceiling.Policy) {
+		r.Sample.TooShort = true
+	}
 	figure := l.model.Scale * (l.ceiling.Upper - loss)
 	r.Method, r.Revenue, r.Stderr = Regret, figure, l.model.Scale*stderr
 	if l.facts != nil {
