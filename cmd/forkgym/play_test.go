@@ -17,7 +17,7 @@ func playLines(t *testing.T, moves, flags string, more ...string) string {
 
 func TestTheCoachAlwaysHasAdvice(t *testing.T) {
 	screen := playLines(t, "?,"+strings.Repeat("w,w,1,a,", 60)+"q", "--task Duel --agent controller")
-	expectPhrases(t, screen, "override  publish a longer chain", "controller would wait.", "controller never gets here, but qmdp would adopt.",
+	expectPhrases(t, screen, "override  publish a longer chain", "controller would wait.", "controller has no plan for this line of play, but qmdp would adopt.",
 		"while others are tied\nAlice  o\npublic o-[?]\npublic o-[?]\n", `!"?" is not open`, "!Bob  ", "!fork ")
 	if slots, advice := strings.Count(screen, "\nslot "), strings.Count(screen, " would "); slots < 150 || advice != slots {
 		t.Errorf("there is advice in %d of %d slots", advice, slots)

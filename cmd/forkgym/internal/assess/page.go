@@ -2,33 +2,30 @@ package assess
 
 import (
 	_ "embed" // for the template
-	"encoding/base64"
 	"fmt"
-	"html/template"
-	"io"
 	"math"
 	"slices"
 
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/webpage"
 	"github.com/forkgym/forkgym/internal/chart"
-	"github.com/forkgym/forkgym/internal/version"
 )
 
 //go:embed page.html
 var pageSource string
 
-var pageTemplate = template.Must(template.New("page").Parse(pageSource))
+var pageTemplate = webpage.Template{Command: "assess", Source: pageSource}
 
 // rarest is the least rate of reorgs that is drawn.
 const rarest = 1e-12
 
 type picture struct {
 	Title, Caption string
-	Image          template.URL
+	Image          []byte
 }
 
 // page needs no other file. The rows must have their curves.
-func (r Report) page(w io.Writer) error {
+func (r Report) page() ([]byte, error) {
 	var pictures []picture
 	for _, c := range []chart.Chart{r.revenuePlot(), r.reorgPlot()} {
 		if !slices.ContainsFunc(c.Series, func(s chart.Series) bool { return len(s.X) > 0 }) {
@@ -38,19 +35,15 @@ func (r Report) page(w io.Writer) error {
 		c.Caption = "" // as text it can wrap, and be read on a phone
 		svg, err := c.SVG()
 		if err != nil {
-			return err
+			return nil, err
 		}
-		pictures = append(pictures, picture{c.Title, caption + r.plotCaps(), dataURL("image/svg+xml", svg)})
+		pictures = append(pictures, picture{c.Title, caption + r.plotCaps(), svg})
 	}
-	cells, passages := r.cells(), r.passages()
-	return pageTemplate.Execute(w, map[string]any{
-		"Attacker": verdict{Assessment: r.Rows[0]}.attacker(), "Version": version.Number, "Depth": r.Rows[0].Depth,
-		"Headings": cells[0], "Rows": cells[1:], "CSV": dataURL("text/csv", r.csv()), "Pictures": pictures, "Passages": passages,
+	cells := r.cells()
+	return pageTemplate.HTML(map[string]any{
+		"Attacker": verdict{Assessment: r.Rows[0]}.attacker(), "Depth": r.Rows[0].Depth,
+		"Headings": cells[0], "Rows": cells[1:], "CSV": r.csv(), "Pictures": pictures, "Passages": r.passages(),
 	})
-}
-
-func dataURL(kind string, content []byte) template.URL {
-	return template.URL("data:" + kind + ";base64," + base64.StdEncoding.EncodeToString(content))
 }
 
 func (r Report) plotCaps() string {

@@ -3,13 +3,12 @@ package assess
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/forkgym/forkgym/analysis"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
 )
 
@@ -72,7 +71,7 @@ func (v verdict) attacker() string {
 	if v.Alice == 0 {
 		return "The attacker"
 	}
-	return "An attacker with " + percent(v.Alice, 6)
+	return "An attacker with " + figure.Percent(v.Alice, 6)
 }
 
 func (v verdict) threshold() string {
@@ -86,22 +85,22 @@ func (v verdict) threshold() string {
 	case *v.Threshold == 0:
 		return "Cheating pays at any power."
 	}
-	return fmt.Sprintf("Cheating pays from %s%s of the power.", v.unless("threshold", "at most "), percent(*v.Threshold, 3))
+	return fmt.Sprintf("Cheating pays from %s%s of the power.", v.unless("threshold", "at most "), figure.Percent(*v.Threshold, 3))
 }
 
 func (v verdict) revenue() string {
-	best := fmt.Sprintf("%s can earn %s%s of the rewards", v.attacker(), v.unless("revenue", "at least "), percent(v.Revenue, 4))
+	best := fmt.Sprintf("%s can earn %s%s of the rewards", v.attacker(), v.unless("revenue", "at least "), figure.Percent(v.Revenue, 4))
 	switch {
 	case v.Honest == nil:
 	case v.Revenue > *v.Honest*(1+1e-9):
-		best += ", where honest play earns " + percent(*v.Honest, 4)
+		best += ", where honest play earns " + figure.Percent(*v.Honest, 4)
 	default:
 		return best + ", which is what honest play earns."
 	}
 	if v.Orphans == nil {
 		return best + "."
 	}
-	return fmt.Sprintf("%s. Then %s%s of all blocks are orphaned.", best, v.unless("orphans", "about "), percent(*v.Orphans, 2))
+	return fmt.Sprintf("%s. Then %s%s of all blocks are orphaned.", best, v.unless("orphans", "about "), figure.Percent(*v.Orphans, 2))
 }
 
 func (v verdict) reorgs() string {
@@ -112,12 +111,12 @@ func (v verdict) reorgs() string {
 	case v.Reorgs == 0:
 		return "This table holds no " + reorg + ". If a cap is why, that is no promise."
 	}
-	blocks, earned := 1/v.Reorgs, v.unless("reorg_revenue", "about ")+percent(*v.ReorgRevenue, 2)
+	blocks, earned := 1/v.Reorgs, v.unless("reorg_revenue", "about ")+figure.Percent(*v.ReorgRevenue, 2)
 	if *v.ReorgRevenue < 1e-4 {
 		earned = "next to none"
 	}
 	return fmt.Sprintf("%s can force a %s %sonce in %s blocks: every %s%s. She then earns %s of the rewards.",
-		v.attacker(), reorg, v.unless("reorgs", "at least "), amount(blocks, 2), timeSpan(blocks*v.blockTime.Seconds()), v.unless("reorgs", ", or more often"), earned)
+		v.attacker(), reorg, v.unless("reorgs", "at least "), figure.Count(blocks), timeSpan(blocks*v.blockTime.Seconds()), v.unless("reorgs", ", or more often"), earned)
 }
 
 func (v verdict) confirmations() string {
@@ -144,30 +143,8 @@ func (v verdict) limit() string {
 	return fmt.Sprintf("The figures are for cap %d, and a check at cap %d leaves the marked ones unsettled. A cap flatters the defender.", v.Cap, v.OtherCap)
 }
 
-// percent writes a share with some significant digits.
-func percent(share float64, digits int) string { return rounded(100*share, digits) + "%" }
-
-func rounded(x float64, digits int) string {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // it was just written
-	return strconv.FormatFloat(x, 'g', 9, 64)
-}
-
-// amount writes a number with some significant digits, and more of them if it is whole and short.
-func amount(x float64, digits int) string {
-	switch {
-	case x >= 1e15:
-		return rounded(x, 3)
-	case x >= 1e6:
-		thousands := int(math.Log10(x)) / 3
-		return rounded(x/math.Pow10(3*thousands), 3) + []string{" million", " billion", " trillion"}[thousands-2]
-	case x >= math.Pow10(digits):
-		return fmt.Sprintf("%.0f", x)
-	}
-	return rounded(x, digits)
-}
-
 func counted(x float64, unit string) string {
-	if text := amount(x, 2); text != "1" {
+	if text := figure.Count(x); text != "1" {
 		return text + " " + unit + "s"
 	}
 	return "1 " + unit

@@ -2,8 +2,6 @@
 package assess
 
 import (
-	"bytes"
-	"encoding/csv"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -87,10 +85,14 @@ func (r Report) Print(w io.Writer) {
 
 // Save writes a page if the path ends in .html, and otherwise CSV.
 func (r Report) Save(path string) error {
-	if strings.EqualFold(filepath.Ext(path), ".html") {
-		return files.WriteWith(path, r.page)
+	if !strings.EqualFold(filepath.Ext(path), ".html") {
+		return files.Write(path, r.csv())
 	}
-	return files.Write(path, r.csv())
+	page, err := r.page()
+	if err != nil {
+		return err
+	}
+	return files.Write(path, page)
 }
 
 // csv has all figures in full, under their JSON keys. A missing one is empty.
@@ -114,9 +116,7 @@ func (r Report) csv() []byte {
 		}
 		table = append(table, cells)
 	}
-	var text bytes.Buffer
-	_ = csv.NewWriter(&text).WriteAll(table) // a buffer takes anything
-	return text.Bytes()
+	return plain.CSV(table)
 }
 
 func unlessZero[T int | float64](x T) any {

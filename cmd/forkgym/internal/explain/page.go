@@ -1,23 +1,22 @@
 package explain
 
 import (
-	"bytes"
 	_ "embed" // for the template
 	"html/template"
 
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/episode"
-	"github.com/forkgym/forkgym/internal/version"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/webpage"
 )
 
 //go:embed page.html
 var pageSource string
 
-var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
+var pageTemplate = webpage.Template{Command: "explain", Source: pageSource, Funcs: template.FuncMap{
 	"percent": percent,
 	"sketch":  sketch,
 	"colour":  func(term int) int { return term % colours },
 	"next":    func(i int) int { return i + 1 },
-}).Parse(pageSource))
+}}
 
 // colours is how many the style sheet has for moves.
 const colours = 8
@@ -44,10 +43,8 @@ func (p Page) HTML() ([]byte, error) {
 	for i := range trees {
 		trees[i] = template.HTML(p.Episode.Tree(i)) // it holds no text of a user's
 	}
-	var html bytes.Buffer
-	err := pageTemplate.Execute(&html, map[string]any{
-		"Page": p, "Version": version.Number, "Sheet": p.sheet(max(p.Rows, 41)), "Defined": p.game.Defined(), "Race": p.inRace(), "Sections": p.sections(p.Rows),
+	return pageTemplate.HTML(map[string]any{
+		"Page": p, "Sheet": p.sheet(max(p.Rows, 41)), "Defined": p.game.Defined(), "Race": p.inRace(), "Sections": p.sections(p.Rows),
 		"Trees": trees, "TreeStyle": template.CSS(episode.Style),
 	})
-	return html.Bytes(), err
 }

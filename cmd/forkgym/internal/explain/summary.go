@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/forkgym/forkgym/benchmarks"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
 )
 
@@ -31,21 +32,22 @@ func (r *Report) summarise(j Job, c *census, habits []Habit) {
 // earnings sets the agent beside the others, and beside the best.
 func (j Job) earnings(hides bool) string {
 	game := j.Problem.Config.Whole()
-	figure := func(r benchmarks.Result) string {
+	style := figure.For(game)
+	earned := func(r benchmarks.Result) string {
 		if !r.Exact {
-			return "about " + words.Figure(game.Goal(), r.Figure())
+			return "about " + style.Brief(r.Figure())
 		}
-		return words.Figure(game.Goal(), r.Figure())
+		return style.Brief(r.Figure())
 	}
-	text := fmt.Sprintf("With %.4g%% of the hash power, Alice earns %s of the paid blocks when %s plays her", 100*game.Seat.Alice, figure(j.Result), j.Result.Agent)
+	text := fmt.Sprintf("With %s of the hash power, Alice earns %s of the paid blocks when %s plays her", figure.Percent(game.Seat.Alice, 4), earned(j.Result), j.Result.Agent)
 	if game.Defined() {
-		text = fmt.Sprintf("When %s plays Alice, her %s is %s", j.Result.Agent, words.Aim(game.Goal()), figure(j.Result))
+		text = fmt.Sprintf("When %s plays Alice, her %s is %s", j.Result.Agent, style.Aim(), earned(j.Result))
 	}
 	var others []string
 	for _, r := range j.Beside {
 		if r.Agent != j.Result.Agent {
 			name := map[string]string{"honest": "honest play", "bsm": "basic selfish mining (bsm)"}[r.Agent]
-			others = append(others, figure(r)+" by "+name)
+			others = append(others, earned(r)+" by "+name)
 		}
 	}
 	if others != nil {

@@ -1,9 +1,10 @@
-// Package figure writes the figure of a game's goal for people.
+// Package figure writes numbers for people, and above all the figure of a game's goal.
 package figure
 
 import (
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/pomdp/rules"
@@ -27,17 +28,33 @@ func (s Style) Noun() string {
 	return "value"
 }
 
-// Meaning says what the figure is, for an axis.
-func (s Style) Meaning() string {
+// Aim names what the goal counts, and completes "her".
+func (s Style) Aim() string {
 	switch s.goal.Name {
 	case rules.Reward:
-		return "Alice's reward for each step"
+		return "mean reward in a slot"
 	case rules.Reorgs:
-		return "deep reorgs for each step"
+		return fmt.Sprintf("rate of reorgs of %d or more blocks", s.goal.Depth)
 	case rules.DoubleSpend:
-		return "Alice's reward for each step, with double spends"
+		return "mean gain in a slot with double spends"
 	}
-	return "Alice's revenue"
+	return "share of the rewards"
+}
+
+// Meaning says what the figure is, for an axis.
+func (s Style) Meaning() string {
+	if s.Share() {
+		return "Alice's revenue"
+	}
+	return "Alice's " + s.Aim()
+}
+
+// Brief writes a figure for a sentence.
+func (s Style) Brief(x float64) string {
+	if s.Share() || s.goal.Name == rules.Reorgs {
+		return Percent(x, 4)
+	}
+	return rounded(x, 4)
 }
 
 // Value writes a figure with six decimals or digits.
@@ -59,10 +76,25 @@ func (s Style) Error(x float64) string {
 	return fmt.Sprintf("%.2g", x)
 }
 
-// Count writes a positive number of steps, to three digits or as a whole number.
-func Count(n float64) string {
-	if n >= 100 && n < 1e9 {
-		return fmt.Sprintf("%.0f", n)
+// Percent writes a share with so many significant digits.
+func Percent(share float64, digits int) string { return rounded(100*share, digits) + "%" }
+
+// Count writes a positive number roughly: as 5.8, 179 or 12.2 billion.
+func Count(x float64) string {
+	switch {
+	case x >= 1e15:
+		return rounded(x, 3)
+	case x >= 1e6:
+		thousands := min(int(math.Log10(x))/3, 4) // the logarithm may round up
+		return rounded(x/math.Pow10(3*thousands), 3) + []string{" million", " billion", " trillion"}[thousands-2]
+	case x >= 100:
+		return fmt.Sprintf("%.0f", x)
 	}
-	return fmt.Sprintf("%.3g", n)
+	return rounded(x, 2)
+}
+
+// rounded keeps so many significant digits. Unlike %g, it needs no exponent for 120 with two of them.
+func rounded(x float64, digits int) string {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // it was just written
+	return strconv.FormatFloat(x, 'g', 9, 64)
 }

@@ -2,6 +2,8 @@
 package plain
 
 import (
+	"bytes"
+	"encoding/csv"
 	"strings"
 	"unicode"
 )
@@ -26,4 +28,11 @@ func Cell(text string) string {
 		return "'" + text
 	}
 	return text
+}
+
+// CSV returns rows as a file. Users' words in them must have passed through [Cell].
+func CSV(rows [][]string) []byte {
+	var text bytes.Buffer
+	_ = csv.NewWriter(&text).WriteAll(rows) // a buffer takes anything
+	return text.Bytes()
 }

@@ -33,7 +33,7 @@ func (c *coach) advise(ctx context.Context, glossary words.Glossary, seen []int3
 	case err != nil:
 		return "", err
 	case advice[0] == shadow.Lost:
-		return fmt.Sprintf("%s never gets here, but %s would %s.", c.AdviserName, c.standInName, verb(glossary, seen, spare[0])), nil
+		return fmt.Sprintf("%s has no plan for this line of play, but %s would %s.", c.AdviserName, c.standInName, verb(glossary, seen, spare[0])), nil
 	}
 	return fmt.Sprintf("%s would %s.", c.AdviserName, verb(glossary, seen, advice[0])), nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/baselines"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/shadow"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/words"
@@ -47,7 +48,7 @@ func (g Game) Play(ctx context.Context, in io.Reader, out io.Writer) error {
 	p := prompt{readLines(ctx, in), out, glossary, help(config.Whole(), glossary, steps.Observation(0))}
 
 	fmt.Fprintf(out, "%s\nThe game is %s.\nType ? for help.\n", welcome(config.Whole()), setup.Describe(config.Whole()))
-	account := account{defined: config.Whole().Defined(), goal: config.Whole().Goal()}
+	account := account{game: config.Whole()}
 	defer func() { fmt.Fprintf(out, "\n%v\n", account) }()
 	for !steps.Truncated[0] {
 		step := steps.Lane(0)
@@ -85,33 +86,30 @@ func (g Game) Play(ctx context.Context, in io.Reader, out io.Writer) error {
 
 // account is what the player has earned.
 type account struct {
-	defined     bool
-	goal        rules.Goal
+	game        env.Game
 	gain, total float64
 }
 
 func (a *account) add(f rules.Facts) {
-	gain, total := a.goal.Amounts(f)
+	gain, total := a.game.Goal().Amounts(f)
 	a.gain, a.total = a.gain+gain, a.total+total
 }
 
 func (a account) String() string {
-	switch {
-	case a.total == 0 && a.defined:
-		return "Nothing is settled yet."
+	switch style := figure.For(a.game); {
 	case a.total == 0:
-		return "No block is settled yet."
-	case a.defined:
-		return fmt.Sprintf("Your %s is %s so far.", words.Aim(a.goal), words.Figure(a.goal, a.gain/a.total))
+		return "Nothing is settled yet."
+	case a.game.Defined():
+		return fmt.Sprintf("Your %s is %s so far.", style.Aim(), style.Brief(a.gain/a.total))
 	}
 	return fmt.Sprintf("You have %.0f of %.0f settled blocks: %.1f%%.", a.gain, a.total, 100*a.gain/a.total)
 }
 
 func welcome(game env.Game) string {
 	if game.Defined() {
-		return fmt.Sprintf("You want the highest %s.", words.Aim(game.Goal()))
+		return fmt.Sprintf("You want the highest %s.", figure.For(game).Aim())
 	}
-	return fmt.Sprintf("You are Alice, with %.4g%% of the hash power. Earn more of the blocks than that.", 100*game.Seat.Alice)
+	return fmt.Sprintf("You are Alice, with %s of the hash power. Earn more of the blocks than that.", figure.Percent(game.Seat.Alice, 4))
 }
 
 const (

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bytes"
 	"encoding/csv"
 	"path/filepath"
 	"slices"
@@ -63,11 +62,7 @@ func TestCurvesAreAveragedAtTheStepsOfAll(t *testing.T) {
 func TestTablesKeepNamesAsText(t *testing.T) {
 	const name = `=a_b|<i>&50%\x{,"`
 	r := twoSeeds(t, name)
-	written := func(ending string) string {
-		var text bytes.Buffer
-		tables[ending](r, &text)
-		return text.String()
-	}
+	written := func(ending string) string { return string(tables[ending](r)) }
 	for ending, lines := range map[string][]string{
 		".md":  {`| gap | \=a\_b\|\<i\>\&50\%\\x\{,\" |`, "| Duel-v0 | 0.00450 ± 0.00550 |", "| steps | 400 to 500 |"},
 		".tex": {`gap & =a\_b\textbar{}\textless{}i\textgreater{}\&50\%\textbackslash{}x\{,\texttt{\char34} \\`, `Duel-v0 & $0.00450 \pm 0.00550$ \\`, `seeds & 2 \\`},

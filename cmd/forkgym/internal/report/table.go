@@ -1,8 +1,6 @@
 package report
 
 import (
-	"bytes"
-	"encoding/csv"
 	"fmt"
 	"io"
 	"math"
@@ -21,20 +19,18 @@ import (
 
 const legend = "The gap of the last policy: its mean over seeds, and the standard error of that. Lower is better."
 
-var tables = map[string]func(*Report, io.Writer){".csv": (*Report).csv, ".md": (*Report).markdown, ".tex": (*Report).latex}
+var tables = map[string]func(*Report) []byte{".csv": (*Report).csv, ".md": (*Report).markdown, ".tex": (*Report).latex}
 
 // Endings are those of the files that [Report.Save] writes.
 var Endings = []string{".png", ".svg", ".pdf", ".csv", ".md", ".tex"}
 
 // Save writes the figure or the table, as the path's ending says.
 func (r *Report) Save(path string) error {
-	write, ok := tables[strings.ToLower(filepath.Ext(path))]
+	table, ok := tables[strings.ToLower(filepath.Ext(path))]
 	if !ok {
 		return r.figure().Save(path)
 	}
-	var table bytes.Buffer
-	write(r, &table)
-	return files.Write(path, table.Bytes())
+	return files.Write(path, table(r))
 }
 
 // Print writes the table with tabs between its cells.
@@ -45,14 +41,14 @@ func (r *Report) Print(w io.Writer) {
 	fmt.Fprintf(w, "\n%s\n", legend)
 }
 
-func (r *Report) markdown(w io.Writer) {
+func (r *Report) markdown() (table []byte) {
 	for i, row := range r.rows(func(name string) string { return markdown.Text(plain.Line(name)) }, asItIs) {
-		fmt.Fprintf(w, "| %s |\n", strings.Join(row, " | "))
+		table = fmt.Appendf(table, "| %s |\n", strings.Join(row, " | "))
 		if i == 0 {
-			fmt.Fprintf(w, "|---|%s\n", strings.Repeat("--:|", len(row)-1))
+			table = fmt.Appendf(table, "|---|%s\n", strings.Repeat("--:|", len(row)-1))
 		}
 	}
-	fmt.Fprintf(w, "\n%s\n", legend)
+	return fmt.Appendf(table, "\n%s\n", legend)
 }
 
 var latexText = strings.NewReplacer(
@@ -60,17 +56,17 @@ var latexText = strings.NewReplacer(
 	"`", `\textasciigrave{}`, `"`, `\texttt{\char34}`, "--", "-{}-{}", "[", "{[}", "*", "{*}", // after \\, the last two would be its options
 	"{", `\{`, "}", `\}`, "$", `\$`, "&", `\&`, "#", `\#`, "_", `\_`, "%", `\%`)
 
-func (r *Report) latex(w io.Writer) {
+func (r *Report) latex() []byte {
 	text := func(name string) string { return latexText.Replace(plain.Line(name)) }
 	rows := r.rows(text, func(number string) string { return "$" + strings.ReplaceAll(number, "±", `\pm`) + "$" })
-	fmt.Fprintf(w, "%% %s\n\\begin{tabular}{l%s}\n", legend, strings.Repeat("r", len(r.agents)))
+	table := fmt.Appendf(nil, "%% %s\n\\begin{tabular}{l%s}\n", legend, strings.Repeat("r", len(r.agents)))
 	for i, row := range rows {
 		if i <= 1 || i == 1+len(r.games) {
-			fmt.Fprintln(w, `\hline`)
+			table = fmt.Appendln(table, `\hline`)
 		}
-		fmt.Fprintln(w, strings.Join(row, " & "), `\\`)
+		table = fmt.Appendln(table, strings.Join(row, " & "), `\\`)
 	}
-	fmt.Fprintln(w, "\\hline\n\\end{tabular}")
+	return fmt.Appendln(table, "\\hline\n\\end{tabular}")
 }
 
 func asItIs(number string) string { return number }
@@ -142,7 +138,7 @@ func meanOf(runs []benchmarks.Record, figure func(benchmarks.Record) *float64) (
 }
 
 // csv has a row for each agent and game, with all its figures in full.
-func (r *Report) csv(w io.Writer) {
+func (r *Report) csv() []byte {
 	rows := [][]string{{"agent", "task", "seeds", "steps", "revenue", "revenue_stderr", "value", "value_stderr", "score", "score_stderr", "gap", "gap_stderr"}}
 	figures := []func(benchmarks.Record) *float64{
 		func(run benchmarks.Record) *float64 { return run.Share() },
@@ -166,5 +162,5 @@ func (r *Report) csv(w io.Writer) {
 			rows = append(rows, row)
 		}
 	}
-	_ = csv.NewWriter(w).WriteAll(rows) // a buffer takes anything
+	return plain.CSV(rows)
 }

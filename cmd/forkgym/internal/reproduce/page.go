@@ -4,29 +4,26 @@ import (
 	"bytes"
 	"context"
 	_ "embed" // for the template
-	"encoding/base64"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"html/template"
 	"io/fs"
 	"os"
 	"path/filepath"
 
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/webpage"
 	"github.com/forkgym/forkgym/internal/files"
-	"github.com/forkgym/forkgym/internal/version"
 )
 
 const (
 	pageName    = "index.html"
 	maxPageSize = 64 << 20
-	signature   = `<meta name="generator" content="forkgym reproduce">` // tells our page from a user's own
 )
 
 //go:embed page.html
 var pageSource string
 
-var pageTemplate = template.Must(template.New(pageName).Parse(pageSource))
+var pageTemplate = webpage.Template{Command: "reproduce", Source: pageSource}
 
 // prepare finds out before the work whether its results can be saved.
 func prepare(folder string) error {
@@ -38,7 +35,7 @@ func prepare(folder string) error {
 	case errors.Is(err, fs.ErrNotExist):
 	case err != nil:
 		return err
-	case !bytes.Contains(old, []byte(signature)):
+	case !bytes.Contains(old, []byte(pageTemplate.Signature())):
 		return fmt.Errorf("%s was not made by reproduce, and would be lost: choose another folder", path)
 	}
 	return files.CheckWritable(path)
@@ -47,7 +44,6 @@ func prepare(folder string) error {
 // page is what the template shows. It carries its images and data within it.
 type page struct {
 	Settings
-	Version  string
 	Claims   []Claim
 	Verdicts map[string]int
 	Summary  file
@@ -75,17 +71,12 @@ type pageTable struct {
 }
 
 type file struct {
-	Name, kind string
-	content    []byte
-}
-
-// URL returns the file itself.
-func (f file) URL() template.URL {
-	return template.URL("data:" + f.kind + ";base64," + base64.StdEncoding.EncodeToString(f.content))
+	Name    string
+	Content []byte
 }
 
 func newPage(ctx context.Context, settings Settings, sections []section) (*page, error) {
-	p := &page{Settings: settings, Version: version.Number, Verdicts: map[string]int{}, files: map[string][]byte{}}
+	p := &page{Settings: settings, Verdicts: map[string]int{}, files: map[string][]byte{}}
 	summary := [][]string{{"what", "paper", "ours", "verdict", "note"}}
 	for _, s := range sections {
 		if err := errors.Join(p.addSection(s), ctx.Err()); err != nil {
@@ -101,16 +92,12 @@ func newPage(ctx context.Context, settings Settings, sections []section) (*page,
 	return p, nil
 }
 
-func (p *page) add(f file) file {
-	p.files[f.Name] = f.content
-	return f
+func (p *page) add(name string, content []byte) file {
+	p.files[name] = content
+	return file{name, content}
 }
 
-func (p *page) addCSV(name string, rows [][]string) file {
-	var text bytes.Buffer
-	_ = csv.NewWriter(&text).WriteAll(rows) // a buffer takes anything
-	return p.add(file{name + ".csv", "text/csv", text.Bytes()})
-}
+func (p *page) addCSV(name string, rows [][]string) file { return p.add(name+".csv", plain.CSV(rows)) }
 
 func (p *page) addSection(s section) error {
 	shown := pageSection{Title: s.title, Text: s.text, Claims: s.claims}
@@ -121,7 +108,7 @@ func (p *page) addSection(s section) error {
 		}
 		shown.Figures = append(shown.Figures, pageFigure{
 			Description: fmt.Sprintf("%s: %s against %s", f.Title, f.Y.Label, f.X.Label),
-			Image:       p.add(file{f.name + ".svg", "image/svg+xml", svg}), Data: p.addCSV(f.name, f.data()),
+			Image:       p.add(f.name+".svg", svg), Data: p.addCSV(f.name, f.data()),
 		})
 	}
 	for _, t := range s.tables {
@@ -133,10 +120,10 @@ func (p *page) addSection(s section) error {
 
 // write replaces no file until all are ready, so that those of two runs are not left mixed.
 func (p *page) write(folder string) error {
-	var html bytes.Buffer
-	if err := pageTemplate.Execute(&html, p); err != nil {
+	html, err := pageTemplate.HTML(p)
+	if err != nil {
 		return err
 	}
-	p.files[pageName] = html.Bytes()
+	p.add(pageName, html)
 	return files.WriteAll(folder, p.files)
 }

@@ -44,24 +44,6 @@ func For(game env.Game) Glossary {
 	return newNamed(space.Names, space.ActionNames)
 }
 
-// Figure writes a value of a goal.
-func Figure(goal rules.Goal, value float64) string {
-	if goal.Name == rules.Revenue || goal.Name == rules.Reorgs {
-		return fmt.Sprintf("%.4g%%", 100*value)
-	}
-	return fmt.Sprintf("%.4g", value)
-}
-
-// Aim names what a goal counts.
-func Aim(goal rules.Goal) string {
-	return map[string]string{
-		rules.Revenue:     "share of the rewards",
-		rules.Reward:      "mean reward in a slot",
-		rules.Reorgs:      fmt.Sprintf("rate of reorgs that replace %d or more public blocks", goal.Depth),
-		rules.DoubleSpend: "mean gain in a slot from rewards and double spends",
-	}[goal.Name]
-}
-
 // Kind is what an action amounts to. Under a user's rules it is the action's name.
 type Kind string
 
