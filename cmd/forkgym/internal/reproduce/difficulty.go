@@ -115,6 +115,6 @@ func (l *lab) delays(s *section) {
 		{"one, no cap", uncapped, 0.255, []float64{0.26, 0.28, 0.33, 0.4, 0.45}},
 	} {
 		f.curve(attack.name, chart.Line, steps(attack.least, 0.48, 0.0025), func(x float64) value { return l.delay(attack.network(x), l.forCurve()) })
-		f.check(attack.name, attack.checked, func(x float64) value { return l.delay(attack.network(x), simulated(l.forCurve())) })
+		f.check(attack.name, l.few(attack.checked), func(x float64) value { return l.delay(attack.network(x), simulated(l.forCurve())) })
 	}
 }

@@ -102,6 +102,14 @@ func steps(low, high, step float64) (grid []float64) {
 	return grid
 }
 
+// few thins a short list of costly points, which only the least effort does.
+func (l *lab) few(points []float64) (kept []float64) {
+	for i := 0; i < len(points); i += max(l.coarseness/4, 1) {
+		kept = append(kept, points[i])
+	}
+	return kept
+}
+
 // fine is steps for a grid that a quick run may thin.
 func (l *lab) fine(low, high, step float64) []float64 {
 	return steps(low, high, step*float64(l.coarseness))

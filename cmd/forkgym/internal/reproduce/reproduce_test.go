@@ -17,7 +17,7 @@ import (
 )
 
 // least is too little effort for any simulated figure, but visits every line.
-var least = effort{blocks: 1 << 15, coarseness: 8, controller: controller.Settings{Gap: 1, Beliefs: 1}, sampling: benchmarks.Sampling{Lanes: 2, Slots: 64}}
+var least = effort{blocks: 1 << 15, coarseness: 16, controller: controller.Settings{Gap: 1, Beliefs: 1}, sampling: benchmarks.Sampling{Lanes: 2, Slots: 64}}
 
 func TestVerdicts(t *testing.T) {
 	for _, row := range []struct {
@@ -81,7 +81,7 @@ func TestThePageHoldsEverything(t *testing.T) {
 		"optimum-cap-2-bob-40.csv": "full state,0.2,0.2007619,0\n",
 		"optimal-policy.csv":       "wait,each hides one block,wait,yes",
 		"delay-by-power.csv":       `"two, N = 4",0.22,51,0`,
-		"regions-cap-4.csv":        "neither,0.2,0.2,0\nonly Alice,0.36,0.04,0\n",
+		"regions-cap-4.csv":        "neither,0.04,0.04,0\nonly Alice,0.36,0.04,0\n",
 		pageName:                   `<td class="ours">18.892%</td><td data-verdict="differs slightly">`,
 	} {
 		if got := read(t, folder, name); !strings.Contains(got, want) {

@@ -46,13 +46,13 @@ func (l *lab) thresholds() section {
 	s.claim(compare("Alice's power at which Bob's threshold is lowest, N = 2", "0.16", exact(lowest)).
 		noting(fmt.Sprintf("The curve is flat there: %.2f%% at 0.16, and %.2f%% at %v.", 100*at(0.16), 100*at(lowest), lowest)))
 
-	caps := []float64{2, 3, 4, 5, 7, 10, 15, 30}
+	caps := l.few([]float64{2, 3, 4, 5, 7, 10, 15, 30})
 	f = s.figure("threshold-by-cap", "Threshold of m equal attackers against the cap", capAxis(caps...), share("threshold"))
 	for m := 1; m <= 4; m++ {
 		f.curve(fmt.Sprint("m = ", m), chart.LineAndPoints, caps, func(x float64) value { return l.threshold(equals(m, int(x)), l.forCurve()) })
 	}
 
-	counts := steps(1, 8, 1)
+	counts := l.few(steps(1, 8, 1))
 	f = s.figure("threshold-by-attackers", "Threshold against the number of attackers", chart.Axis{Label: "equal attackers m", Ticks: counts}, share("threshold"))
 	f.curve(capName(2), chart.Line, counts, func(x float64) value { return l.threshold(equals(int(x), 2), l.forCurve()) })
 	f.check(capName(2), counts, func(x float64) value { return l.threshold(equals(int(x), 2), simulated(l.forCurve())) })

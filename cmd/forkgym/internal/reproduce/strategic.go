@@ -114,7 +114,7 @@ func (l *lab) policies(f *figure, r *ranking, xs []float64, gameAt func(x float6
 	for _, name := range []string{"honest", "bsm", "mdp"} {
 		f.curve(labels[name], chart.LineAndPoints, xs, func(x float64) value { return l.gameRevenue(gameAt(x), name) })
 	}
-	for _, p := range slotChances {
+	for _, p := range l.few(slotChances) {
 		f.curve(fmt.Sprint("POMDP, p = ", p), chart.LineAndPoints, xs, func(x float64) value {
 			game := gameAt(x)
 			game.P = p

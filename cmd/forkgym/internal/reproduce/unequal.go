@@ -38,7 +38,7 @@ func (l *lab) unequalAttackers() section {
 		s.claim(compare(what, paper, ours))
 	}
 
-	caps = []float64{2, 3, 4, 6, 10, 20, 35}
+	caps = l.few([]float64{2, 3, 4, 6, 10, 20, 35})
 	for _, plot := range []struct {
 		name, strongest string
 		alice           []float64
