@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -16,6 +17,7 @@ import (
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/assess"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/caps"
 	"github.com/forkgym/forkgym/internal/fields"
 	"github.com/forkgym/forkgym/internal/parallel"
 	"github.com/forkgym/forkgym/pomdp"
@@ -179,6 +181,9 @@ func (o *assessOptions) run(cmd *cobra.Command, keys env.Keys, subjects []analys
 		return fmt.Errorf("%w. Give a lower --cap or --depth, or leave that protocol out with --protocol", err)
 	} else if err != nil {
 		return err
+	}
+	if row := rows[0]; subjects[0].Fixed && row.Alice != 0 && row.Honest != nil && math.Abs(*row.Honest-row.Alice) > caps.SettledShare {
+		warn(cmd, "--alice %.6g only labels a saved table, which has its own power: honest play earns %.6g there", row.Alice, *row.Honest)
 	}
 	report := assess.Report{Subjects: subjects, Rows: rows, BlockTime: o.blockTime}
 	if o.out != "" {

@@ -55,6 +55,11 @@ func TestAssessTakesAFileOfRules(t *testing.T) {
 	expectPhrases(t, string(testkit.Must(os.ReadFile("page.html"))), "=&lt;b&gt;coin", "Reorgs against depth", "!Revenue against power", "!<b>coin")
 	expectPhrases(t, succeed(t, "assess --game coin.rules --out table.csv"), "at least 0", "that is no promise")
 	expectPhrases(t, string(testkit.Must(os.ReadFile("table.csv"))), "\n'=<b>coin,,0.25,0.5,")
+	for alice, warns := range map[string]bool{"25%": false, "40%": true} {
+		if _, _, stderr := execute(t, "", "assess", "--game", "coin.rules", "--alice", alice); strings.Contains(stderr, "honest play earns 0.25 there") != warns {
+			t.Errorf("--alice %s gives %q", alice, stderr)
+		}
+	}
 	succeed(t, "assess --alice 30% --protocol nakamoto --cap 8 --out page.html")
 	expectPhrases(t, string(testkit.Must(os.ReadFile("page.html"))), "Revenue against power", "Reorgs against depth")
 }

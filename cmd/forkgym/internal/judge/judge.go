@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/baselines/controller"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
@@ -38,6 +39,9 @@ type Judge struct {
 	Progress func(doing string, done, total int)
 
 	replies sync.Map // a func() (reply, error) by game, since equal seats have the same best reply
+
+	mutex  sync.Mutex
+	latest []*baselines.Problem // one for each seat at most
 }
 
 // Check returns an error for seats that make no arena.

@@ -56,7 +56,22 @@ func (j *Judge) problem(seats []Seat) (*baselines.Problem, error) {
 	if err != nil { // the seats have been checked, so it is their policies that do not fit into one game
 		return nil, fmt.Errorf("the game of a best reply is %w: %w", pomdp.ErrTooLarge, err)
 	}
-	return &baselines.Problem{Config: game.Config()}, nil
+	return j.shared(game.Config(), len(seats)), nil
+}
+
+// shared keeps the latest problems, with what has been solved of them, since
+// rounds seek a seat's best table and its best reply in the same game.
+func (j *Judge) shared(config env.Config, most int) *baselines.Problem {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	if at := slices.IndexFunc(j.latest, func(p *baselines.Problem) bool { return p.Config == config }); at >= 0 {
+		return j.latest[at]
+	}
+	if len(j.latest) >= most {
+		j.latest = slices.Delete(j.latest, 0, 1)
+	}
+	j.latest = append(j.latest, &baselines.Problem{Config: config})
+	return j.latest[len(j.latest)-1]
 }
 
 func (j *Judge) solveReply(ctx context.Context, problem *baselines.Problem, seats []Seat, revenue float64) (reply, error) {
