@@ -17,8 +17,24 @@ type Bounds struct {
 	Upper      float64 `json:"upper"`
 }
 
-// FindBounds bounds a game as `forkgym solve --method pomdp` does.
-func FindBounds(ctx context.Context, problem *baselines.Problem) (*Bounds, error) {
+// BoundsOf returns the bounds that a run on a custom game needs, and nil for a task. They are
+// those of any run that the report has on that game, or else as `forkgym solve --method pomdp` finds them.
+func (r *Report) BoundsOf(ctx context.Context, problem *baselines.Problem) (*Bounds, error) {
+	if problem.Task != "" {
+		return nil, nil
+	}
+	run := Job{Problem: problem}.record()
+	for _, entry := range r.Entries {
+		for _, other := range entry.Records {
+			if compareGames(other, run) == 0 {
+				return other.Bounds, nil
+			}
+		}
+	}
+	return findBounds(ctx, problem)
+}
+
+func findBounds(ctx context.Context, problem *baselines.Problem) (*Bounds, error) {
 	model, ceiling, err := problem.Ceiling(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("a result file needs the game's bounds: %w", err)
@@ -67,16 +83,4 @@ func (r *Record) findGap() {
 			*r.Gap = 0
 		}
 	}
-}
-
-// BoundsOf returns the bounds that any run on the same custom game has, or nil.
-func (r *Report) BoundsOf(run Record) *Bounds {
-	for _, entry := range r.Entries {
-		for _, other := range entry.Records {
-			if compareGames(other, run) == 0 {
-				return other.Bounds
-			}
-		}
-	}
-	return nil
 }

@@ -87,12 +87,7 @@ func RunToFile(ctx context.Context, path string, jobs []Job, seed uint64, progre
 	bounds := map[string]func() (*Bounds, error){} // of each game, once
 	for _, job := range jobs {
 		run := job.record()
-		bounds[run.gameKey()] = sync.OnceValues(func() (*Bounds, error) {
-			if known := report.BoundsOf(run); known != nil || run.Game == nil {
-				return known, nil
-			}
-			return FindBounds(ctx, job.Problem)
-		})
+		bounds[run.gameKey()] = sync.OnceValues(func() (*Bounds, error) { return report.BoundsOf(ctx, job.Problem) })
 	}
 	return runEach(ctx, jobs, Settings{Sampling: Full(seed), Progress: progress}, func(ctx context.Context, job Job, settings Settings) (Result, error) {
 		record := job.record()

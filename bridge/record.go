@@ -52,9 +52,8 @@ func (s *service) record(ctx context.Context, request *recordRequest) (reply rec
 	run.Task, run.Game, run.Forkgym = problem.Name(), nil, ""
 	if problem.Task == "" {
 		run.Game = new(problem.Config.Whole())
-		run.Bounds = cmp.Or(report.BoundsOf(run), run.Bounds)
 		if run.Bounds == nil {
-			if run.Bounds, err = s.bound(ctx, problem); err != nil {
+			if run.Bounds, err = s.bound(ctx, report, problem); err != nil {
 				return reply, err
 			}
 		}
@@ -99,7 +98,7 @@ func classOf(report *benchmarks.Report, agent string) baselines.Class {
 	return baselines.Learner
 }
 
-func (s *service) bound(ctx context.Context, problem *baselines.Problem) (*benchmarks.Bounds, error) {
+func (s *service) bound(ctx context.Context, report *benchmarks.Report, problem *baselines.Problem) (*benchmarks.Bounds, error) {
 	problem, _, err := s.solve(ctx, problem)
 	if err != nil {
 		return nil, fmt.Errorf("a result file needs the game's bounds: %w", err)
@@ -109,5 +108,5 @@ func (s *service) bound(ctx context.Context, problem *baselines.Problem) (*bench
 		return nil, err
 	}
 	defer done()
-	return benchmarks.FindBounds(ctx, problem)
+	return report.BoundsOf(ctx, problem)
 }
