@@ -44,7 +44,7 @@ test-python: $(VENV)/.installed server
 # The tests that `make test` skips or cuts short: every run of the board, the landmarks, and the manual's commands.
 test-slow: $(VENV)/.installed server
 	FORKGYM_SLOW=1 FORKGYM_PYTHON=$(CURDIR)/$(VENV)/bin/python go test -timeout 3h ./...
-	FORKGYM_SLOW=1 $(VENV)/bin/python -m pytest -q bridge/python/tests/test_manual.py
+	FORKGYM_SLOW=1 $(VENV)/bin/python -m pytest -q
 
 # Works out every task's landmarks again, in about two minutes. With UPDATE_GOLDEN=1 it stores them.
 test-landmarks:
