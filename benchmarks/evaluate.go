@@ -57,7 +57,10 @@ func solve(ctx context.Context, problem *baselines.Problem, policy agents.Finite
 	r := Result{
 		Task: problem.Name(), Revenue: e.Shares.Alice, Exact: true, Method: Exact,
 		Coerced: e.Coerced, FullView: policy.View().Full, Silence: readsSilence(problem.Config.Game, policy),
-		Rivals: &Rivals{e.Shares.Bob, e.Shares.Henry}, Effects: e.Effects,
+		Effects: e.Effects,
+	}
+	if problem.Config.Rules == nil {
+		r.Rivals = &Rivals{e.Shares.Bob, e.Shares.Henry}
 	}
 	if e.Effects != nil {
 		r.Value = &e.Value

@@ -52,7 +52,7 @@ type Result struct {
 	Silence bool `json:"silence,omitempty"`
 	History int  `json:"history,omitempty"`
 
-	Rivals *Rivals `json:"rivals,omitempty"` // for an exact result
+	Rivals *Rivals `json:"rivals,omitempty"` // for an exact result, but not on a user's rules, which name no miners
 	Sample *Sample `json:"sample,omitempty"` // for a sampled one
 
 	Effects *rules.Effects `json:"effects,omitempty"` // in a defined game

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/forkgym/forkgym/internal/caps"
+	"github.com/forkgym/forkgym/internal/fields"
 	"github.com/forkgym/forkgym/pomdp/mining"
 	"github.com/forkgym/forkgym/pomdp/protocols"
 	"github.com/forkgym/forkgym/pomdp/rules"
@@ -27,31 +28,13 @@ type defined struct {
 	params protocols.Params // if it has a protocol
 }
 
-// numbers returns the keys that hold a number, by name. Those that are missing are left out.
-func (k Keys) numbers() map[string]float64 {
-	given := map[string]float64{}
-	for name, x := range map[string]*float64{
-		"alice": k.Alice, "bob": k.Bob, "gamma1": k.Gamma1, "gamma2": k.Gamma2, "theta1": k.Theta1, "theta2": k.Theta2,
-		"p": k.P, "stay": k.Stay, "stale": k.Stale, "payment": k.Payment,
-	} {
-		if x != nil {
-			given[name] = *x
-		}
-	}
-	for name, n := range map[string]*int{"cap": k.Cap, "horizon": k.Horizon, "finality": k.Finality, "window": k.Window, "lead": k.Lead, "depth": k.Depth} {
-		if n != nil {
-			given[name] = float64(*n)
-		}
-	}
-	return given
-}
-
 func (k Keys) isDefined() bool { return k.Protocol != "" || k.Digest != "" || k.Rules != nil }
 
 // checkUndefined refuses the keys of a protocol or a goal in a game that has neither.
 func (k Keys) checkUndefined() error {
-	rest := Keys{Stale: k.Stale, Finality: k.Finality, Window: k.Window, Lead: k.Lead, Depth: k.Depth, Payment: k.Payment}
-	stray := slices.Sorted(maps.Keys(rest.numbers()))
+	rest := k
+	rest.RegimeKeys, rest.Stay = RegimeKeys{}, nil
+	stray := slices.Sorted(maps.Keys(fields.Numbers(rest)))
 	if k.Goal != "" && !strings.EqualFold(k.Goal, rules.Revenue) {
 		stray = []string{"the goal " + k.Goal}
 	}
@@ -97,24 +80,14 @@ func (d *defined) takeProtocol(k Keys) error {
 	if err != nil {
 		return err
 	}
-	kept, p := &d.keys, protocols.Default()
-	kept.Protocol, p.Alice, p.Cap = protocol.Name, use(&kept.Alice, k.Alice, p.Alice), use(&kept.Cap, k.Cap, p.Cap)
-	for _, key := range protocol.Keys {
-		switch key {
-		case "gamma1":
-			p.Gamma1 = use(&kept.Gamma1, k.Gamma1, p.Gamma1)
-		case "stale":
-			p.Stale = use(&kept.Stale, k.Stale, p.Stale)
-		case "finality":
-			p.Finality = use(&kept.Finality, k.Finality, p.Finality)
-		case "window":
-			p.Window = use(&kept.Window, k.Window, p.Window)
-		case "lead":
-			p.Lead = use(&kept.Lead, k.Lead, p.Lead)
-		}
+	d.keys.Protocol, d.params = protocol.Name, protocols.Default()
+	numbers := fields.Numbers(d.params)
+	maps.Copy(numbers, fields.Numbers(k))
+	for _, key := range append([]string{"alice", "cap"}, protocol.Keys...) {
+		fields.Set(&d.keys, key, numbers[key])
+		fields.Set(&d.params, key, numbers[key])
 	}
-	d.params = p
-	return cmp.Or(p.Validate(), caps.CheckDepth(p.Cap, d.goal.Depth))
+	return cmp.Or(d.params.Validate(), caps.CheckDepth(d.params.Cap, d.goal.Depth))
 }
 
 func (d *defined) takeRules(k Keys) error {
@@ -136,7 +109,7 @@ var goalsThatTake = map[string]string{"depth": rules.Reorgs + " or " + rules.Dou
 
 // checkAllUsed refuses a key that would change nothing.
 func (d *defined) checkAllUsed(k Keys) error {
-	given, used := slices.Sorted(maps.Keys(k.numbers())), d.keys.numbers()
+	given, used := slices.Sorted(maps.Keys(fields.Numbers(k))), fields.Numbers(d.keys)
 	if k.Opponents != nil || k.Regimes != nil {
 		given = []string{"opponents or regimes"}
 	}
@@ -185,7 +158,7 @@ func (d *defined) name() string {
 }
 
 func (d *defined) String() string {
-	text, used := d.name(), d.keys.numbers()
+	text, used := d.name(), fields.Numbers(d.keys)
 	if protocol, err := protocols.Lookup(d.keys.Protocol); err == nil {
 		for _, key := range append([]string{"alice", "cap"}, protocol.Keys...) {
 			if used[key] != 0 || key == "gamma1" { // 0 turns the others off
@@ -202,7 +175,7 @@ func (d *defined) match(other *defined) error {
 	} else if d.goal.Name != other.goal.Name {
 		return fmt.Errorf("the goal is %s, not %s", d.goal.Name, other.goal.Name)
 	}
-	ours, theirs := d.keys.numbers(), other.keys.numbers()
+	ours, theirs := fields.Numbers(d.keys), fields.Numbers(other.keys)
 	for _, key := range slices.Sorted(maps.Keys(ours)) {
 		if math.Abs(ours[key]-theirs[key]) > sameShare {
 			return fmt.Errorf("%s is %v, not %v", key, ours[key], theirs[key])

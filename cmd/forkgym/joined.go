@@ -7,7 +7,7 @@ import (
 )
 
 // joined is one JSON object with the keys of several. Of two that have the same key, the later gives the value.
-// A result has null for its shares where the rewards are none.
+// A result has null for its revenue where the rewards are no shares.
 type joined []any
 
 func (j joined) MarshalJSON() ([]byte, error) {
@@ -27,7 +27,7 @@ func (j joined) MarshalJSON() ([]byte, error) {
 				return nil, err
 			}
 			name := fmt.Sprint(key)
-			if isResult && scored.Share() == nil && (name == "revenue" || name == "rivals") {
+			if isResult && scored.Share() == nil && name == "revenue" {
 				value = json.RawMessage("null")
 			}
 			if _, met := places[name]; !met {

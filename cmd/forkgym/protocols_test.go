@@ -185,6 +185,9 @@ func TestAPolicyForOwnRulesIsSweptOverItsGoal(t *testing.T) {
 	params.Cap = 6
 	testkit.Do(testkit.Must(protocols.All()[0].Define(t.Context(), params)).Save("own.rules"))
 	best := lineJSON[solution](t, "solve --game own.rules --goal reorgs --depth 2 --out best.json")
+	if r := lineJSON[printed](t, "eval --game own.rules --agent best.json"); r["revenue"] == nil || r["rivals"] != nil {
+		t.Errorf("rules have shares, and no Bob, but the result is %v", r)
+	}
 	rows := sweepLine(t, "--game own.rules --agent best.json --vary depth --from 1 --to 3 --points 3")
 	testkit.Near(t, "the rate at its own depth", rows[1]["value"].(float64), best.Lower, 1e-9)
 }

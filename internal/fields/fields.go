@@ -5,21 +5,22 @@
 package fields
 
 import (
+	"fmt"
 	"reflect"
 	"strings"
+	"sync"
 )
 
 // Numbers returns those of a struct, but for the pointers that are nil.
 func Numbers(of any) map[string]float64 {
 	numbers := map[string]float64{}
 	whole := reflect.ValueOf(of)
-	for _, field := range reflect.VisibleFields(whole.Type()) {
-		switch value := reflect.Indirect(whole.FieldByIndex(field.Index)); {
-		case !field.IsExported():
-		case value.Kind() == reflect.Int:
-			numbers[strings.ToLower(field.Name)] = float64(value.Int())
-		case value.Kind() == reflect.Float64:
-			numbers[strings.ToLower(field.Name)] = value.Float()
+	for name, path := range pathsIn(whole.Type()) {
+		switch value := reflect.Indirect(whole.FieldByIndex(path)); value.Kind() {
+		case reflect.Int:
+			numbers[name] = float64(value.Int())
+		case reflect.Float64:
+			numbers[name] = value.Float()
 		}
 	}
 	return numbers
@@ -50,6 +51,28 @@ func Address[T any](in *T, name string) any {
 	return reflect.Indirect(named(in, name)).Addr().Interface()
 }
 
-func named(in any, name string) reflect.Value {
-	return reflect.ValueOf(in).Elem().FieldByNameFunc(func(field string) bool { return strings.EqualFold(field, name) })
+func named[T any](in *T, name string) reflect.Value {
+	path, ok := pathsIn(reflect.TypeFor[T]())[name]
+	if !ok {
+		panic(fmt.Sprintf("%T has no field for %s", *in, name))
+	}
+	return reflect.ValueOf(in).Elem().FieldByIndex(path)
+}
+
+// known keeps what pathsIn has returned, since every look at a game comes here.
+var known sync.Map
+
+// pathsIn returns the way to each exported field of a struct, by its name.
+func pathsIn(t reflect.Type) map[string][]int {
+	if paths, ok := known.Load(t); ok {
+		return paths.(map[string][]int)
+	}
+	paths := map[string][]int{}
+	for _, field := range reflect.VisibleFields(t) {
+		if field.IsExported() {
+			paths[strings.ToLower(field.Name)] = field.Index
+		}
+	}
+	known.Store(t, paths)
+	return paths
 }
