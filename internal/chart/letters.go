@@ -92,7 +92,8 @@ func (l *letters) outline(line string, size vg.Length) (path vg.Path, width vg.L
 		glyph, _ := f.GlyphIndex(nil, r)
 		segments, _ := f.LoadGlyph(nil, glyph, fixed.I(em), nil)
 		for _, s := range segments {
-			switch a, b, c := point(s.Args[0]), point(s.Args[1]), point(s.Args[2]); s.Op {
+			a, b, c := point(s.Args[0]), point(s.Args[1]), point(s.Args[2])
+			switch s.Op {
 			case sfnt.SegmentOpMoveTo:
 				path.Move(a)
 			case sfnt.SegmentOpLineTo:

@@ -39,7 +39,8 @@ func (m marker) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, centre vg.Point
 	var outline vg.Path
 	for i := range m.corners {
 		y, x := math.Sincos(2 * math.Pi * (m.turn/360 + float64(i)/float64(m.corners)))
-		if corner := centre.Add(vg.Point{X: radius * vg.Length(x), Y: radius * vg.Length(y)}); i == 0 {
+		corner := centre.Add(vg.Point{X: radius * vg.Length(x), Y: radius * vg.Length(y)})
+		if i == 0 {
 			outline.Move(corner)
 		} else {
 			outline.Line(corner)

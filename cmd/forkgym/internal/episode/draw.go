@@ -78,10 +78,12 @@ func (e *Episode) draw(f *Frame) string {
 	}
 	var back, front strings.Builder
 	fmt.Fprintf(&back, `<rect class="paid" x="%d" y="1" width="12" height="12"/><text class="aside" x="%d" y="11">paid</text>`, labelWidth, labelWidth+16)
-	for i, sure := t.root, true; i != none && t.blocks[i].height >= f.first; i, sure = t.blocks[i].parent, t.blocks[i].orParent == none {
-		if x, y := centre(i); sure {
-			fmt.Fprintf(&back, `<rect class="paid" x="%d" y="%d" width="%d" height="%d"/>`, x-cellWidth/2, y-cellHeight/2, cellWidth, cellHeight)
+	for i := t.root; i != none && t.blocks[i].height >= f.first; i = t.blocks[i].parent {
+		if t.unsure(i) {
+			continue
 		}
+		x, y := centre(i)
+		fmt.Fprintf(&back, `<rect class="paid" x="%d" y="%d" width="%d" height="%d"/>`, x-cellWidth/2, y-cellHeight/2, cellWidth, cellHeight)
 	}
 	for row, m := range e.miners {
 		fmt.Fprintf(&back, `<text y="%d">%s</text>`, headHeight+cellHeight*row+cellHeight/2+4, m.name)

@@ -101,7 +101,8 @@ func (e *Episode) follow(f *Frame, slot words.Slot, move words.Move) bool {
 	if move.Kind == words.Adopt {
 		f.tree.adopt()
 	}
-	if settled := int(f.Own + f.Others); !f.tree.grow(sight{f.picture.Chains, settled + o.Public, settled, int(f.Own)}) {
+	settled := int(f.Own + f.Others)
+	if !f.tree.grow(sight{f.picture.Chains, settled + o.Public, settled, int(f.Own)}) {
 		return false
 	}
 	// Bob, unlike a seat, answers within the slot. A fresh public block that nobody mined is his answer to Henry's.
@@ -172,9 +173,4 @@ func (e *Episode) tell(move words.Move, before, now *tree) string {
 		story = append(story, fmt.Sprintf("Paid: %s.", words.Count(paid, "block")))
 	}
 	return strings.Join(story, " ")
-}
-
-// lost reports whether a block is known to have no future.
-func (t *tree) lost(i int) bool {
-	return !t.blocks[i].live && !slices.ContainsFunc(t.blocks[i:], func(b block) bool { return b.live && b.orParent == i })
 }

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -101,6 +103,24 @@ func TestEveryKindOfGameCanBeDrawn(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestNoLostBlockLiesOnPaidGround(t *testing.T) {
+	e := testkit.Must(Play(t.Context(), testkit.Must(env.Lookup("Cascade")).Config, scripted.Random{}, 1, 150))
+	lostAt, lost := regexp.MustCompile(`"lost[^"]*"><rect x="(\d+)" y="(\d+)"`), 0
+	for i := range e.Frames {
+		drawing := e.Tree(i)
+		for _, at := range lostAt.FindAllStringSubmatch(drawing, -1) {
+			lost++
+			x, y := testkit.Must(strconv.Atoi(at[1])), testkit.Must(strconv.Atoi(at[2]))
+			if strings.Contains(drawing, fmt.Sprintf(`"paid" x="%d" y="%d"`, x-(cellWidth-side)/2, y-(cellHeight-side)/2)) {
+				t.Fatalf("slot %d: the lost block at %d, %d is drawn as paid in %s", i+1, x, y, drawing)
+			}
+		}
+	}
+	if lost == 0 {
+		t.Error("no block was lost")
 	}
 }
 

@@ -77,7 +77,8 @@ func (t *tree) grow(s sight) bool {
 // He mined it on the old public chain, or on Alice's if that was public too.
 func (t *tree) addOverridden(oldPublic int, onAlice bool) {
 	b := block{miner: henry, parent: oldPublic, orParent: none, height: t.blocks[t.public].height - 1, published: true}
-	if hers := t.ancestor(t.ends[0], b.height-1); t.blocks[oldPublic].height < b.height-1 {
+	hers := t.ancestor(t.ends[0], b.height-1)
+	if t.blocks[oldPublic].height < b.height-1 {
 		b.parent = hers
 	} else if onAlice && hers != oldPublic {
 		b.orParent = hers
@@ -89,9 +90,10 @@ func (t *tree) addOverridden(oldPublic int, onAlice bool) {
 func (t *tree) open(from int) []int {
 	var public, others []int
 	for i := len(t.blocks) - 1; i >= from; i-- {
-		if b := t.blocks[i]; !b.live || t.ancestor(i, t.blocks[from].height) != from {
+		if !t.blocks[i].live || t.ancestor(i, t.blocks[from].height) != from {
 			continue
-		} else if t.ancestor(t.public, b.height) == i {
+		}
+		if t.ancestor(t.public, t.blocks[i].height) == i {
 			public = append(public, i)
 		} else {
 			others = append(others, i)
@@ -180,4 +182,15 @@ func (t *tree) publish(tip int) {
 	for i := tip; !t.blocks[i].published; i = t.blocks[i].parent {
 		t.blocks[i].published = true
 	}
+}
+
+// lost reports whether a block is known to have no future.
+func (t *tree) lost(i int) bool {
+	return !t.blocks[i].live && !slices.ContainsFunc(t.blocks[i:], func(b block) bool { return b.live && b.orParent == i })
+}
+
+// unsure reports whether a paid block is one of two in a tie, of which the game does not record the winner.
+func (t *tree) unsure(i int) bool {
+	child := t.ancestor(t.root, t.blocks[i].height+1)
+	return child != i && t.blocks[child].orParent != none
 }

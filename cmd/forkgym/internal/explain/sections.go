@@ -190,7 +190,7 @@ func (r *Report) Print(w io.Writer, rows int) {
 	for i, s := range r.sections(rows) {
 		fmt.Fprintf(w, "\n== %s\n%s\n", s.Title, s.Text)
 		if i == 0 && r.inRace() {
-			fmt.Fprintln(w, "Each shows her branch vs the public chain. (A) is hidden, [A] published, [H] Henry's, and [?] of a miner whom she cannot tell.")
+			fmt.Fprintln(w, "Each shows her branch vs the public chain. (A) is hidden, [A] published, [H] Henry's, [?] of a miner whom she cannot tell, and - no block.")
 		}
 		for _, t := range s.Tables {
 			t.print(w, r.inRace())

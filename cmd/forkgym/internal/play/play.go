@@ -96,10 +96,11 @@ func (a *account) add(f rules.Facts) {
 }
 
 func (a account) String() string {
-	switch style := figure.For(a.game); {
+	switch {
 	case a.total == 0:
 		return "Nothing is settled yet."
 	case a.game.Defined():
+		style := figure.For(a.game)
 		return fmt.Sprintf("Your %s is %s so far.", style.Aim(), style.Brief(a.gain/a.total))
 	}
 	return fmt.Sprintf("You have %.0f of %.0f settled blocks: %.1f%%.", a.gain, a.total, 100*a.gain/a.total)
@@ -140,11 +141,14 @@ Type a move's name or first letter.
 )
 
 func help(game env.Game, glossary words.Glossary, start []int32) string {
-	text := "\nType an action's name, or the key before it. The prompt lists those that are legal now.\n\n"
-	if inRace := glossary.Race(start) != nil; inRace && game.Defined() {
-		text = protocolHelp
-	} else if inRace {
+	var text string
+	switch {
+	case !game.Defined():
 		text = paperHelp
+	case glossary.Race(start) != nil:
+		text = protocolHelp
+	default:
+		text = "\nType an action's name, or the key before it. The prompt lists those that are legal now.\n\n"
 	}
 	for _, term := range glossary.Terms() {
 		text += strings.TrimRight(fmt.Sprintf("  %-9s %s", term.Name, term.Meaning), " ") + "\n"

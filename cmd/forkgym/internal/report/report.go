@@ -94,7 +94,8 @@ type Point struct {
 	Game  *env.Game `json:"game,omitempty"` // if it is no task
 	Seed  uint64    `json:"seed"`
 	benchmarks.Point
-	Gap float64 `json:"gap"`
+	Gap      float64 `json:"gap"`
+	FullView bool    `json:"full_view,omitempty"` // so that the gap is to the ceiling
 }
 
 // Points returns the points of all curves.
@@ -117,7 +118,7 @@ func curveOf(agent string, run benchmarks.Record) (points []Point) {
 		curve.Add(trainingOf(run).Steps, run.Result)
 	}
 	for _, p := range *curve {
-		points = append(points, Point{agent, run.Task, run.Game, trainingOf(run).Seed, p, *run.Gap + (run.Figure() - p.Figure())})
+		points = append(points, Point{agent, run.Task, run.Game, trainingOf(run).Seed, p, *run.Gap + (run.Figure() - p.Figure()), run.FullView})
 	}
 	return points
 }

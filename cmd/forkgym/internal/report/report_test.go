@@ -30,7 +30,11 @@ func learnt(seed uint64, steps []int64, gaps ...float64) benchmarks.Record {
 func fileOf(t *testing.T, agent string, runs ...benchmarks.Record) string {
 	var file benchmarks.Report
 	path := filepath.Join(t.TempDir(), "result.json")
-	testkit.Do(file.Add(benchmarks.Entry{Agent: agent, Class: baselines.Learner, Records: runs}))
+	entry := benchmarks.Entry{Agent: agent, Class: baselines.Learner, Records: runs}
+	if runs[0].FullView {
+		entry.Class = baselines.FullView
+	}
+	testkit.Do(file.Add(entry))
 	testkit.Do(file.Save(path))
 	return path
 }
@@ -93,6 +97,16 @@ func TestCustomGamesAreNamedAndOrderedByWhatVaries(t *testing.T) {
 	if !slices.Equal(titles, []string{"Duel-v0", "stay 16", "stay 256", "stay 1024"}) {
 		t.Errorf("the charts are %q", titles)
 	}
+}
+
+func TestPointsTellTheFullViewApart(t *testing.T) {
+	blind, sighted := learnt(0, []int64{10}, 0.1), learnt(0, []int64{10}, 0.1)
+	sighted.FullView = true
+	points := testkit.Must(Load([]string{fileOf(t, "mine", blind), fileOf(t, "mine", sighted)}, nil)).Points()
+	if len(points) != 2 || points[0].FullView || !points[1].FullView || points[1].Agent != "mine" {
+		t.Fatalf("the points are %+v", points)
+	}
+	testkit.Near(t, "what the full view adds to the gap", points[1].Gap-points[0].Gap, duel.Ceiling-duel.Upper, 1e-9)
 }
 
 func TestTwoRunsCannotShareAPlace(t *testing.T) {
