@@ -43,8 +43,11 @@ func (s Style) Aim() string {
 
 // Meaning says what the figure is, for an axis.
 func (s Style) Meaning() string {
-	if s.Share() {
+	switch {
+	case s.Share():
 		return "Alice's revenue"
+	case s.goal.Name == rules.Reorgs: // without the depth, which a sweep may vary
+		return "deep reorgs for each step"
 	}
 	return "Alice's " + s.Aim()
 }

@@ -167,10 +167,10 @@ func Count(n int, noun string) string {
 
 // Span returns a range of counts with its noun, as in "two or three blocks".
 func Span(low, high int, noun string) string {
-	switch {
-	case low == high:
+	switch low {
+	case high:
 		return Count(high, noun)
-	case low == 0:
+	case 0:
 		return "at most " + Count(high, noun)
 	}
 	first := Number(low)
