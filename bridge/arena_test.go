@@ -6,20 +6,22 @@ import (
 	"google.golang.org/grpc/codes"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/service"
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/internal/wire"
 )
 
 // The Python tests play arenas on a server, beside the same ones on a table.
 func TestAnArenaRefusesBadCalls(t *testing.T) {
 	ctx, client := t.Context(), dial(t, serve(t, Security{}))
 	two := message{"seats": []message{{"power": 0.3}, {"power": 0.25, "silence": true}}}
-	var fresh, begun arenaReply
+	var fresh, begun service.MakeReply
 	expectCode(t, client.call(ctx, "Make", message{"arena": two}, &fresh), codes.OK, "")
 	expectCode(t, client.call(ctx, "Make", message{"arena": two, "lanes": 2}, &begun), codes.OK, "")
-	expectCode(t, client.call(ctx, "Reset", message{"env": begun.Env, "seeds": make([]byte, 16)}, &seatsReply{}), codes.OK, "")
+	expectCode(t, client.call(ctx, "Reset", message{"env": begun.Env, "seeds": make([]byte, 16)}, &message{}), codes.OK, "")
 	single := testkit.Must(client.Make(ctx, rivals, 1, env.Disabled))
 	stepOf := func(actions ...int32) message {
-		return message{"env": begun.Env, "turn": 1, "actions": packShorts(nil, actions)}
+		return message{"env": begun.Env, "turn": 1, "actions": wire.PackShorts(nil, actions)}
 	}
 
 	for _, c := range []struct {

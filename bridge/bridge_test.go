@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/service"
 	"github.com/forkgym/forkgym/internal/testkit"
 	"github.com/forkgym/forkgym/pomdp/mining"
 	"github.com/forkgym/forkgym/pomdp/rules"
@@ -53,18 +54,11 @@ func expectCode(t *testing.T, err error, code codes.Code, cause string) {
 	}
 }
 
-func (s *Server) usage() (environments int, bytes int64) {
-	b := &s.service.budget
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	return b.environments, b.bytes
-}
-
 // expectEmpty waits for the server to hold no environment.
 func expectEmpty(t *testing.T, server *Server) {
 	t.Helper()
 	for start := time.Now(); ; time.Sleep(time.Millisecond) {
-		environments, bytes := server.usage()
+		environments, bytes := server.service.Usage()
 		if environments == 0 && bytes == 0 {
 			return
 		} else if time.Since(start) > 20*time.Second {
@@ -124,7 +118,7 @@ func TestPlaysAsALocalBatchDoes(t *testing.T) {
 		if task != want {
 			t.Errorf("got the task %+v, want %+v", task, want)
 		}
-		for mode := range autoresetNames {
+		for mode := range service.AutoresetNames {
 			config := task.Config
 			config.EpisodeLength, config.View = 40, env.View{Full: i%2 == 1, Silence: i%3 == 1, History: i % 4}
 			if err := playBeside(t.Context(), client, config, 1+i*i*2, mode, 1<<64-3, 100); err != nil {
@@ -154,11 +148,11 @@ func TestRulesComeInPartsAndBelongToTheirConnection(t *testing.T) {
 	server, table := serve(t, Security{}), testkit.TigerRules(1)
 	client, other := dial(t, server), dial(t, server)
 	request := message{"game": message{"rules": table.Digest(), "goal": "reward"}}
-	testkit.Do(client.define(t.Context(), append(table.Encode(), strings.Repeat(" ", maxRequestBytes)...)))
-	testkit.Do(client.call(t.Context(), "Make", request, new(makeReply)))
-	expectCode(t, other.call(t.Context(), "Make", request, new(makeReply)), codes.InvalidArgument, "with the call Define")
+	testkit.Do(client.define(t.Context(), append(table.Encode(), strings.Repeat(" ", service.MaxRequestBytes)...)))
+	testkit.Do(client.call(t.Context(), "Make", request, new(service.MakeReply)))
+	expectCode(t, other.call(t.Context(), "Make", request, new(service.MakeReply)), codes.InvalidArgument, "with the call Define")
 
-	testkit.Do(other.call(t.Context(), "Define", defineRequest{File: []byte("{"), More: true}, new(defineReply)))
+	testkit.Do(other.call(t.Context(), "Define", service.DefineRequest{File: []byte("{"), More: true}, new(service.DefineReply)))
 	expectCode(t, client.define(t.Context(), []byte("{}")), codes.InvalidArgument, "format")
 	testkit.Do(errors.Join(client.Close(), other.Close()))
 	expectEmpty(t, server)
@@ -168,8 +162,8 @@ func TestRepliesOverFourMebibytes(t *testing.T) {
 	const lanes = 8000
 	config := rivals
 	config.View.History = env.MaxHistory
-	if size := replySize(lanes, config.Space()); size < 5<<20 {
-		t.Fatalf("the reply has only %d bytes", size)
+	if size := 2 * lanes * len(config.Space().High); size < 5<<20 {
+		t.Fatalf("the observations have only %d bytes", size)
 	}
 	if err := playBeside(t.Context(), dial(t, serve(t, Security{})), config, lanes, env.NextStep, 1, 2); err != nil {
 		t.Error(err)

@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,7 +19,12 @@ import (
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/safepack"
+	"github.com/forkgym/forkgym/internal/service"
+	"github.com/forkgym/forkgym/internal/wire"
 )
+
+// Protocol is the version of the calls and their messages. It rises only with a change that would break a client.
+const Protocol = service.Protocol
 
 // Client is one connection to a server. Goroutines may share it. The errors
 // that a server returns carry the gRPC status codes of docs/bridge.md.
@@ -42,7 +48,7 @@ func Dial(ctx context.Context, address string, security Security) (*Client, erro
 	conn, err := grpc.NewClient("passthrough:///"+pin(address),
 		grpc.WithAuthority(address),
 		grpc.WithTransportCredentials(transport),
-		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(newCodec()), grpc.MaxCallRecvMsgSize(maxReplyBytes)),
+		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(wire.NewCodec()), grpc.MaxCallRecvMsgSize(service.MaxReplyBytes)),
 		grpc.WithStaticStreamWindowSize(window),
 		grpc.WithStaticConnWindowSize(window),
 		grpc.WithNoProxy(),
@@ -54,7 +60,7 @@ func Dial(ctx context.Context, address string, security Security) (*Client, erro
 		return nil, err
 	}
 	c := &Client{conn: conn, token: security.Token}
-	if err := c.call(ctx, "Hello", helloRequest{Protocol}, new(helloReply)); err != nil {
+	if err := c.call(ctx, "Hello", service.HelloRequest{Protocol: Protocol}, new(service.HelloReply)); err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot use a server at %s: %w", address, err), c.Close())
 	}
 	return c, nil
@@ -69,15 +75,15 @@ func (c *Client) Close() error {
 }
 
 func (c *Client) call(ctx context.Context, method string, request, reply any) error {
-	sent, err := encode(request)
+	sent, err := wire.Encode(request)
 	if err != nil {
 		return err
 	}
 	if c.token != "" {
 		ctx = metadata.AppendToOutgoingContext(ctx, tokenHeader, tokenScheme+c.token)
 	}
-	var received body
-	if err := c.conn.Invoke(ctx, "/"+serviceName+"/"+method, sent, &received); err != nil {
+	var received wire.Body
+	if err := c.conn.Invoke(ctx, "/"+service.Name+"/"+method, sent, &received); err != nil {
 		return err
 	}
 	return safepack.Unmarshal(received, reply, false) // servers may add keys to a reply
@@ -85,8 +91,8 @@ func (c *Client) call(ctx context.Context, method string, request, reply any) er
 
 // Tasks returns the server's suite "paper".
 func (c *Client) Tasks(ctx context.Context) ([]env.Task, error) {
-	var reply tasksReply
-	if err := c.call(ctx, "Tasks", empty{}, &reply); err != nil {
+	var reply service.TasksReply
+	if err := c.call(ctx, "Tasks", struct{}{}, &reply); err != nil {
 		return nil, err
 	}
 	var tasks []env.Task
@@ -98,7 +104,7 @@ func (c *Client) Tasks(ctx context.Context) ([]env.Task, error) {
 
 // Make is [env.NewBatch] on the server.
 func (c *Client) Make(ctx context.Context, config env.Config, lanes int, mode env.Autoreset) (*Batch, error) {
-	autoreset, known := autoresetNames[mode]
+	autoreset, known := service.AutoresetNames[mode]
 	if !known {
 		return nil, fmt.Errorf("there is no autoreset mode %d", mode)
 	}
@@ -114,8 +120,8 @@ func (c *Client) Make(ctx context.Context, config env.Config, lanes int, mode en
 		}
 	}
 	b := &Batch{client: c}
-	err = c.call(ctx, "Make", makeRequest{
-		gameChoice: gameChoice{Game: (*msgpack.RawMessage)(&game)}, view: view(config.View),
+	err = c.call(ctx, "Make", service.MakeRequest{
+		GameChoice: service.GameChoice{Game: (*msgpack.RawMessage)(&game)}, View: service.View(config.View),
 		Rho: &config.Rho, EpisodeLength: &config.EpisodeLength, Strict: config.Strict, Lanes: &lanes, Autoreset: autoreset,
 	}, &b.made)
 	if err != nil {
@@ -125,29 +131,29 @@ func (c *Client) Make(ctx context.Context, config env.Config, lanes int, mode en
 }
 
 func (c *Client) define(ctx context.Context, file []byte) error {
-	const part = maxRequestBytes / 2
+	const part = service.MaxRequestBytes / 2
 	for ; len(file) > part; file = file[part:] {
-		if err := c.call(context.WithoutCancel(ctx), "Define", defineRequest{File: file[:part], More: true}, new(defineReply)); err != nil {
+		if err := c.call(context.WithoutCancel(ctx), "Define", service.DefineRequest{File: file[:part], More: true}, new(service.DefineReply)); err != nil {
 			return err
 		}
 	}
-	return c.call(context.WithoutCancel(ctx), "Define", defineRequest{File: file}, new(defineReply)) // a part left behind would spoil the next file
+	return c.call(context.WithoutCancel(ctx), "Define", service.DefineRequest{File: file}, new(service.DefineReply)) // a part left behind would spoil the next file
 }
 
 // Evaluate has the server score a policy on a task, by the leaderboard's
 // scoring rules and with a seed of the server's. Act returns an action for each lane.
 func (c *Client) Evaluate(ctx context.Context, task string, v env.View, act func([]Lane) []int32) (result benchmarks.Result, err error) {
 	trial := &Batch{client: c}
-	if err := c.call(ctx, "Trial", trialRequest{gameChoice: gameChoice{Task: task}, view: view(v)}, &trial.made); err != nil {
+	if err := c.call(ctx, "Trial", service.TrialRequest{GameChoice: service.GameChoice{Task: task}, View: service.View(v)}, &trial.made); err != nil {
 		return result, err
 	}
 	defer func() { err = errors.Join(err, trial.Close(context.WithoutCancel(ctx))) }()
-	lanes, err := trial.read(valueOr(trial.made.Start, stepReply{}))
+	lanes, err := trial.read(*cmp.Or(trial.made.Start, new(service.StepReply)))
 	for slot := 0; slot < trial.made.EpisodeLength && err == nil; slot++ {
 		lanes, err = trial.Step(ctx, act(lanes))
 	}
 	if err == nil {
-		err = c.call(ctx, "Result", envRequest{trial.made.Env}, &result)
+		err = c.call(ctx, "Result", service.EnvRequest{Env: trial.made.Env}, &result)
 	}
 	return result, err
 }
@@ -155,18 +161,8 @@ func (c *Client) Evaluate(ctx context.Context, task string, v env.View, act func
 // Batch is an [env.Batch] on a server. It serves one goroutine.
 type Batch struct {
 	client *Client
-	made   makeReply
+	made   service.MakeReply
 	turn   uint64
-}
-
-// Lane is what one lane shows after a reset or a step. It is the caller's to keep.
-type Lane struct {
-	env.Step
-	First bool // the observation opens an episode
-
-	// With [env.SameStep] only, in a truncated lane: what the episode ended on.
-	FinalObservation []int32
-	FinalMask        []bool
 }
 
 // Reset starts an episode in every lane. Lane i plays with seed+i.
@@ -175,13 +171,13 @@ func (b *Batch) Reset(ctx context.Context, seed uint64) ([]Lane, error) {
 	for i := range seeds {
 		seeds[i] = seed + uint64(i)
 	}
-	return b.play(ctx, "Reset", resetRequest{Env: b.made.Env, Seeds: pack(nil, seeds)})
+	return b.play(ctx, "Reset", service.ResetRequest{Env: b.made.Env, Seeds: wire.Pack(nil, seeds)})
 }
 
 // Restart starts an episode in the lanes that the mask selects, or in all if
 // it is nil. They go on with their random streams.
 func (b *Batch) Restart(ctx context.Context, mask []bool) ([]Lane, error) {
-	return b.play(ctx, "Reset", resetRequest{Env: b.made.Env, Mask: packBools(nil, mask)})
+	return b.play(ctx, "Reset", service.ResetRequest{Env: b.made.Env, Mask: wire.PackBools(nil, mask)})
 }
 
 // Step plays one slot in every lane. If a step was played but its reply was
@@ -192,30 +188,30 @@ func (b *Batch) Step(ctx context.Context, actions []int32) ([]Lane, error) {
 			return nil, fmt.Errorf("lane %d: action %d is outside the action space", lane, action)
 		}
 	}
-	return b.play(ctx, "Step", stepRequest{b.made.Env, b.turn, packShorts(nil, actions)})
+	return b.play(ctx, "Step", service.StepRequest{Env: b.made.Env, Turn: b.turn, Actions: wire.PackShorts(nil, actions)})
 }
 
 // Render draws a lane's branches as text.
 func (b *Batch) Render(ctx context.Context, lane int) (string, error) {
-	var reply renderReply
-	err := b.client.call(ctx, "Render", renderRequest{b.made.Env, lane}, &reply)
+	var reply service.RenderReply
+	err := b.client.call(ctx, "Render", service.RenderRequest{Env: b.made.Env, Lane: lane}, &reply)
 	return reply.Text, err
 }
 
 // Close frees the batch on the server. A second call does nothing.
 func (b *Batch) Close(ctx context.Context) error {
-	return b.client.call(ctx, "Close", envRequest{b.made.Env}, new(empty))
+	return b.client.call(ctx, "Close", service.EnvRequest{Env: b.made.Env}, new(struct{}))
 }
 
 func (b *Batch) play(ctx context.Context, method string, request any) ([]Lane, error) {
-	var reply stepReply
+	var reply service.StepReply
 	if err := b.client.call(ctx, method, request, &reply); err != nil {
 		return nil, err
 	}
 	return b.read(reply)
 }
 
-func (b *Batch) read(reply stepReply) ([]Lane, error) {
+func (b *Batch) read(reply service.StepReply) ([]Lane, error) {
 	b.turn = reply.Turn
-	return reply.lanes(b.made.Lanes, b.made.spaceReply)
+	return lanesOf(&reply, b.made.Lanes, b.made.SpaceReply)
 }

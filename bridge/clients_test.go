@@ -13,6 +13,7 @@ import (
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/internal/wire"
 )
 
 // `make test` runs the tests named Concurrent under the race detector too.
@@ -139,12 +140,9 @@ func TestShutdownLetsACallFinish(t *testing.T) {
 	go func() { served <- server.Serve(ctx) }()
 	client := dial(t, server)
 
-	for range maxSolves { // the call below waits for one of these
-		server.service.solves <- struct{}{}
-	}
+	// The call has begun, and waits for its request.
 	stream := testkit.Must(client.conn.NewStream(t.Context(), new(grpc.StreamDesc), "/forkgym.Bridge/Model"))
-	expectCode(t, stream.SendMsg(testkit.Must(encode(message{"task": "Duel"}))), codes.OK, "")
-	go func() { answered <- stream.RecvMsg(new(body)) }()
+	go func() { answered <- stream.RecvMsg(new(wire.Body)) }()
 	testkit.Must(client.Tasks(t.Context())) // it follows on the same connection, so the server has the first
 
 	stop()
@@ -156,7 +154,7 @@ func TestShutdownLetsACallFinish(t *testing.T) {
 		_ = conn.Close()
 		time.Sleep(time.Millisecond)
 	}
-	<-server.service.solves
+	expectCode(t, stream.SendMsg(testkit.Must(wire.Encode(message{"task": "Duel"}))), codes.OK, "")
 	expectCode(t, <-answered, codes.OK, "")
 	expectCode(t, <-served, codes.OK, "")
 }

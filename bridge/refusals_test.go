@@ -8,7 +8,9 @@ import (
 	"google.golang.org/grpc/codes"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/service"
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/internal/wire"
 )
 
 func TestRefusals(t *testing.T) {
@@ -18,10 +20,10 @@ func TestRefusals(t *testing.T) {
 	strict.Strict = true
 	fresh, begun := testkit.Must(client.Make(ctx, rivals, 2, env.Disabled)), testkit.Must(client.Make(ctx, strict, 2, env.Disabled))
 	testkit.Must(begun.Reset(ctx, 0))
-	var trial makeReply
+	var trial service.MakeReply
 	expectCode(t, client.call(ctx, "Trial", message{"task": "Duel", "quick": true}, &trial), codes.OK, "")
 	stepOf := func(actions ...int32) message {
-		return message{"env": begun.made.Env, "turn": 1, "actions": packShorts(nil, actions)}
+		return message{"env": begun.made.Env, "turn": 1, "actions": wire.PackShorts(nil, actions)}
 	}
 
 	const bad, early, large = codes.InvalidArgument, codes.FailedPrecondition, codes.ResourceExhausted
@@ -52,10 +54,10 @@ func TestRefusals(t *testing.T) {
 		{"Make", message{"task": "Duel", "autoreset": "never"}, bad, "same_step"},
 		{"Make", message{"task": "Duel", "lanes": env.MaxLanes + 1}, large, "the limit is 1048576"},
 		{"Make", message{"task": "Duel", "lanes": env.MaxLanes, "history": 64}, large, "fewer lanes"},
-		{"Make", body("\x81\xa4task\xdb\x40\x00\x00\x00"), bad, "cut off"},
-		{"Make", body(strings.Repeat("\x91", 1<<20)), bad, "nested"},
-		{"Make", body{}, bad, "cut off"},
-		{"Step", message{"actions": make([]byte, maxRequestBytes)}, large, "larger than max"},
+		{"Make", wire.Body("\x81\xa4task\xdb\x40\x00\x00\x00"), bad, "cut off"},
+		{"Make", wire.Body(strings.Repeat("\x91", 1<<20)), bad, "nested"},
+		{"Make", wire.Body{}, bad, "cut off"},
+		{"Step", message{"actions": make([]byte, service.MaxRequestBytes)}, large, "larger than max"},
 		{"Step", message{"env": fresh.made.Env}, early, "reset all lanes"},
 		{"Step", stepOf(1), bad, "must hold 2 values"},
 		{"Step", stepOf(1, -1), bad, "lane 1: action -1 is outside"},
@@ -78,41 +80,11 @@ func TestRefusals(t *testing.T) {
 		{"Record", message{"file": make([]byte, 5<<20), "name": "r.json"}, large, "r.json"},
 		{"Table", message{"task": "Duel", "observations": make([]byte, 20), "actions": make([]byte, 4)}, bad, "twice"},
 		{"Table", message{"task": "Duel", "observations": make([]byte, 10), "actions": []byte{9, 0}}, bad, "action 9"},
-		{"Table", message{"task": "Duel", "observations": packShorts(nil, []int32{256, 0, 0, 0, 0}), "actions": []byte{0, 0}}, bad, "fork 256"},
+		{"Table", message{"task": "Duel", "observations": wire.PackShorts(nil, []int32{256, 0, 0, 0, 0}), "actions": []byte{0, 0}}, bad, "fork 256"},
 	} {
 		t.Run(c.method, func(t *testing.T) { expectCode(t, client.call(ctx, c.method, c.request, new(any)), c.code, c.cause) })
 	}
-	if environments, _ := server.usage(); environments != 3 {
+	if environments, _ := server.service.Usage(); environments != 3 {
 		t.Errorf("the server holds %d environments, where 3 were made", environments)
-	}
-}
-
-func TestLimitsOnEnvironments(t *testing.T) {
-	ctx, server := t.Context(), serve(t, Security{})
-	greedy, modest := dial(t, server), dial(t, server)
-	var last *Batch
-	for range maxEnvironmentsEach {
-		last = testkit.Must(greedy.Make(ctx, rivals, 1, env.Disabled))
-	}
-	_, err := greedy.Make(ctx, rivals, 1, env.Disabled)
-	expectCode(t, err, codes.ResourceExhausted, "limit of 1024")
-	testkit.Must(modest.Make(ctx, rivals, 1, env.Disabled))
-	expectCode(t, last.Close(ctx), codes.OK, "")
-	testkit.Must(greedy.Make(ctx, rivals, 1, env.Disabled))
-
-	_, bytes := server.usage()
-	budget := &server.service.budget
-	expectCode(t, budget.take(maxMemory-bytes-1<<20), codes.OK, "")
-	_, err = modest.Make(ctx, rivals, 4096, env.Disabled)
-	expectCode(t, err, codes.ResourceExhausted, "MiB")
-	for budget.take(0) == nil {
-	}
-	_, err = modest.Make(ctx, rivals, 1, env.Disabled)
-	expectCode(t, err, codes.ResourceExhausted, "limit of 16384")
-}
-
-func TestNoRequestAddsToTheBudget(t *testing.T) {
-	if bytes, err := footprint(rivals, -1<<30); err == nil && bytes < 0 {
-		t.Errorf("a negative number of lanes takes %d bytes", bytes)
 	}
 }

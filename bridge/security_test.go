@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/health/grpc_health_v1"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/service"
 	"github.com/forkgym/forkgym/internal/testkit"
 )
 
@@ -87,10 +88,10 @@ func TestTLSAndToken(t *testing.T) {
 func TestAStockClientChecksHealthWithoutAToken(t *testing.T) {
 	conn := testkit.Must(grpc.NewClient("passthrough:///"+serve(t, Security{Token: token}).Address(), grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy()))
 	defer conn.Close() //nolint:errcheck // the test is over
-	for _, service := range []string{"", serviceName} {
-		reply := testkit.Must(grpc_health_v1.NewHealthClient(conn).Check(t.Context(), &grpc_health_v1.HealthCheckRequest{Service: service}))
+	for _, name := range []string{"", service.Name} {
+		reply := testkit.Must(grpc_health_v1.NewHealthClient(conn).Check(t.Context(), &grpc_health_v1.HealthCheckRequest{Service: name}))
 		if reply.Status != grpc_health_v1.HealthCheckResponse_SERVING {
-			t.Errorf("%q is %v", service, reply.Status)
+			t.Errorf("%q is %v", name, reply.Status)
 		}
 	}
 }

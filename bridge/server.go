@@ -12,6 +12,9 @@ import (
 	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
+
+	"github.com/forkgym/forkgym/internal/service"
+	"github.com/forkgym/forkgym/internal/wire"
 )
 
 const (
@@ -28,7 +31,7 @@ type Server struct {
 	listener net.Listener
 	grpc     *grpc.Server
 	health   *health.Server
-	service  *service
+	service  *service.Service
 }
 
 // Listen binds an address that passes [Security.Check]. With port 0 it picks a free one.
@@ -40,15 +43,15 @@ func Listen(address string, security Security) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{listener: listener, health: health.NewServer(), service: newService()}
+	s := &Server{listener: listener, health: health.NewServer(), service: service.New()}
 	options := []grpc.ServerOption{
-		grpc.ForceServerCodecV2(newCodec()),
+		grpc.ForceServerCodecV2(wire.NewCodec()),
 		grpc.InTapHandle(security.admit),
-		grpc.StatsHandler(owners{&s.service.budget}),
-		grpc.MaxRecvMsgSize(maxRequestBytes),
-		grpc.MaxSendMsgSize(maxReplyBytes),
+		grpc.StatsHandler(s.service.Connections()),
+		grpc.MaxRecvMsgSize(service.MaxRequestBytes),
+		grpc.MaxSendMsgSize(service.MaxReplyBytes),
 		grpc.MaxHeaderListSize(16 << 10),
-		grpc.MaxConcurrentStreams(maxCalls),
+		grpc.MaxConcurrentStreams(service.MaxCalls),
 		grpc.StaticStreamWindowSize(window),
 		grpc.StaticConnWindowSize(window),
 		grpc.WriteBufferSize(256 << 10),                      // a reply for some thousand lanes leaves in one system call
@@ -63,8 +66,8 @@ func Listen(address string, security Security) (*Server, error) {
 		options = append(options, grpc.Creds(credentials.NewTLS(security.TLS)))
 	}
 	s.grpc = grpc.NewServer(options...)
-	s.grpc.RegisterService(s.service.describe(), nil)
-	s.health.SetServingStatus(serviceName, grpc_health_v1.HealthCheckResponse_SERVING)
+	s.grpc.RegisterService(s.service.Describe(), nil)
+	s.health.SetServingStatus(service.Name, grpc_health_v1.HealthCheckResponse_SERVING)
 	grpc_health_v1.RegisterHealthServer(s.grpc, s.health)
 	return s, nil
 }

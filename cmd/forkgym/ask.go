@@ -15,8 +15,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/forkgym/forkgym/bridge"
 	"github.com/forkgym/forkgym/internal/files"
+	"github.com/forkgym/forkgym/internal/service"
 	"github.com/forkgym/forkgym/pomdp"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
@@ -24,7 +24,7 @@ import (
 // newAsk is how the Python package runs this program. It is not for people.
 //
 // Both pipes carry frames: a line with a word and a length, and then so many bytes. A request's word is
-// the name of a call to a [bridge.Session]; Run for a command, whose arguments are joined by zero bytes;
+// the name of a call to a [service.Session]; Run for a command, whose arguments are joined by zero bytes;
 // or Lock, with a path, and then Resume, to take a turn among that file's writers.
 // The reply's word is a gRPC status code. Before it may come notes: what a command tells on standard error.
 // So may a need for rules, which Resume then brings.
@@ -45,7 +45,7 @@ func newAsk() *cobra.Command {
 
 // dialogue is the Python package's requests, of which it sends one at a time.
 type dialogue struct {
-	session *bridge.Session
+	session *service.Session
 	replies *frameWriter
 	resume  chan []byte
 }
@@ -63,7 +63,7 @@ func answerAll(ctx context.Context, in io.Reader, out io.Writer) error {
 		}()
 		<-tidy.Done()
 	}()
-	d, requests := dialogue{bridge.NewSession(), &frameWriter{out: out}, make(chan []byte, 1)}, bufio.NewReader(in)
+	d, requests := dialogue{service.NewSession(), &frameWriter{out: out}, make(chan []byte, 1)}, bufio.NewReader(in)
 	for {
 		name, request, err := readFrame(requests)
 		switch {

@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/internal/wire"
 )
 
 var (
@@ -38,21 +39,22 @@ func briefly(t *testing.T) context.Context {
 func FuzzCalls(f *testing.F) {
 	methods := NewSession().methods
 	seeds := map[string][]message{
-		"Hello":  {{"protocol": 1}},
-		"Tasks":  {{"suite": "frontier"}},
-		"Define": {{"file": testkit.TigerRules(1).Encode(), "echo": true}, {"file": []byte("{"), "more": true}},
-		"Make":   fuzzMakes,
-		"Reset":  {{"env": "e", "seeds": make([]byte, 16), "mask": []byte{1, 0}}, {"env": "a", "mask": []byte{0, 1}}},
-		"Reseed": {{"env": "e", "seeds": make([]byte, 16)}, {"env": "a", "seeds": make([]byte, 16), "mask": []byte{1, 0}}},
-		"Step":   {{"env": "e", "turn": 1, "actions": []byte{1, 0, 2, 0}}, {"env": "a", "turn": 1, "actions": []byte{1, 0, 2, 0, 0, 0, 4, 0}}},
-		"Render": {{"env": "e", "lane": 1}, {"env": "a", "lane": 1}},
-		"State":  {{"env": "a"}},
-		"Close":  {{"env": "a"}},
-		"Trial":  {{"task": "Duel", "quick": true, "silence": true}, {"game": fuzzRegimes, "quick": true}},
-		"Result": {{"env": "e"}},
-		"Score":  {{"file": []byte(`{"format":"forkgym-policy","version":1,"task":"Duel","table":[{"observation":[0,0,0,0,0],"action":1}]}`)}},
-		"Record": {{"agent": "a", "class": "learner", "run": message{"task": "Duel", "training": message{"seed": 1}}}},
-		"Model":  {{"game": message{"cap": 1}}, {"game": fuzzRegimes}},
+		"Hello":     {{"protocol": 1}},
+		"Tasks":     {{"suite": "frontier"}},
+		"Define":    {{"file": testkit.TigerRules(1).Encode()}, {"file": []byte("{"), "more": true}},
+		"RulesFile": {{}},
+		"Make":      fuzzMakes,
+		"Reset":     {{"env": "e", "seeds": make([]byte, 16), "mask": []byte{1, 0}}, {"env": "a", "mask": []byte{0, 1}}},
+		"Reseed":    {{"env": "e", "seeds": make([]byte, 16)}, {"env": "a", "seeds": make([]byte, 16), "mask": []byte{1, 0}}},
+		"Step":      {{"env": "e", "turn": 1, "actions": []byte{1, 0, 2, 0}}, {"env": "a", "turn": 1, "actions": []byte{1, 0, 2, 0, 0, 0, 4, 0}}},
+		"Render":    {{"env": "e", "lane": 1}, {"env": "a", "lane": 1}},
+		"State":     {{"env": "a"}},
+		"Close":     {{"env": "a"}},
+		"Trial":     {{"task": "Duel", "quick": true, "silence": true}, {"game": fuzzRegimes, "quick": true}},
+		"Result":    {{"env": "e"}},
+		"Score":     {{"file": []byte(`{"format":"forkgym-policy","version":1,"task":"Duel","table":[{"observation":[0,0,0,0,0],"action":1}]}`)}},
+		"Record":    {{"agent": "a", "class": "learner", "run": message{"task": "Duel", "training": message{"seed": 1}}}},
+		"Model":     {{"game": message{"cap": 1}}, {"game": fuzzRegimes}},
 		"Table": {
 			{"task": "Duel", "observations": make([]byte, 10), "actions": []byte{1, 0}, "notes": "x"},
 			{"task": "Duel", "silence": true, "observations": make([]byte, 12), "actions": []byte{0, 0}},
@@ -69,12 +71,12 @@ func FuzzCalls(f *testing.F) {
 			f.Errorf("%s has no request to start from", m.MethodName)
 		}
 		for _, seed := range seeds[m.MethodName] {
-			f.Add(uint8(i), []byte(testkit.Must(encode(seed))))
+			f.Add(uint8(i), []byte(testkit.Must(wire.Encode(seed))))
 		}
 		f.Add(uint8(i), []byte("\x81\xa7actions\xc6\x40\x00\x00\x00"))
 	}
 	f.Fuzz(func(t *testing.T, method uint8, data []byte) {
-		arena := &arenaGames{ArenaBatch: testkit.Must(env.NewArenaBatch(env.CustomArena(0.3, 0.25), 2, env.NextStep)), replies: make([]stepReply, 2)}
+		arena := &arenaGames{ArenaBatch: testkit.Must(env.NewArenaBatch(env.CustomArena(0.3, 0.25), 2, env.NextStep)), replies: make([]StepReply, 2)}
 		environments := map[string]*environment{
 			"e": {batch: testkit.Must(env.NewBatch(rivals, 2, env.NextStep)), actions: make([]int32, 2)},
 			"a": {batch: arena, actions: make([]int32, 4)},
@@ -86,7 +88,7 @@ func FuzzCalls(f *testing.F) {
 
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := methods[int(method)%len(methods)].Handler(nil, ctx, func(v any) error { *v.(*body) = data; return nil }, nil)
+		_, err := methods[int(method)%len(methods)].Handler(nil, ctx, func(v any) error { *v.(*wire.Body) = data; return nil }, nil)
 		runtime.ReadMemStats(&after)
 		if code := status.Code(err); code == codes.Internal || code == codes.Unknown {
 			t.Error(err)
@@ -100,6 +102,6 @@ func FuzzCalls(f *testing.F) {
 func TestASessionChecksItsCalls(t *testing.T) {
 	_, err := NewSession().Call(t.Context(), "Tables", nil)
 	expectCode(t, err, codes.Unimplemented, "there is no call")
-	_, err = NewSession().Call(t.Context(), "Situations", testkit.Must(encode(message{})))
+	_, err = NewSession().Call(t.Context(), "Situations", testkit.Must(wire.Encode(message{})))
 	expectCode(t, err, codes.InvalidArgument, `give a "game"`)
 }

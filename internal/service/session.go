@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/wire"
 )
 
 // Session answers a server's calls in this process, as if they came over one connection.
@@ -22,11 +23,12 @@ type Session struct {
 
 // NewSession returns a session without environments.
 func NewSession() *Session {
-	s := newService()
-	return &Session{owner: newOwner(&s.budget), methods: append(s.describe().Methods,
+	s := New()
+	return &Session{owner: newOwner(&s.budget), methods: append(s.Describe().Methods,
 		method("Describe", describeOnly),
-		method("SteppingTable", func(ctx context.Context, r *makeRequest) (body, error) { return r.steppingTable(ctx, false) }),
-		method("Pictures", func(ctx context.Context, r *makeRequest) (body, error) { return r.steppingTable(ctx, true) }),
+		method("SteppingTable", func(ctx context.Context, r *MakeRequest) (wire.Body, error) { return r.steppingTable(ctx, false) }),
+		method("Pictures", func(ctx context.Context, r *MakeRequest) (wire.Body, error) { return r.steppingTable(ctx, true) }),
+		method("RulesFile", rulesFile),
 		method("Situations", listSituations),
 		method("SeatPolicy", writeSeatPolicy),
 	)}
@@ -39,18 +41,18 @@ func (s *Session) Call(ctx context.Context, name string, request []byte) ([]byte
 		return nil, status.Errorf(codes.Unimplemented, "there is no call %.32q", name)
 	}
 	receive := func(raw any) error {
-		*raw.(*body) = request
+		*raw.(*wire.Body) = request
 		return nil
 	}
 	reply, err := s.methods[at].Handler(nil, context.WithValue(ctx, ownerKey{}, s.owner), receive, nil)
 	if err != nil {
 		return nil, err
 	}
-	return reply.(body), nil
+	return reply.(wire.Body), nil
 }
 
 // describeOnly checks and answers a request as Make does, but opens no environment.
-func describeOnly(ctx context.Context, request *makeRequest) (any, error) {
+func describeOnly(ctx context.Context, request *MakeRequest) (any, error) {
 	if request.Arena != nil {
 		plan, err := request.planArena()
 		if err != nil {
@@ -67,7 +69,16 @@ func describeOnly(ctx context.Context, request *makeRequest) (any, error) {
 	return describe("", plan.task, plan.config, plan.lanes), err
 }
 
-func (r *makeRequest) steppingTable(ctx context.Context, pictures bool) ([]byte, error) {
+// rulesFile returns the connection's rules as the file that has their digest.
+func rulesFile(ctx context.Context, _ *empty) (wire.Body, error) {
+	table, err := ownerOf(ctx).rulesNamed("")
+	if err != nil {
+		return nil, err
+	}
+	return table.Encode(), nil
+}
+
+func (r *MakeRequest) steppingTable(ctx context.Context, pictures bool) ([]byte, error) {
 	if r.Arena != nil {
 		plan, err := r.planArena()
 		if err != nil {

@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/testkit"
+	"github.com/forkgym/forkgym/internal/wire"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
@@ -14,9 +15,9 @@ func TestALargeRewardKeepsItsSignAsAShort(t *testing.T) {
 		game := testkit.Must(env.Keys{Rules: testkit.TigerRules(factor), Goal: rules.Reward}.Game())
 		batch := testkit.Must(env.NewBatch(game.Config(), 1, env.Disabled))
 		batch.Reset(0)
-		var reply stepReply
+		var reply StepReply
 		reply.fill(testkit.Must(batch.Step([]int32{testkit.Listen})))
-		if got := new(unpacker).shorts(nil, "own", reply.Own, 1)[0]; got != want {
+		if got := new(wire.Unpacker).Shorts(nil, "own", reply.Own, 1)[0]; got != want {
 			t.Errorf("a reward of %v travels as %d, not %d", -factor, got, want)
 		}
 	}

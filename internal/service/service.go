@@ -1,4 +1,5 @@
-package bridge
+// Package service answers the calls of docs/bridge.md: for a server, or as a [Session] in this process.
+package service
 
 import (
 	"cmp"
@@ -14,18 +15,20 @@ import (
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/safepack"
 	"github.com/forkgym/forkgym/internal/version"
+	"github.com/forkgym/forkgym/internal/wire"
 	"github.com/forkgym/forkgym/pomdp"
 )
 
-// service answers the calls of the bridge.
-type service struct {
+// Service holds what all connections share.
+type Service struct {
 	budget budget
 	tasks  map[string]*baselines.Problem // by ID, so that each is solved once
 	solves chan struct{}                 // holds a token for each compilation under way
 }
 
-func newService() *service {
-	s := &service{tasks: map[string]*baselines.Problem{}, solves: make(chan struct{}, maxSolves)}
+// New returns a service without environments.
+func New() *Service {
+	s := &Service{tasks: map[string]*baselines.Problem{}, solves: make(chan struct{}, maxSolves)}
 	all, _ := env.Suite("all,protocols")
 	for _, task := range all {
 		s.tasks[task.ID] = baselines.NewProblem(task)
@@ -33,9 +36,10 @@ func newService() *service {
 	return s
 }
 
-func (s *service) describe() *grpc.ServiceDesc {
+// Describe lists the calls, for a gRPC server that also has [Service.Connections] as its stats handler.
+func (s *Service) Describe() *grpc.ServiceDesc {
 	return &grpc.ServiceDesc{
-		ServiceName: serviceName,
+		ServiceName: Name,
 		HandlerType: (*any)(nil),
 		Methods: []grpc.MethodDesc{
 			method("Hello", hello),
@@ -65,7 +69,7 @@ func method[Request, Reply any](name string, answer func(context.Context, *Reque
 				err = status.Errorf(codes.Internal, "%s failed through a fault in forkgym: %v", name, cause)
 			}
 		}()
-		var raw body
+		var raw wire.Body
 		if err := receive(&raw); err != nil {
 			return nil, err
 		}
@@ -77,7 +81,7 @@ func method[Request, Reply any](name string, answer func(context.Context, *Reque
 		if err != nil {
 			return nil, withCode(err)
 		}
-		return encode(reply)
+		return wire.Encode(reply)
 	}
 	return grpc.MethodDesc{MethodName: name, Handler: handler}
 }
@@ -102,15 +106,15 @@ func tooEarly(format string, args ...any) error {
 	return status.Errorf(codes.FailedPrecondition, format, args...)
 }
 
-func hello(_ context.Context, request *helloRequest) (helloReply, error) {
+func hello(_ context.Context, request *HelloRequest) (HelloReply, error) {
 	if request.Protocol != Protocol {
-		return helloReply{}, status.Errorf(codes.Unimplemented, "the client speaks protocol %d, and this server (forkgym %s) protocol %d: upgrade the older one",
+		return HelloReply{}, status.Errorf(codes.Unimplemented, "the client speaks protocol %d, and this server (forkgym %s) protocol %d: upgrade the older one",
 			request.Protocol, version.Number, Protocol)
 	}
-	return helloReply{Protocol, version.Number}, nil
+	return HelloReply{Protocol, version.Number}, nil
 }
 
-func listTasks(_ context.Context, request *tasksRequest) (reply tasksReply, _ error) {
+func listTasks(_ context.Context, request *tasksRequest) (reply TasksReply, _ error) {
 	tasks, err := env.Suite(cmp.Or(request.Suite, "paper"))
 	for _, t := range tasks {
 		reply.Tasks = append(reply.Tasks, taskReply{t.ID, t.Summary, t.Config.Whole(), t.Config.Rho, t.Config.EpisodeLength})

@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"context"
@@ -86,7 +86,9 @@ type ownerKey struct{}
 
 func ownerOf(ctx context.Context) *owner { return ctx.Value(ownerKey{}).(*owner) }
 
-// owners is the gRPC stats handler that gives each connection its owner.
+// Connections returns the gRPC stats handler that gives each connection its owner.
+func (s *Service) Connections() stats.Handler { return owners{&s.budget} }
+
 type owners struct{ budget *budget }
 
 func (h owners) TagConn(ctx context.Context, _ *stats.ConnTagInfo) context.Context {

@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"cmp"
@@ -11,7 +11,7 @@ import (
 )
 
 type recordRequest struct {
-	gameChoice // may be left out for the run's own
+	GameChoice // may be left out for the run's own
 
 	File []byte `json:"file"` // a result file, or nil to start one
 	Name string `json:"name"` // of the file, for errors
@@ -35,7 +35,7 @@ type recordReply struct {
 }
 
 // record merges a run into a result file, so that no client has to know the format.
-func (s *service) record(ctx context.Context, request *recordRequest) (reply recordReply, err error) {
+func (s *Service) record(ctx context.Context, request *recordRequest) (reply recordReply, err error) {
 	report := new(benchmarks.Report)
 	if len(request.File) > benchmarks.MaxReportSize {
 		return reply, exhausted("the result file %.200s has %d bytes: the limit is %d", request.Name, len(request.File), benchmarks.MaxReportSize)
@@ -80,12 +80,12 @@ func (s *service) record(ctx context.Context, request *recordRequest) (reply rec
 // problem returns the one that the request names, or else its run.
 func (r *recordRequest) problem(ctx context.Context) (*baselines.Problem, error) {
 	switch {
-	case r.gameChoice != gameChoice{}:
-		return r.gameChoice.problem(ctx)
+	case r.GameChoice != GameChoice{}:
+		return r.GameChoice.problem(ctx)
 	case r.Run.Game != nil:
 		return problemOf(ctx, *r.Run.Game)
 	}
-	return gameChoice{Task: r.Run.Task}.problem(ctx)
+	return GameChoice{Task: r.Run.Task}.problem(ctx)
 }
 
 // classOf is for a client that cannot yet know whether its agent will take the full view.
@@ -98,7 +98,7 @@ func classOf(report *benchmarks.Report, agent string) baselines.Class {
 	return baselines.Learner
 }
 
-func (s *service) bound(ctx context.Context, report *benchmarks.Report, problem *baselines.Problem) (*benchmarks.Bounds, error) {
+func (s *Service) bound(ctx context.Context, report *benchmarks.Report, problem *baselines.Problem) (*benchmarks.Bounds, error) {
 	problem, _, err := s.solve(ctx, problem)
 	if err != nil {
 		return nil, fmt.Errorf("a result file needs the game's bounds: %w", err)

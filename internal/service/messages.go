@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"context"
@@ -11,20 +11,23 @@ import (
 	"github.com/forkgym/forkgym/env"
 )
 
-// Protocol is the version of the calls and their messages. It rises only with a change that would break a client.
+// Protocol is the version of the calls and their messages.
 const Protocol = 1
 
-const serviceName = "forkgym.Bridge"
+// Name is the service's, in gRPC.
+const Name = "forkgym.Bridge"
 
 // Messages are tagged as for JSON, so that a game or a result has the same keys here as in a file.
 
 type empty struct{}
 
-type helloRequest struct {
+// HelloRequest has the client's [Protocol].
+type HelloRequest struct {
 	Protocol int `json:"protocol"`
 }
 
-type helloReply struct {
+// HelloReply has the server's, and its release.
+type HelloReply struct {
 	Protocol int    `json:"protocol"`
 	Version  string `json:"version"`
 }
@@ -33,7 +36,8 @@ type tasksRequest struct {
 	Suite string `json:"suite,omitempty"` // "paper" unless given
 }
 
-type tasksReply struct {
+// TasksReply lists a suite.
+type TasksReply struct {
 	Tasks []taskReply `json:"tasks"`
 }
 
@@ -45,13 +49,13 @@ type taskReply struct {
 	EpisodeLength int      `json:"episode_length"`
 }
 
-// gameChoice names a task, or else a custom game.
-type gameChoice struct {
+// GameChoice names a task, or else a custom game.
+type GameChoice struct {
 	Task string              `json:"task,omitempty"`
 	Game *msgpack.RawMessage `json:"game,omitempty"` // read late, so that a fault in it is not called malformed
 }
 
-func (c gameChoice) problem(ctx context.Context) (*baselines.Problem, error) {
+func (c GameChoice) problem(ctx context.Context) (*baselines.Problem, error) {
 	switch {
 	case c.Task != "" && c.Game != nil:
 		return nil, errors.New("a task fixes its game, so it does not go with a game's parameters: give one or the other")
@@ -79,16 +83,17 @@ func problemOf(ctx context.Context, game env.Game) (*baselines.Problem, error) {
 	return &baselines.Problem{Config: game.Config()}, err
 }
 
-// view is [env.View] with the keys of the bridge.
-type view struct {
+// View is [env.View] with the keys of the bridge.
+type View struct {
 	Full    bool `json:"full_view"`
 	Silence bool `json:"silence"`
 	History int  `json:"history"`
 }
 
-type makeRequest struct {
-	gameChoice
-	view
+// MakeRequest opens a batch. What it leaves out has a default.
+type MakeRequest struct {
+	GameChoice
+	View
 	Rho           *float64 `json:"rho"`
 	EpisodeLength *int     `json:"episode_length"`
 	Strict        bool     `json:"strict"`
@@ -98,13 +103,14 @@ type makeRequest struct {
 	Arena *arenaChoice `json:"arena,omitempty"` // in place of a task or a game, and of the view and rho
 }
 
-var autoresetNames = map[env.Autoreset]string{env.NextStep: "next_step", env.SameStep: "same_step", env.Disabled: "disabled"}
+// AutoresetNames spells the modes.
+var AutoresetNames = map[env.Autoreset]string{env.NextStep: "next_step", env.SameStep: "same_step", env.Disabled: "disabled"}
 
 func parseAutoreset(name string) (env.Autoreset, error) {
 	if name == "" {
 		return env.Disabled, nil
 	}
-	for mode, known := range autoresetNames {
+	for mode, known := range AutoresetNames {
 		if name == known {
 			return mode, nil
 		}
@@ -112,19 +118,21 @@ func parseAutoreset(name string) (env.Autoreset, error) {
 	return 0, fmt.Errorf("autoreset is %.32q: it must be next_step, same_step or disabled", name)
 }
 
-type makeReply struct {
+// MakeReply describes a new batch or trial.
+type MakeReply struct {
 	Env           string   `json:"env"`
 	Task          string   `json:"task"`
 	Game          env.Game `json:"game"`
 	Rho           float64  `json:"rho"`
 	EpisodeLength int      `json:"episode_length"`
 	Lanes         int      `json:"lanes"`
-	spaceReply
+	SpaceReply
 
-	Start *stepReply `json:"start,omitempty"` // of a trial, which cannot be reset
+	Start *StepReply `json:"start,omitempty"` // of a trial, which cannot be reset
 }
 
-type spaceReply struct {
+// SpaceReply is an [env.Space].
+type SpaceReply struct {
 	Names   []string `json:"names"`
 	High    []int32  `json:"high"`
 	Actions int      `json:"actions"`
@@ -133,58 +141,45 @@ type spaceReply struct {
 	Wide        bool     `json:"wide,omitempty"`         // observations travel as int32
 }
 
-func replyOf(s env.Space) spaceReply {
-	return spaceReply{s.Names, s.High, s.Actions, s.ActionNames, isWide(s)}
+func replyOf(s env.Space) SpaceReply {
+	return SpaceReply{s.Names, s.High, s.Actions, s.ActionNames, isWide(s)}
 }
 
-type envRequest struct {
+// EnvRequest names an environment, for a call that needs no more.
+type EnvRequest struct {
 	Env string `json:"env"`
 }
 
-type resetRequest struct {
+// ResetRequest serves Reset and Reseed.
+type ResetRequest struct {
 	Env   string `json:"env"`
 	Seeds []byte `json:"seeds"` // uint64 by lane; without them the streams go on
 	Mask  []byte `json:"mask"`  // the lanes to reset; without it, all
 }
 
-type stepRequest struct {
+// StepRequest plays a slot in every lane.
+type StepRequest struct {
 	Env     string `json:"env"`
 	Turn    uint64 `json:"turn"` // of the reply that these actions answer
 	Actions []byte `json:"actions"`
 }
 
-// stepReply is [env.Steps] as packed arrays.
-type stepReply struct {
-	Turn         uint64 `json:"turn"`
-	Observations []byte `json:"observations"`
-	Masks        []byte `json:"masks"`
-	Rewards      []byte `json:"rewards"`
-	Truncated    []byte `json:"truncated"`
-	First        []byte `json:"first"`
-	Own          []byte `json:"own"`
-	Others       []byte `json:"others"`
-	Played       []byte `json:"played"`
-	Coerced      []byte `json:"coerced"`
-
-	Facts []byte `json:"facts,omitempty"` // in a defined game: own, others and reorg as float64
-
-	FinalObservations []byte `json:"final_observations,omitempty"`
-	FinalMasks        []byte `json:"final_masks,omitempty"`
-}
-
-type renderRequest struct {
+// RenderRequest names a lane to draw.
+type RenderRequest struct {
 	Env  string `json:"env"`
 	Lane int    `json:"lane"`
 }
 
-type renderReply struct {
+// RenderReply has the picture, and the same as text.
+type RenderReply struct {
 	Text    string      `json:"text"`
 	Picture env.Picture `json:"picture"`
 }
 
-type trialRequest struct {
-	gameChoice
-	view
+// TrialRequest opens a scored sample.
+type TrialRequest struct {
+	GameChoice
+	View
 	sampleChoice
 }
 

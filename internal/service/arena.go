@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/safepack"
+	"github.com/forkgym/forkgym/internal/wire"
 )
 
 // arenaChoice is an arena with free seats.
@@ -22,12 +23,12 @@ type arenaChoice struct {
 }
 
 type seatChoice struct {
-	view
+	View
 	Power float64  `json:"power"`
 	Rho   *float64 `json:"rho"`
 }
 
-// arenaReply is makeReply for an arena. Its own names and high describe the state.
+// arenaReply is MakeReply for an arena. Its own names and high describe the state.
 type arenaReply struct {
 	Env           string  `json:"env"`
 	Cap           int     `json:"cap"`
@@ -35,14 +36,14 @@ type arenaReply struct {
 	P             float64 `json:"p"`
 	EpisodeLength int     `json:"episode_length"`
 	Lanes         int     `json:"lanes"`
-	spaceReply
+	SpaceReply
 	Seats []seatReply `json:"seats"`
 }
 
 type seatReply struct {
 	Power float64 `json:"power"`
 	Rho   float64 `json:"rho"`
-	spaceReply
+	SpaceReply
 }
 
 // arenaPlan is a request for an arena, checked and with its defaults.
@@ -53,8 +54,8 @@ type arenaPlan struct {
 	reply  arenaReply
 }
 
-func (r *makeRequest) planArena() (p arenaPlan, err error) {
-	if r.gameChoice != (gameChoice{}) || r.view != (view{}) || r.Rho != nil {
+func (r *MakeRequest) planArena() (p arenaPlan, err error) {
+	if r.GameChoice != (GameChoice{}) || r.View != (View{}) || r.Rho != nil {
 		return p, errors.New(`an "arena" has its own game, and each of its seats its own view and rho: give them there`)
 	}
 	if p.mode, err = parseAutoreset(r.Autoreset); err != nil {
@@ -69,7 +70,7 @@ func (r *makeRequest) planArena() (p arenaPlan, err error) {
 		return p, err
 	}
 	p.config = c
-	p.reply = arenaReply{Cap: c.Cap, Horizon: c.Horizon, P: c.P, EpisodeLength: c.EpisodeLength, Lanes: valueOr(r.Lanes, 1), spaceReply: replyOf(c.StateSpace())}
+	p.reply = arenaReply{Cap: c.Cap, Horizon: c.Horizon, P: c.P, EpisodeLength: c.EpisodeLength, Lanes: valueOr(r.Lanes, 1), SpaceReply: replyOf(c.StateSpace())}
 	if c.Horizon == 0 {
 		p.reply.Horizon = c.Cap + 1
 	}
@@ -86,7 +87,7 @@ func (a *arenaChoice) config() (env.ArenaConfig, error) {
 	c := env.CustomArena()
 	c.Cap, c.Horizon, c.P = valueOr(a.Cap, c.Cap), a.Horizon, valueOr(a.P, c.P)
 	for _, seat := range a.Seats {
-		c.Seats = append(c.Seats, env.Seat{Power: seat.Power, Rho: valueOr(seat.Rho, seat.Power), View: env.View(seat.view)})
+		c.Seats = append(c.Seats, env.Seat{Power: seat.Power, Rho: valueOr(seat.Rho, seat.Power), View: env.View(seat.View)})
 	}
 	if a.Opponents == nil {
 		return c, nil
@@ -96,7 +97,7 @@ func (a *arenaChoice) config() (env.ArenaConfig, error) {
 	return c, err
 }
 
-func makeArena(ctx context.Context, request *makeRequest) (arenaReply, error) {
+func makeArena(ctx context.Context, request *MakeRequest) (arenaReply, error) {
 	plan, err := request.planArena()
 	if err != nil {
 		return arenaReply{}, err
@@ -107,7 +108,7 @@ func makeArena(ctx context.Context, request *makeRequest) (arenaReply, error) {
 			return nil, err
 		}
 		seats := len(plan.config.Seats)
-		return &environment{batch: &arenaGames{ArenaBatch: batch, replies: make([]stepReply, seats)}, actions: make([]int32, seats*batch.Lanes())}, nil
+		return &environment{batch: &arenaGames{ArenaBatch: batch, replies: make([]StepReply, seats)}, actions: make([]int32, seats*batch.Lanes())}, nil
 	})
 	return plan.reply, err
 }
@@ -116,7 +117,7 @@ func makeArena(ctx context.Context, request *makeRequest) (arenaReply, error) {
 type arenaGames struct {
 	*env.ArenaBatch
 	steps   []*env.Steps
-	replies []stepReply
+	replies []StepReply
 }
 
 func (a *arenaGames) Reset(seed uint64) *env.Steps {
@@ -144,22 +145,22 @@ func (a *arenaGames) Step(actions []int32) (*env.Steps, error) {
 
 type seatsReply struct {
 	Turn  uint64      `json:"turn"`
-	Seats []stepReply `json:"seats"`
+	Seats []StepReply `json:"seats"`
 }
 
-func (a *arenaGames) show(turn uint64) (body, error) {
+func (a *arenaGames) show(turn uint64) (wire.Body, error) {
 	for seat, steps := range a.steps {
 		a.replies[seat].Turn = turn
 		a.replies[seat].fill(steps)
 	}
-	return encode(seatsReply{turn, a.replies})
+	return wire.Encode(seatsReply{turn, a.replies})
 }
 
 type stateReply struct {
 	States []byte `json:"states"` // int16, a row for each lane
 }
 
-func arenaState(ctx context.Context, request *envRequest) (stateReply, error) {
+func arenaState(ctx context.Context, request *EnvRequest) (stateReply, error) {
 	return use(ctx, request.Env, func(e *environment) (stateReply, error) {
 		a, ok := e.batch.(*arenaGames)
 		switch {
@@ -172,6 +173,6 @@ func arenaState(ctx context.Context, request *envRequest) (stateReply, error) {
 		for lane := range a.Lanes() {
 			states = a.State(states, lane)
 		}
-		return stateReply{packShorts(nil, states)}, nil
+		return stateReply{wire.PackShorts(nil, states)}, nil
 	})
 }

@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/wire"
 )
 
 // games are the lanes of an [env.Batch], or of an arena.
@@ -31,7 +32,7 @@ type environment struct {
 	batch   games             // nil for a trial
 	trial   *benchmarks.Trial // nil for a batch
 	actions []int32
-	reply   stepReply // its Turn counts the resets and steps so far
+	reply   StepReply // its Turn counts the resets and steps so far
 }
 
 // footprint estimates an environment's memory, and refuses one whose replies could not be sent.
@@ -61,16 +62,16 @@ func footprintOf(world env.World, lanes int, spaces ...env.Space) (int64, error)
 	for _, space := range spaces {
 		size += int64(replySize(lanes, space))
 	}
-	if 2*size > maxReplyBytes { // final rows may double it
-		return 0, exhausted("a step of %d such lanes may take %d MiB, and the limit is %d: use fewer lanes, or less history", lanes, 2*size>>20, maxReplyBytes>>20)
+	if 2*size > MaxReplyBytes { // final rows may double it
+		return 0, exhausted("a step of %d such lanes may take %d MiB, and the limit is %d: use fewer lanes, or less history", lanes, 2*size>>20, MaxReplyBytes>>20)
 	}
 	return copies*size + int64(lanes)*laneBytes + worldCopies*int64(len(world)), nil
 }
 
-func describe(id, task string, config env.Config, lanes int) makeReply {
-	return makeReply{
+func describe(id, task string, config env.Config, lanes int) MakeReply {
+	return MakeReply{
 		Env: id, Task: task, Game: config.Whole(), Rho: config.Rho, EpisodeLength: config.EpisodeLength,
-		Lanes: lanes, spaceReply: replyOf(config.Space()),
+		Lanes: lanes, SpaceReply: replyOf(config.Space()),
 	}
 }
 
@@ -90,7 +91,7 @@ type batchPlan struct {
 	bytes  int64
 }
 
-func (r *makeRequest) plan(ctx context.Context) (p batchPlan, err error) {
+func (r *MakeRequest) plan(ctx context.Context) (p batchPlan, err error) {
 	problem, err := r.problem(ctx)
 	if err != nil {
 		return p, err
@@ -101,18 +102,18 @@ func (r *makeRequest) plan(ctx context.Context) (p batchPlan, err error) {
 	p.task, p.config, p.lanes = problem.Name(), problem.Config, valueOr(r.Lanes, 1)
 	p.config.Rho = valueOr(r.Rho, p.config.Rho)
 	p.config.EpisodeLength = valueOr(r.EpisodeLength, p.config.EpisodeLength)
-	p.config.Strict, p.config.View = r.Strict, env.View(r.view)
+	p.config.Strict, p.config.View = r.Strict, env.View(r.View)
 	p.bytes, err = footprint(p.config, p.lanes)
 	return p, err
 }
 
-func makeEnvironment(ctx context.Context, request *makeRequest) (any, error) {
+func makeEnvironment(ctx context.Context, request *MakeRequest) (any, error) {
 	if request.Arena != nil {
 		return makeArena(ctx, request)
 	}
 	plan, err := request.plan(ctx)
 	if err != nil {
-		return makeReply{}, err
+		return MakeReply{}, err
 	}
 	id, err := ownerOf(ctx).add(plan.bytes, func() (*environment, error) {
 		batch, err := env.NewBatch(plan.config, plan.lanes, plan.mode)
@@ -140,8 +141,8 @@ var (
 	errTrial    = tooEarly("a scored trial can only be stepped, until its result is due")
 )
 
-func reset(ctx context.Context, request *resetRequest) (body, error) {
-	return use(ctx, request.Env, func(e *environment) (body, error) {
+func reset(ctx context.Context, request *ResetRequest) (wire.Body, error) {
+	return use(ctx, request.Env, func(e *environment) (wire.Body, error) {
 		seeds, mask, err := e.readSeeds(request)
 		if err != nil {
 			return nil, err
@@ -150,7 +151,7 @@ func reset(ctx context.Context, request *resetRequest) (body, error) {
 	})
 }
 
-func reseed(ctx context.Context, request *resetRequest) (empty, error) {
+func reseed(ctx context.Context, request *ResetRequest) (empty, error) {
 	return use(ctx, request.Env, func(e *environment) (empty, error) {
 		seeds, mask, err := e.readSeeds(request)
 		switch {
@@ -171,21 +172,21 @@ func reseed(ctx context.Context, request *resetRequest) (empty, error) {
 }
 
 // readSeeds returns a request's seeds and mask, each nil if it has none.
-func (e *environment) readSeeds(request *resetRequest) (seeds []uint64, mask []bool, _ error) {
+func (e *environment) readSeeds(request *ResetRequest) (seeds []uint64, mask []bool, _ error) {
 	if e.batch == nil {
 		return nil, nil, errTrial
 	}
-	var u unpacker
+	var u wire.Unpacker
 	if request.Seeds != nil {
-		seeds = unpack[uint64](&u, "seeds", request.Seeds, e.batch.Lanes())
+		seeds = wire.Unpack[uint64](&u, "seeds", request.Seeds, e.batch.Lanes())
 	}
 	if request.Mask != nil {
-		mask = unpack[bool](&u, "mask", request.Mask, e.batch.Lanes())
+		mask = wire.Unpack[bool](&u, "mask", request.Mask, e.batch.Lanes())
 	}
-	return seeds, mask, u.err
+	return seeds, mask, u.Err
 }
 
-func (e *environment) reset(seeds []uint64, mask []bool) (_ body, err error) {
+func (e *environment) reset(seeds []uint64, mask []bool) (_ wire.Body, err error) {
 	if e.reply.Turn == 0 {
 		if seeds == nil || mask != nil {
 			return nil, errNotReset
@@ -210,8 +211,8 @@ func (e *environment) reset(seeds []uint64, mask []bool) (_ body, err error) {
 	return e.show(steps)
 }
 
-func step(ctx context.Context, request *stepRequest) (body, error) {
-	return use(ctx, request.Env, func(e *environment) (body, error) {
+func step(ctx context.Context, request *StepRequest) (wire.Body, error) {
+	return use(ctx, request.Env, func(e *environment) (wire.Body, error) {
 		switch turn := e.reply.Turn; {
 		case turn == 0:
 			return nil, errNotReset
@@ -219,10 +220,10 @@ func step(ctx context.Context, request *stepRequest) (body, error) {
 			return nil, status.Errorf(codes.Aborted,
 				"this step answers turn %d, but the environment is at turn %d: a reply was lost, or a step sent twice. Reset it to go on", request.Turn, turn)
 		}
-		var u unpacker
-		u.shorts(e.actions, "actions", request.Actions, len(e.actions))
-		if u.err != nil {
-			return nil, u.err
+		var u wire.Unpacker
+		u.Shorts(e.actions, "actions", request.Actions, len(e.actions))
+		if u.Err != nil {
+			return nil, u.Err
 		}
 		steps, err := e.play()
 		if err != nil {
@@ -243,29 +244,29 @@ func (e *environment) play() (*env.Steps, error) {
 }
 
 // show encodes the next turn's reply now, while its arrays are still this call's.
-func (e *environment) show(steps *env.Steps) (body, error) {
+func (e *environment) show(steps *env.Steps) (wire.Body, error) {
 	e.reply.Turn++
 	if a, ok := e.batch.(*arenaGames); ok {
 		return a.show(e.reply.Turn)
 	}
 	e.reply.fill(steps)
-	return encode(&e.reply)
+	return wire.Encode(&e.reply)
 }
 
-func render(ctx context.Context, request *renderRequest) (renderReply, error) {
-	return use(ctx, request.Env, func(e *environment) (renderReply, error) {
+func render(ctx context.Context, request *RenderRequest) (RenderReply, error) {
+	return use(ctx, request.Env, func(e *environment) (RenderReply, error) {
 		switch {
 		case e.batch == nil:
-			return renderReply{}, errTrial
+			return RenderReply{}, errTrial
 		case e.reply.Turn == 0:
-			return renderReply{}, errNotReset
+			return RenderReply{}, errNotReset
 		}
 		picture, err := e.batch.Picture(request.Lane)
-		return renderReply{picture.String(), picture}, err
+		return RenderReply{picture.String(), picture}, err
 	})
 }
 
-func closeEnvironment(ctx context.Context, request *envRequest) (empty, error) {
+func closeEnvironment(ctx context.Context, request *EnvRequest) (empty, error) {
 	ownerOf(ctx).remove(request.Env)
 	return empty{}, nil
 }

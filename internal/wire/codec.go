@@ -1,4 +1,5 @@
-package bridge
+// Package wire is how the bridge's messages and their arrays travel.
+package wire
 
 import (
 	"bytes"
@@ -11,27 +12,28 @@ import (
 	"google.golang.org/grpc/mem"
 )
 
-// body is a message as msgpack. Calls decode it themselves, because gRPC
+// Body is a message as msgpack. Calls decode it themselves, because gRPC
 // reports a codec's error as INTERNAL, which would blame the server.
-type body []byte
+type Body []byte
 
 // codec passes a body through, and leaves the health service's messages to
 // protobuf. It goes by type, since Python's gRPC cannot set a content-subtype.
 type codec struct{ encoding.CodecV2 }
 
-func newCodec() codec { return codec{encoding.GetCodecV2(proto.Name)} }
+// NewCodec returns gRPC's codec for both ends.
+func NewCodec() encoding.CodecV2 { return codec{encoding.GetCodecV2(proto.Name)} }
 
 func (codec) Name() string { return "msgpack" }
 
 func (c codec) Marshal(v any) (mem.BufferSlice, error) {
-	if b, ok := v.(body); ok {
+	if b, ok := v.(Body); ok {
 		return mem.BufferSlice{mem.NewBuffer((*[]byte)(&b), &spare)}, nil
 	}
 	return c.CodecV2.Marshal(v)
 }
 
 func (c codec) Unmarshal(data mem.BufferSlice, v any) error {
-	if b, ok := v.(*body); ok {
+	if b, ok := v.(*Body); ok {
 		*b = data.Materialize()
 		return nil
 	}
@@ -54,9 +56,9 @@ func (p *bufferPool) Get(length int) *[]byte {
 	return buffer
 }
 
-// encode returns a message's body, which may be sent once.
-func encode(message any) (body, error) {
-	if b, ok := message.(body); ok {
+// Encode returns a message's body, which may be sent once.
+func Encode(message any) (Body, error) {
+	if b, ok := message.(Body); ok {
 		return b, nil
 	}
 	buffer := bytes.NewBuffer(*spare.Get(0))

@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"fmt"
@@ -10,10 +10,10 @@ import (
 
 // The limits of a server. docs/limits.md lists them.
 const (
-	maxRequestBytes = 16 << 20
-	maxReplyBytes   = 256 << 20
+	MaxRequestBytes = 16 << 20
+	MaxReplyBytes   = 256 << 20
 	maxRulesBytes   = 256 << 20 // of a rules file, in all its parts
-	maxCalls        = 64        // under way on one connection; more wait in the client
+	MaxCalls        = 64        // under way on one connection; more wait in the client
 
 	maxEnvironmentsEach = 1024 // on one connection
 	maxEnvironments     = 16384
@@ -50,6 +50,13 @@ func (b *budget) release(bytes int64) {
 	defer b.mutex.Unlock()
 	b.environments--
 	b.bytes -= bytes
+}
+
+// Usage returns how many environments are open, and their estimated memory.
+func (s *Service) Usage() (environments int, bytes int64) {
+	s.budget.mutex.Lock()
+	defer s.budget.mutex.Unlock()
+	return s.budget.environments, s.budget.bytes
 }
 
 func exhausted(format string, args ...any) error {

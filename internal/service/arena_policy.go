@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"github.com/forkgym/forkgym/agents"
 	"github.com/forkgym/forkgym/env"
 	"github.com/forkgym/forkgym/internal/strategy"
+	"github.com/forkgym/forkgym/internal/wire"
 )
 
 // seatPolicyRequest is about a policy for all that a seat of the arena can see, whoever its rivals are.
@@ -19,7 +20,7 @@ type seatPolicyRequest struct {
 }
 
 type situationsReply struct {
-	spaceReply
+	SpaceReply
 	Observations []byte `json:"observations"` // int16, a row for each situation
 	Masks        []byte `json:"masks"`
 }
@@ -46,10 +47,10 @@ func writeSeatPolicy(_ context.Context, request *seatPolicyRequest) (none fileRe
 		return none, err
 	}
 	game := request.Game.Seat
-	var u unpacker
-	actions := u.shorts(nil, "actions", request.Actions, len(situations))
-	if u.err != nil {
-		return none, u.err
+	var u wire.Unpacker
+	actions := u.Shorts(nil, "actions", request.Actions, len(situations))
+	if u.Err != nil {
+		return none, u.Err
 	}
 	table, controller := agents.Table{}, agents.Controller{}
 	for _, node := range strategy.Complete(game, situations, actions) {
@@ -79,5 +80,5 @@ func (r *seatPolicyRequest) show(situations []strategy.Situation) situationsRepl
 			masks = append(masks, config.Game.Legal(s.Observation, action))
 		}
 	}
-	return situationsReply{replyOf(space), packShorts(nil, observations), packBools(nil, masks)}
+	return situationsReply{replyOf(space), wire.PackShorts(nil, observations), wire.PackBools(nil, masks)}
 }

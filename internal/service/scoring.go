@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"cmp"
@@ -34,7 +34,7 @@ func (c sampleChoice) sampling() (benchmarks.Sampling, error) {
 }
 
 // queue waits for a turn at heavy work. Call done when it is over.
-func (s *service) queue(ctx context.Context) (done func(), err error) {
+func (s *Service) queue(ctx context.Context) (done func(), err error) {
 	select {
 	case s.solves <- struct{}{}:
 		return func() { <-s.solves }, nil
@@ -56,7 +56,7 @@ func compile(ctx context.Context, problem *baselines.Problem) (*env.Model, error
 }
 
 // solve returns the problem with its ceiling worked out, and the memory that is its own.
-func (s *service) solve(ctx context.Context, problem *baselines.Problem) (_ *baselines.Problem, bytes int64, err error) {
+func (s *Service) solve(ctx context.Context, problem *baselines.Problem) (_ *baselines.Problem, bytes int64, err error) {
 	const bytesPerState = 1024
 	if shared := s.tasks[problem.Task]; shared != nil {
 		_, _, err := shared.Ceiling(ctx)
@@ -76,40 +76,40 @@ func (s *service) solve(ctx context.Context, problem *baselines.Problem) (_ *bas
 	return problem, bytes, err
 }
 
-func (s *service) startTrial(ctx context.Context, request *trialRequest) (makeReply, error) {
+func (s *Service) startTrial(ctx context.Context, request *TrialRequest) (MakeReply, error) {
 	problem, err := request.problem(ctx)
 	if err != nil {
-		return makeReply{}, err
+		return MakeReply{}, err
 	}
 	sampling, err := request.sampling()
 	if err != nil {
-		return makeReply{}, err
+		return MakeReply{}, err
 	}
 	config, sampling := problem.Config, sampling.Fit(problem.Config.Whole())
-	config.View, config.EpisodeLength = env.View(request.view), sampling.Slots
+	config.View, config.EpisodeLength = env.View(request.View), sampling.Slots
 	bytes, err := footprint(config, sampling.Lanes)
 	if err != nil {
-		return makeReply{}, err
+		return MakeReply{}, err
 	}
 	problem, solution, err := s.solve(ctx, problem)
 	if err != nil {
-		return makeReply{}, err
+		return MakeReply{}, err
 	}
-	start := &stepReply{Turn: 1}
+	start := &StepReply{Turn: 1}
 	id, err := ownerOf(ctx).add(bytes+solution, func() (*environment, error) {
 		trial, err := benchmarks.NewTrial(ctx, problem, config.View, sampling)
 		if err != nil {
 			return nil, err
 		}
 		start.fill(trial.Steps())
-		return &environment{trial: trial, actions: make([]int32, sampling.Lanes), reply: stepReply{Turn: start.Turn}}, nil
+		return &environment{trial: trial, actions: make([]int32, sampling.Lanes), reply: StepReply{Turn: start.Turn}}, nil
 	})
 	reply := describe(id, problem.Name(), config, sampling.Lanes)
 	reply.Start = start
 	return reply, err
 }
 
-func trialResult(ctx context.Context, request *envRequest) (benchmarks.Result, error) {
+func trialResult(ctx context.Context, request *EnvRequest) (benchmarks.Result, error) {
 	return use(ctx, request.Env, func(e *environment) (benchmarks.Result, error) {
 		if e.trial == nil {
 			return benchmarks.Result{}, tooEarly("only a trial has a result: start one with Trial, not Make")
@@ -123,7 +123,7 @@ func trialResult(ctx context.Context, request *envRequest) (benchmarks.Result, e
 }
 
 type scoreRequest struct {
-	gameChoice        // may be left out for the file's own
+	GameChoice        // may be left out for the file's own
 	File       []byte `json:"file"`
 	Name       string `json:"name"` // of the file, for errors
 	sampleChoice
@@ -136,7 +136,7 @@ type scoreReply struct {
 	Game     *env.Game           `json:"game,omitempty"`     // unless the task names it
 }
 
-func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none scoreReply, _ error) {
+func (s *Service) scoreFile(ctx context.Context, request *scoreRequest) (none scoreReply, _ error) {
 	if files.FormatOf(request.File) == files.ONNX {
 		return none, errors.New("a server runs no ONNX model: score it with forkgym.evaluate or forkgym eval, which run it on your machine")
 	}
@@ -149,7 +149,7 @@ func (s *service) scoreFile(ctx context.Context, request *scoreRequest) (none sc
 		return none, err
 	}
 	problem := job.Problem
-	if request.gameChoice != (gameChoice{}) {
+	if request.GameChoice != (GameChoice{}) {
 		if problem, err = request.problem(ctx); err != nil {
 			return none, err
 		}

@@ -1,9 +1,10 @@
-package bridge
+package service
 
 import (
 	"context"
 
 	"github.com/forkgym/forkgym/env"
+	"github.com/forkgym/forkgym/internal/wire"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
@@ -11,7 +12,7 @@ import (
 type modelReply struct {
 	Task string  `json:"task"`
 	Rho  float64 `json:"rho"`
-	spaceReply
+	SpaceReply
 
 	States       []byte `json:"states"`       // a row for each state: int16, or in a defined game its number as int32
 	Observations []byte `json:"observations"` // int16 unless Wide, a row for each observation
@@ -28,7 +29,7 @@ type modelReply struct {
 	Probability []byte `json:"probability"` // float64 by outcome
 }
 
-func (s *service) model(ctx context.Context, request *gameChoice) (modelReply, error) {
+func (s *Service) model(ctx context.Context, request *GameChoice) (modelReply, error) {
 	problem, err := request.problem(ctx)
 	if err != nil {
 		return modelReply{}, err
@@ -42,7 +43,7 @@ func (s *service) model(ctx context.Context, request *gameChoice) (modelReply, e
 	if err != nil {
 		return modelReply{}, err
 	}
-	reply := modelReply{Task: problem.Name(), Rho: problem.Config.Rho, spaceReply: replyOf(problem.Config.Space())}
+	reply := modelReply{Task: problem.Name(), Rho: problem.Config.Rho, SpaceReply: replyOf(problem.Config.Space())}
 	reply.fillMeanings(game)
 	reply.fillTransitions(game, problem.Config.Whole().Goal())
 	return reply, nil
@@ -57,9 +58,9 @@ func (r *modelReply) fillMeanings(game *env.Model) {
 		}
 	}
 	for _, t := range game.Start {
-		r.Start = append(r.Start, pack(nil, []float64{t.Prob})...)
+		r.Start = append(r.Start, wire.Pack(nil, []float64{t.Prob})...)
 	}
-	r.States, r.Observations, r.Observed = packEntries(nil, states, game.Rules != nil), packEntries(nil, observations, r.Wide), pack(nil, game.Observation)
+	r.States, r.Observations, r.Observed = wire.PackEntries(nil, states, game.Rules != nil), wire.PackEntries(nil, observations, r.Wide), wire.Pack(nil, game.Observation)
 }
 
 func (r *modelReply) fillTransitions(game *env.Model, goal rules.Goal) {
@@ -77,9 +78,9 @@ func (r *modelReply) fillTransitions(game *env.Model, goal rules.Goal) {
 			}
 		}
 	}
-	r.PairState, r.PairAction, r.Outcomes = pack(nil, states), packShorts(nil, actions), packShorts(nil, outcomes)
-	r.Own, r.Others = pack(nil, own), pack(nil, others)
-	r.NextState, r.Probability = pack(nil, next), pack(nil, probability)
+	r.PairState, r.PairAction, r.Outcomes = wire.Pack(nil, states), wire.PackShorts(nil, actions), wire.PackShorts(nil, outcomes)
+	r.Own, r.Others = wire.Pack(nil, own), wire.Pack(nil, others)
+	r.NextState, r.Probability = wire.Pack(nil, next), wire.Pack(nil, probability)
 }
 
 // expected returns the mean of the goal's gain, and of the rest of its total.

@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"context"
@@ -12,12 +12,13 @@ import (
 	"github.com/forkgym/forkgym/internal/silence"
 	"github.com/forkgym/forkgym/internal/strategy"
 	"github.com/forkgym/forkgym/internal/vectors"
+	"github.com/forkgym/forkgym/internal/wire"
 	"github.com/forkgym/forkgym/pomdp/mining"
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 type tableRequest struct {
-	gameChoice
+	GameChoice
 	Silence      bool   `json:"silence"` // each observation is followed by a silence count
 	Observations []byte `json:"observations"`
 	Actions      []byte `json:"actions"`
@@ -31,7 +32,7 @@ type situation struct {
 }
 
 // writeTable returns a policy file, so that no client has to know the format.
-func (s *service) writeTable(ctx context.Context, request *tableRequest) (fileReply, error) {
+func (s *Service) writeTable(ctx context.Context, request *tableRequest) (fileReply, error) {
 	problem, err := request.problem(ctx)
 	if err != nil {
 		return fileReply{}, err
@@ -66,16 +67,16 @@ func (r *tableRequest) rows(config env.Config) ([]agents.Entry, error) {
 	if count > most {
 		return nil, exhausted("the table has %d rows: the limit is %d", count, most)
 	}
-	var u unpacker
-	actions := u.shorts(nil, "actions", r.Actions, count)
-	observations := u.entries("observations", r.Observations, count*width, isWide(space))
-	if u.err != nil {
-		return nil, u.err
+	var u wire.Unpacker
+	actions := u.Shorts(nil, "actions", r.Actions, count)
+	observations := u.Entries("observations", r.Observations, count*width, isWide(space))
+	if u.Err != nil {
+		return nil, u.Err
 	}
 	var known vectors.Index
 	rows := make([]agents.Entry, count)
 	for i, action := range actions {
-		given := row(observations, i, width)
+		given := observations[i*width:][:width:width]
 		if fork := given[0]; !defined && (fork < 0 || fork > int32(mining.TieOfThree)) { // a Fork would keep its last byte only
 			return nil, fmt.Errorf("the observation %v has fork %d: it must be from 0 to %d", given, fork, mining.TieOfThree)
 		}
@@ -88,7 +89,7 @@ func (r *tableRequest) rows(config env.Config) ([]agents.Entry, error) {
 }
 
 // policyOf returns what a file holds of a table.
-func (s *service) policyOf(ctx context.Context, problem *baselines.Problem, rows []agents.Entry, withSilence bool) (agents.Finite, error) {
+func (s *Service) policyOf(ctx context.Context, problem *baselines.Problem, rows []agents.Entry, withSilence bool) (agents.Finite, error) {
 	game := problem.Config.Whole()
 	if !withSilence && !game.Defined() {
 		return agents.TableOf(game, rows), nil

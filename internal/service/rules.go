@@ -1,4 +1,4 @@
-package bridge
+package service
 
 import (
 	"context"
@@ -7,16 +7,15 @@ import (
 	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
-// defineRequest brings a user's rules. Their file may be larger than a request, so it comes in parts.
-type defineRequest struct {
+// DefineRequest brings a user's rules. Their file may be larger than a request, so it comes in parts.
+type DefineRequest struct {
 	File []byte `json:"file"`
 	More bool   `json:"more"` // another part follows
-	Echo bool   `json:"echo"` // reply with the file that has the digest
 }
 
-type defineReply struct {
+// DefineReply follows the last part.
+type DefineReply struct {
 	Digest string `json:"rules,omitempty"`
-	File   []byte `json:"file,omitempty"`
 }
 
 // heldRules are a connection's: the last that it defined, or the parts so far of the next.
@@ -26,7 +25,7 @@ type heldRules struct {
 	bytes int64 // their share of the budget
 }
 
-func (s *service) define(ctx context.Context, request *defineRequest) (reply defineReply, _ error) {
+func (s *Service) define(ctx context.Context, request *DefineRequest) (reply DefineReply, _ error) {
 	const copies = 12 // of a file, while it is read
 	o := ownerOf(ctx)
 	o.defining.Lock()
@@ -43,14 +42,11 @@ func (s *service) define(ctx context.Context, request *defineRequest) (reply def
 	if err != nil {
 		return reply, err
 	}
-	if request.Echo {
-		reply.File = table.Encode()
-	}
 	reply.Digest = table.Digest()
 	return reply, o.holdRules(heldRules{table: table, bytes: tableBytes(table)})
 }
 
-func (s *service) decodeRules(ctx context.Context, file []byte) (*rules.Table, error) {
+func (s *Service) decodeRules(ctx context.Context, file []byte) (*rules.Table, error) {
 	done, err := s.queue(ctx)
 	if err != nil {
 		return nil, err
