@@ -123,7 +123,7 @@ def revenue_of_bsm(task: str, lanes: int = 1024, slots: int = 4096) -> tuple[flo
     own, others = (np.asarray(each[slots // 16 :]).sum(axis=0) for each in blocks)  # after a warm-up
     revenue = own.sum() / (own + others).sum()
     stderr = np.std(own - revenue * (own + others)) / np.mean(own + others) / np.sqrt(lanes)
-    scored = command("eval", "--agent=bsm", f"--task={task}")
+    scored = command("eval", agent="bsm", task=task)
     assert scored["exact"]
     return revenue, stderr, scored["revenue"]
 

@@ -16,9 +16,8 @@ from forkgym._errors import ServerError
 from forkgym._evaluate import Policy, evaluate, save_policy
 from forkgym._model import Model, model
 from forkgym._options import CUSTOM, SUITES, TASKS
-from forkgym._report import report
 from forkgym._results import Result
-from forkgym._rows import Rows, assess, explain, sweep
+from forkgym._rows import Rows, assess, explain, report, sweep
 from forkgym._rules import Outcome, Rules
 from forkgym._run import BudgetError, Run
 from forkgym._solve import Solution, solve

@@ -21,7 +21,7 @@ def local_table(options: Options, **request: Any) -> tuple[Table, dict[str, Any]
     """Return the table and the description of an environment, or None if it needs a server."""
     if options.address is not None:
         return None
-    description = describe({**options.request, **request}, options.rules)
+    description = describe(options, **request)
     table = table_of(description["game"], options.rules)
     return (table, description) if table else None
 

@@ -117,15 +117,13 @@ class Batch(AnyBatch):
     but no games. A reset then connects anew.
     """
 
-    def __init__(self, options: Options, method: str = "Make", **request: Any) -> None:
-        self._options, self._method, self._request = options, method, {**options.request, **request}
+    def __init__(self, options: Options, **request: Any) -> None:
+        self._options, self._request = options, {**options.request, **request}
         self._connection: Connection | None = None
         self._steps: Steps | None = None
         self.description = self._open()
         self.lanes = self.description["lanes"]
         self.encoding = Encoding(self.description, options)
-        if start := self.description.pop("start", None):
-            self._steps = Steps(start, self.encoding)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_connection": None, "_steps": None}
@@ -134,7 +132,7 @@ class Batch(AnyBatch):
         self.close()
         connection = Connection(self._options)
         try:
-            description = connection.call(self._method, self._request)
+            description = connection.call("Make", self._request)
         except BaseException:
             connection.close()
             raise

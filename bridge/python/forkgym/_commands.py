@@ -11,11 +11,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from forkgym import _files
 from forkgym._options import GAME, Options, Task
-from forkgym._program import Supply, command
+from forkgym._program import command
 from forkgym._table import describe
 
 
@@ -34,8 +32,8 @@ def parse_game(task: Task | None, given: dict[str, Any], *own: str) -> tuple[Opt
     return Options.parse(task, keys, GAME + own, check=False), flags
 
 
-def run(name: str, game: Options, /, supply: Supply | None = None, **flags: Any) -> Any:
-    """Return what a command prints about a game. A flag that is None is left out, and one with a list repeated."""
+def run(name: str, game: Options, /, **flags: Any) -> Any:
+    """Return what a command prints about a game. Its agents may be solved policies."""
     keys = game.request.get("game")
     with scratch() as folder:
         path = folder / "game"
@@ -44,27 +42,25 @@ def run(name: str, game: Options, /, supply: Supply | None = None, **flags: Any)
             flags = {key: value for key, value in (keys or {}).items() if key != "rules"} | flags
         elif keys is not None:
             path.write_text(json.dumps(keys))
-        flags = {"task": game.request.get("task"), "game": path if path.exists() else None, **flags}
+        for flag, called in ("agent", "the solved policy"), ("against", "the other policy"):  # in what it prints
+            if isinstance(policy := flags.get(flag), SolvedPolicy):
+                flags[flag] = _as_agent(policy, folder / called)
         try:
-            return command(name, *(word for key, value in flags.items() for word in _words(key, value)), supply=supply)
-        except ValueError as error:  # the user has never seen that file
-            origin = game.rules.origin if game.rules else ""
-            raise type(error)(str(error).replace(f"game file {path}: ", origin)) from None
+            return command(name, task=game.request.get("task"), game=path if path.exists() else None, **flags)
+        except ValueError as error:  # the user has never seen these files
+            told = str(error).replace(f"game file {path}: ", game.rules.origin if game.rules else "")
+            raise type(error)(told.replace(f"{folder}{os.sep}", "")) from None
+
+
+def _as_agent(policy: SolvedPolicy, path: Path) -> str | Path:
+    if policy._file is None:
+        return policy.method
+    path.write_bytes(policy._file)
+    return path
 
 
 def duration(seconds: float | str | None) -> str | None:
     return seconds if isinstance(seconds, str | None) else f"{seconds:f}s"
-
-
-def _words(name: str, value: Any) -> list[str]:
-    if isinstance(value, list | tuple):
-        return [word for each in value for word in _words(name, each)]
-    if value is None or value is False:
-        return []
-    flag = "--" + name.rstrip("_").replace("_", "-")
-    if isinstance(value, float | np.floating):
-        return [f"{flag}={float(value)!r}".removesuffix(".0")]
-    return [f"{flag}={os.fspath(value) if isinstance(value, os.PathLike) else value}"]
 
 
 @dataclass(frozen=True)
@@ -95,15 +91,6 @@ class SolvedPolicy:
             raise ValueError("this policy was solved for another game: solve this one, or leave the game out")
         return game
 
-    def _agent(self, folder: Path) -> str | Path:
-        """Return it as a command's ``--agent``."""
-        if self._file is None:
-            return self.method
-        path = folder / "solved.json"
-        path.write_bytes(self._file)
-        return path
-
 
 def _keys(game: Options) -> Any:
-    checked = Options.parse(game.task, {})
-    return describe(checked.request, checked.rules)["game"]
+    return describe(Options.parse(game.task, {}))["game"]

@@ -20,7 +20,7 @@ _LOST = (UNAVAILABLE, DEADLINE_EXCEEDED, NOT_FOUND)
 
 
 def connect(options: Options) -> Caller:
-    """Return who answers the calls that need no environment: the user's server, or else a run of the program."""
+    """Return who answers calls for a while: the user's server, or else a run of the program."""
     return program_with(options.rules) if options.address is None else Connection(options)
 
 

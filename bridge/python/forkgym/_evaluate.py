@@ -1,26 +1,30 @@
-"""Scoring a policy on the server, and saving one for exact scoring."""
+"""Scoring a policy, and saving one for exact scoring."""
 
 from __future__ import annotations
 
+import hashlib
 import math
 import os
+import secrets
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forkgym import _files, _networks
-from forkgym._batch import SHORT, Batch, entries_of, pack_actions
-from forkgym._commands import SolvedPolicy, scratch
+from forkgym import _commands, _files
+from forkgym._batch import SHORT, Steps, entries_of, pack_actions
+from forkgym._commands import SolvedPolicy
 from forkgym._connection import connect
 from forkgym._encoding import Encoding
 from forkgym._model import unpack_model
 from forkgym._options import ENCODING, GAME, SERVER, VIEW, Options, Task, whole
 from forkgym._random import check_seed
 from forkgym._results import Result, ResultFile
+from forkgym._table import SILENCES
 
 Policy = Callable[[Any, dict[str, Any]], ArrayLike]
 """``policy(observations, info)`` returns an action for each row of observations.
@@ -31,8 +35,6 @@ and for ``first``. A policy with memory forgets a lane's past where ``first`` is
 
 File = str | os.PathLike[str]
 Scored = Policy | File | SolvedPolicy
-
-_SILENCES = 8  # the silence count runs from 0 to 7
 
 # What evaluate takes by name. They never reach its options, but a mistyped one does.
 _OWN = ("quick", "out", "name", "notes", "agent_class", "training_seed", "training_steps", "training_seconds", "resume")
@@ -57,7 +59,7 @@ def evaluate(
     resume: bool = False,
     **options: Any,
 ) -> Result | list[Result]:
-    """Have the server score a policy on a task, or on each of several.
+    """Score a policy on a task, or on each of several.
 
     A function or a network plays one episode in each of 1,024 lanes, with a seed that
     is drawn for it and revealed afterwards. A policy file is solved exactly.
@@ -81,6 +83,7 @@ def evaluate(
     """
     if callable(task) and not isinstance(task, type):
         raise TypeError("the policy comes first: evaluate(policy, task)")
+    check_policy(policy)
     several = isinstance(task, Iterable) and not isinstance(task, str | dict)
     tasks: Any = task if several else [task]
     known = _OWN + GAME + SERVER + (VIEW + ENCODING if callable(policy) else ())
@@ -116,6 +119,12 @@ def evaluate(
     return results if several else results[0]
 
 
+def check_policy(policy: object) -> None:
+    if not callable(policy) and not isinstance(policy, str | os.PathLike | SolvedPolicy):
+        mend = "give a function, a file's path, or the policy of a solution. Save a trained model as ONNX first"
+        raise TypeError(f"the policy is {policy!r:.80}: {mend}")
+
+
 def _training(seed: int | None, steps: int | None, seconds: float | None) -> dict[str, Any]:
     training: dict[str, Any] = {}
     if seed is not None:
@@ -136,24 +145,37 @@ def measure(policy: Scored, options: Options, quick: bool, seed: int | None = No
         return _play(policy, options, sample)
     flags = {"full": not quick} if seed is None else {"seed": seed}
     if isinstance(policy, SolvedPolicy):
-        with scratch() as folder:
-            sampled = policy.method == "aems2"
-            return _networks.score(policy._agent(folder), options, **(flags if sampled else {"seed": None}))
+        return score_here(policy, options, **(flags if policy.method == "aems2" else {"seed": None}))
     if _files.format_at(Path(policy)) == _files.ONNX:
-        return _networks.score(Path(policy), options, **flags)
+        return score_here(Path(policy), options, **flags)
     file = _files.read(Path(policy), for_a_server=options.address is not None)
     request = {**options.request, "file": file, "name": str(policy), **sample}
     with closing(connect(options)) as connection:
         return connection.call("Score", request)
 
 
+def score_here(agent: Path | SolvedPolicy, game: Options, **flags: Any) -> dict[str, Any]:
+    """Have the command score what a server does not run. The seed is drawn here, unless a flag gives one."""
+    found = {}
+    if isinstance(agent, Path):
+        with agent.open("rb") as file:
+            agent, found["sha256"] = agent.absolute(), hashlib.file_digest(file, "sha256").hexdigest()
+    printed = _commands.run("eval", game, **{"agent": agent, "seed": secrets.randbits(53), **flags})
+    if printed["task"] != "custom":
+        del printed["game"]  # a result file names it by its task
+    return found | {field.name: printed[field.name] for field in fields(Result) if field.name in printed}
+
+
 def _play(policy: Policy, options: Options, sample: dict[str, Any]) -> dict[str, Any]:
-    with closing(Batch(options, "Trial", **sample)) as trial:
-        steps, task = trial.steps, trial.description["task"]
-        for _ in range(trial.description["episode_length"]):
+    with closing(connect(options)) as connection:
+        trial = connection.call("Trial", options.request | sample)
+        encoding, task, env = Encoding(trial, options), trial["task"], {"env": trial["env"]}
+        steps = Steps(trial["start"], encoding)
+        for _ in range(trial["episode_length"]):
             info = {**steps.info(), "reward": steps.rewards(), "first": steps.flags("first"), "task": task}
-            steps = trial.step(policy(steps.observations(), info))
-        return trial.call("Result") | ({"game": trial.description["game"]} if task == "custom" else {})
+            actions = pack_actions(policy(steps.observations(), info), trial["lanes"])
+            steps = Steps(connection.call("Step", {**env, "turn": steps.turn, "actions": actions}), encoding)
+        return connection.call("Result", env) | ({"game": trial["game"]} if task == "custom" else {})
 
 
 def save_policy(policy: Policy, task: Task, path: File, *, notes: str = "", **options: Any) -> None:
@@ -165,6 +187,8 @@ def save_policy(policy: Policy, task: Task, path: File, *, notes: str = "", **op
     and the file is a controller that keeps the count.
     Such a file, and one for a protocol or rules of your own, holds only what play can reach.
     """
+    if not callable(policy):
+        raise TypeError(f"the policy is {policy!r:.80}: give a function. A solved policy has its own save")
     parsed = Options.parse(task, options, (*GAME, "silence", *ENCODING, *SERVER))
     game_only = {key: value for key, value in parsed.request.items() if key != "silence"}
     _files.check_replaceable(Path(path), "forkgym-policy")
@@ -175,9 +199,9 @@ def save_policy(policy: Policy, task: Task, path: File, *, notes: str = "", **op
         masks = np.zeros((len(observations), reply["actions"]), dtype=np.int8)
         masks[game.observed] = game.legal
         if parsed.request.get("silence"):
-            counts = np.tile(np.arange(_SILENCES, dtype=SHORT), len(observations))
-            observations = np.column_stack([observations.repeat(_SILENCES, axis=0), counts])
-            masks, reply["high"] = masks.repeat(_SILENCES, axis=0), [*reply["high"], _SILENCES - 1]
+            counts = np.tile(np.arange(SILENCES, dtype=SHORT), len(observations))
+            observations = np.column_stack([observations.repeat(SILENCES, axis=0), counts])
+            masks, reply["high"] = masks.repeat(SILENCES, axis=0), [*reply["high"], SILENCES - 1]
         actions = policy(
             Encoding(reply, parsed).observe(observations, masks), {"action_mask": masks, "task": reply["task"]}
         )

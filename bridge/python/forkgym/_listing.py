@@ -40,20 +40,16 @@ class Listing:
     def file(self) -> bytes:
         return zlib.decompress(self.packed)
 
-    def send(self, caller: Caller, **last: Any) -> dict[str, Any]:
+    def send(self, caller: Caller) -> str:
+        """Define the rules there, and return their digest."""
         file = self.file()
         for _ in range(0, len(file) - _PART, _PART):
             caller.call("Define", {"file": file[:_PART], "more": True})
             file = file[_PART:]
         try:
-            return caller.call("Define", {"file": file, **last})
+            return str(caller.call("Define", {"file": file})["rules"])
         except ValueError as error:
             raise type(error)(f"{self.origin}{error}") from None
-
-    def canonical(self) -> bytes:
-        """Return the file whose SHA-256 is the digest."""
-        with closing(Program()) as program:
-            return bytes(self.send(program, echo=True)["file"])
 
 
 def program_with(rules: Listing | None) -> Program:
@@ -68,7 +64,13 @@ def program_with(rules: Listing | None) -> Program:
     return program
 
 
+def ask(method: str, request: bytes, rules: Listing | None = None) -> bytes:
+    """Return the reply to one call, from a run of the program of its own."""
+    with closing(program_with(rules)) as program:
+        return program.exchange(method, request)
+
+
 @lru_cache(maxsize=4)
 def _digest(rules: Listing) -> str:
     with closing(Program()) as program:
-        return str(rules.send(program)["rules"])
+        return rules.send(program)

@@ -61,9 +61,7 @@ class LocalGame(_OnTable):
 
     def __init__(self, table: Table, description: dict[str, Any], options: Options) -> None:
         super().__init__(table, description, options)
-        self._yields: dict[
-            int, tuple[dict[str, Any], float, list[int]]
-        ] = {}  # those met so far, since there may be many
+        self._yields: dict[int, tuple[dict[str, Any], float, list[int]]] = {}  # those met so far, of many
         self.begun = False
         self._stream = self._state = self._silence = 0
         self._slot = self._length

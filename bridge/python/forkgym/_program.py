@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, cast
 
 import msgpack
+import numpy as np
 
 from forkgym._errors import OK, ServerError, check_descriptors, refusal
 
@@ -110,16 +111,28 @@ class Program:
         stop(self._process)
 
 
-def ask(method: str, request: bytes) -> bytes:
-    """Return the reply to one call."""
-    with closing(Program()) as program:
-        return program.exchange(method, request)
+def command(name: str, /, *arguments: str, supply: Supply | None = None, **flags: Any) -> Any:
+    """Return what a command prints with ``--json``. Its refusal raises ValueError.
 
-
-def command(*arguments: str | os.PathLike[str], supply: Supply | None = None) -> Any:
-    """Return what a command prints with ``--json``. Its refusal raises ValueError."""
-    words = [os.fsencode(word) for word in (*arguments, "--json")]
+    A flag that is None or False is left out, and one with a list is repeated.
+    """
+    spelled = (word for flag, value in flags.items() for word in _words(flag.rstrip("_"), value))
+    words = [os.fsencode(word) for word in (name, *arguments, *spelled, "--json")]
     if any(b"\0" in word for word in words):
         raise ValueError("an argument holds a zero byte: take it out")
     with closing(Program()) as program:
         return json.loads(program.exchange("Run", b"\0".join(words), supply))
+
+
+def _words(name: str, value: Any) -> list[str]:
+    if isinstance(value, list | tuple):
+        return [word for each in value for word in _words(name, each)]
+    if value is None or value is False:
+        return []
+    if isinstance(value, float | np.floating):
+        value = repr(float(value)).removesuffix(".0")
+    elif isinstance(value, os.PathLike):
+        value = os.fspath(value)
+    elif not isinstance(value, str | int | np.generic):
+        raise TypeError(f"{name} is {value!r:.80}: it must be a number, a name or a path")
+    return [f"--{name.replace('_', '-')}={value}"]

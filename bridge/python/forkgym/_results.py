@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import warnings
 from contextlib import closing
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -14,6 +15,8 @@ import msgpack
 from forkgym import _files
 from forkgym._connection import connect
 from forkgym._options import VIEW, Options
+
+_REPORTS = (".csv", ".md", ".tex", ".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
@@ -75,13 +78,15 @@ def _describe(part: Any) -> str:
 
 
 class ResultFile:
-    """One agent's entry in a result file. The server alone knows the format."""
+    """One agent's entry in a result file. The Go program alone knows the format."""
 
     def __init__(self, path: str | os.PathLike[str], name: str | None, notes: str, agent_class: str | None) -> None:
         self.path = Path(path)
         self.agent = self.path.stem if name is None else name
         self._notes, self._class = notes, agent_class
         self._bounds: dict[bytes, Any] = {}  # of custom games, which are slow to work out
+        if self.path.suffix.lower() in _REPORTS:
+            warnings.warn(f"{path} will hold JSON: forkgym.report makes tables and figures of it", stacklevel=3)
         _files.check_writable(self.path)
         with _files.locked(self.path):  # a file system without locks shows now, and not after the work
             pass

@@ -1,10 +1,11 @@
-"""``forkgym sweep``, ``explain`` and ``assess`` as functions, which return tables."""
+"""``forkgym sweep``, ``explain``, ``assess`` and ``report`` as functions, which return tables."""
 
 from __future__ import annotations
 
 import base64
 import html
 import inspect
+import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -12,8 +13,9 @@ from typing import Any
 
 from forkgym._commands import SolvedPolicy, duration, parse_game, run, scratch
 from forkgym._errors import LimitError
-from forkgym._evaluate import File, Scored, save_policy
+from forkgym._evaluate import File, Scored, check_policy, save_policy
 from forkgym._options import ENCODING, Options, Task
+from forkgym._program import command
 from forkgym._rules import Rules, file_of, is_rules
 
 
@@ -28,6 +30,11 @@ class Rows(list[dict[str, Any]]):
 
     def _repr_html_(self) -> str | None:
         return self._html
+
+
+class _Explanation(Rows):
+    def __repr__(self) -> str:
+        return "\n".join(self.details["summary"])
 
 
 def _embedded(path: Path) -> str | None:
@@ -53,6 +60,8 @@ def sweep(task: Task | None = None, *, vary: str = "alice", out: File | None = N
     """
     if options.get(vary) is not None:
         raise ValueError(f"{vary} is what varies, so it takes no value of its own: give from_ and to")
+    if isinstance(options.get("agent"), SolvedPolicy):
+        raise TypeError("a row names its agent by its file: save the solved policy, and give that path")
     game, flags = parse_game(task, options, "from_", "to", "points", "log", "agent")
     with scratch() as folder:
         picture = Path(out or folder / "plot.svg")
@@ -64,7 +73,7 @@ def explain(policy: Scored, task: Task | None = None, *, out: File | None = None
     """Watch a policy play, and return a row for each move in each situation that it met, the most common first.
 
     A row has the observation's entries, the ``situation`` in words, its ``share`` of all slots, the ``move``, its
-    ``action``, and the ``chance`` of that move there. The strategy in sentences is in ``details["summary"]``.
+    ``action``, and the ``chance`` of that move there. Printed, the list tells the strategy in sentences.
 
     Args:
         policy: a built-in agent's name, a path, what :func:`solve` found, or a function as for :func:`save_policy`.
@@ -73,14 +82,18 @@ def explain(policy: Scored, task: Task | None = None, *, out: File | None = None
         options: the game's keys, a function's ``silence`` and encoding, and the command's ``against``, ``rows``,
             ``episode``, ``seed``, ``lanes``, ``slots`` and ``full``.
     """
+    check_policy(policy)
     view = {name: options.pop(name) for name in ("silence", *ENCODING) if callable(policy) and name in options}
     game, flags = parse_game(task, options, "against", "rows", "episode")
+    if isinstance(policy, SolvedPolicy):
+        game = policy._on(game)
     with scratch() as folder:
-        if isinstance(policy, SolvedPolicy):
-            game, policy = policy._on(game), policy._agent(folder)
-        elif callable(policy):
-            save_policy(policy, game.task, folder / "policy.json", **view)
-            policy = folder / "policy.json"
+        if callable(policy):
+            if not game.request:
+                raise TypeError('a function names no game: give one, as in explain(policy, "Duel-v0")')
+            path = folder / "the function"  # the command calls it by this name
+            save_policy(policy, game.task, path, **view)
+            policy = path
         page = Path(out or folder / "page.html")
         found = run("explain", game, agent=policy, out=page, **flags)
         rows = (
@@ -90,7 +103,7 @@ def explain(policy: Scored, task: Task | None = None, *, out: File | None = None
             for habit in found["situations"]
             for move in habit["moves"]
         )
-        return Rows(rows, page, found)
+        return _Explanation(rows, page, found)
 
 
 _ASSESSED = ("alice", "cap", "gamma1", "stale", "finality", "window", "lead", "depth", "payment")
@@ -159,3 +172,24 @@ def _on_demand(make: Callable[..., Rules], flags: dict[str, Any]) -> dict[str, A
 
     name = type(rules_at(flags["alice"], flags.get("cap", 20))).__name__
     return {"on_demand": name, "on_demand_cap": capped, "supply": supply}
+
+
+def report(
+    *files: File | Iterable[File], out: File | Iterable[File] = (), tasks: str | Iterable[str] = ()
+) -> list[dict[str, Any]]:
+    """Compare the agents of result files, as ``forkgym report`` does.
+
+    It returns a row for each point of a curve, with its ``agent``, ``task``, ``seed``, ``steps``, ``revenue`` and
+    ``gap``, which ``pandas.DataFrame`` takes.
+
+    Args:
+        files: result files, or lists of them.
+        out: one path or several, for the figure (.png, .svg, .pdf) or the table (.csv, .md, .tex).
+        tasks: keep only these.
+    """
+    paths = [os.path.abspath(path) for each in files for path in _listed(each)]
+    return list(command("report", *paths, out=_listed(out), task=_listed(tasks)))
+
+
+def _listed(given: File | Iterable[File]) -> list[File]:
+    return [given] if isinstance(given, str | os.PathLike) else list(given)

@@ -7,6 +7,7 @@ import json
 import math
 import operator
 import os
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
@@ -14,9 +15,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import msgpack
+
 from forkgym import _files
 from forkgym._errors import LimitError
-from forkgym._listing import Listing
+from forkgym._listing import Listing, ask
 
 # The limits of pomdp/rules.
 MOST_STATES, _MOST_OUTCOMES, _MOST_BRANCHES, _LARGEST = 500_000, 5_000_000, 4096, 2**31 - 1
@@ -70,7 +73,7 @@ class Rules(ABC):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a rules file, which any command takes as ``--game``. It holds the table, and no code."""
         _files.check_replaceable(Path(path), "forkgym-rules")
-        _files.write(Path(path), listing_of(self).canonical())
+        _files.write(Path(path), ask("RulesFile", msgpack.packb({}), listing_of(self)))
 
 
 def is_rules(task: object) -> bool:
@@ -105,6 +108,7 @@ class _Explorer:
         self.states: list[Any] = []
         self.numbers: dict[Any, int] = {}
         self.outcomes = 0
+        self.legal: set[str] = set()  # somewhere
 
     def file(self) -> bytes:
         from tqdm import tqdm  # it would slow every import of the package
@@ -112,6 +116,8 @@ class _Explorer:
         start = self.start()
         with tqdm(iter(self.states), f"listing {self.name}", unit=" states", delay=1, leave=False) as states:
             listed = [self.expand(state) for state in states]
+        if self.legal and (idle := [action for action in self.actions if action not in self.legal]):
+            warnings.warn(f"in {self.name}, {idle[0]!r} is legal in no state: does step spell it so?", stacklevel=1)
         names, observations = self.observations([seen for seen, _ in listed])
         head = {"format": "forkgym-rules", "version": 1, "name": self.name[:64], "actions": self.actions}
         lines = (f'{{"observation":{row},{rest}}}' for row, (_, rest) in zip(observations, listed, strict=True))
@@ -141,6 +147,8 @@ class _Explorer:
                 ]
                 runs.append(",".join(run))
                 self.outcomes += len(run) or 1
+                if run:
+                    self.legal.add(action)
         except Exception as error:
             error.add_note(f"in {self.name}, at the state {state!r:.200}" + f", action {action!r}" * bool(action))
             raise

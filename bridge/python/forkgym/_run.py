@@ -34,19 +34,18 @@ class BudgetError(RuntimeError):
 class Run:
     """One task and one seed of a :func:`study`, with a budget of steps. A step is one slot in one lane.
 
-    The run remembers the view and the encoding, such as ``one_hot=True``, that its methods were last given.
-    Policies are scored and saved with those.
+    Policies are scored and saved with the view and the encoding, such as ``one_hot=True``, of the run's last
+    environment. Any that :meth:`score` or :meth:`save` are given join those, for later calls too.
     """
 
     def __init__(self, task: Task, seed: int, steps: int, marks: tuple[int, ...], folder: Path) -> None:
         self.task = task
         """A task's ID or a custom game. It goes wherever forkgym takes a task."""
         self.seed = seed
-        self.marks = marks
-        """The steps at which a point of the curve is due."""
         self.folder = folder
         """For this run's files alone. It is removed afterwards."""
         self._steps, self._used = steps, 0
+        self._marks = marks  # the steps at which a point of the curve is due
         self._view: dict[str, Any] = {}
         self._curve: dict[int, dict[str, Any]] = {}  # by steps
         self._next_mark: float = marks[0]
@@ -106,8 +105,10 @@ class Run:
             self.used = steps
         if len(self._curve) == MOST_MARKS:
             raise ValueError(f"the curve is full, at {MOST_MARKS} points: score only `if run.due`")
+        Options.parse(None, options, VIEW + ENCODING)
+        self._see(options)
         with self._off_the_clock():
-            self._add_point(policy, options)
+            self._add_point(policy)
 
     def save(self, policy: Any, **options: Any) -> Path:
         """Save a policy in :attr:`folder`, and return the path. A board can verify a run that returns it.
@@ -115,9 +116,11 @@ class Run:
         A function without memory becomes a policy file. A Stable-Baselines3 model, a PyTorch module or an ONNX
         model becomes an ONNX file. Options go to the function of :mod:`forkgym.onnx` that does so.
         """
-        options = self._with_view(options)
+        options = self._see(options) | self._view
         with self._off_the_clock():
             if callable(policy) and not hasattr(policy, "forward"):
+                if unsaved := self._view.keys() & {"history", "full_view"}:
+                    raise ValueError(f"a policy file has no {min(unsaved)}: return the function itself, or a network")
                 save_policy(policy, self.task, self.folder / "policy.json", **options)
                 return self.folder / "policy.json"
             from forkgym import onnx
@@ -154,17 +157,19 @@ class Run:
             return [self._spread(each, begun) for each in seed]
         return None if seed is None else _hash(self.seed, 0, check_seed(seed))
 
-    def _with_view(self, options: dict[str, Any]) -> dict[str, Any]:
-        if view := {key: value for key, value in options.items() if key in VIEW + ENCODING}:
-            self._view = view
-        return {**self._view, **options}
+    def _see(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Keep the options that say what a policy sees, and return the others."""
+        view = self._view | {key: value for key, value in options.items() if key in VIEW + ENCODING}
+        self._view = {key: value for key, value in view.items() if value}
+        return {key: value for key, value in options.items() if key not in view}
 
     def _open(self, options: dict[str, Any]) -> dict[str, Any]:
         """Take the view of a new environment, and return its arguments."""
         if keys := [key for key in options if key in GAME]:
             raise ValueError(f"a run plays the study's game, so it takes no {keys[0]}: put that in the study's tasks")
         self._view = {}
-        return self._with_view(options)
+        self._see(options)
+        return options
 
     def _measure(self, policy: Policy | File, quick: bool) -> dict[str, Any]:
         if not callable(policy) and not isinstance(policy, str | os.PathLike):
@@ -172,17 +177,16 @@ class Run:
         options = Options.parse(self.task, self._view if callable(policy) else {})  # a file names its own view
         return measure(policy, options, quick, self.seed if quick else None)
 
-    def _add_point(self, policy: Policy | File, options: dict[str, Any]) -> None:
-        Options.parse(None, self._with_view(options), VIEW + ENCODING)
+    def _add_point(self, policy: Policy | File) -> None:
         result = Result._read(self._measure(policy, quick=True))
         self._curve[self._used] = {"value": result.value, "revenue": result.revenue, "stderr": result.stderr}
-        self._next_mark = next((mark for mark in self.marks if mark > self._used), np.inf)
+        self._next_mark = next((mark for mark in self._marks if mark > self._used), np.inf)
 
     def _finish(self, policy: Policy | File) -> dict[str, Any]:
         """Score the last policy, and return the run as a result file holds it."""
         seconds = round(time.perf_counter() - self._start, 3)
         self._used = self._used or self._steps  # it has not told us
-        self._add_point(policy, {})
+        self._add_point(policy)
         return self._measure(policy, quick=False) | {
             "training": {"seed": self.seed, "steps": self._used, "seconds": seconds},
             "budget": self._steps,

@@ -1,4 +1,4 @@
-"""The private server that a process starts to score a policy, or to play a game too large for a table."""
+"""The private server that a process starts to play a game too large for a table."""
 
 from __future__ import annotations
 

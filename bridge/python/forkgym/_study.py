@@ -54,7 +54,7 @@ def study(
         train: takes a :class:`Run`, and returns a :data:`Policy` or the path of a file.
             Files are kept in a folder beside ``out``: those of mine.json in mine-policies.
         tasks: the name of a task or a suite, a dict of a custom game's keys, rules, or a list of such.
-            A dict with a ``task`` starts from that task's game: ``{"task": "Probe", "stay": 64}``.
+            A dict with a ``task`` starts from that task's game: ``{"task": "Probe", "stay": 64}``. None drops a key.
         seeds: how many, from 0 on, or a list of them.
         steps: each run's budget.
         out: the result file.
@@ -197,12 +197,13 @@ def _games(tasks: Any) -> list[tuple[str, Any]]:
     games: dict[str, tuple[str, Any]] = {}
     for number, given in enumerate(_listed(tasks), start=1):
         if isinstance(given, dict) and "task" in given:
+            base = Options.parse(given["task"], {})
             changes = {key: value for key, value in given.items() if key != "task"}
-            given = {**describe(Options.parse(given["task"], {}).request, None)["game"], **changes}
+            given = (base.task if isinstance(base.task, dict) else describe(base)["game"]) | changes
         parsed = Options.parse(given, {}, GAME)
         if parsed.rules:  # they are listed once, and workers need none of their code
-            given = {**parsed.request["game"], "rules": parsed.rules}
-        found = describe(parsed.request, parsed.rules)
+            given = parsed.task
+        found = describe(parsed)
         game = (f"game {number}", given) if found["task"] == "custom" else (found["task"], found["task"])
         games.setdefault(f"{found['task']} {found['game']}", game)
     if not games:
@@ -212,7 +213,7 @@ def _games(tasks: Any) -> list[tuple[str, Any]]:
 
 def _listed(tasks: Any) -> Iterator[Any]:
     if isinstance(tasks, str) and not tasks.endswith(".rules"):
-        for name in map(str.strip, tasks.split(",")):
+        for name in tasks.replace(",", " ").split():
             yield from SUITES.get(name.lower(), [name])
     elif isinstance(tasks, Iterable) and not isinstance(tasks, str | dict):
         for each in tasks:

@@ -10,7 +10,6 @@ In an arena with several free seats, each has a table, and the landings of a sta
 from __future__ import annotations
 
 import zlib
-from contextlib import closing
 from functools import cached_property, lru_cache
 from itertools import chain
 from typing import Any
@@ -20,32 +19,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forkgym._errors import LimitError
-from forkgym._listing import Listing, program_with
+from forkgym._listing import Listing, ask
+from forkgym._options import Options
 from forkgym._picture import Picture
 
 Integers = NDArray[np.int64]
 
 DRAW_BITS = 53
+SILENCES = 8  # the silence count runs from 0 to 7
 
-_YIELD, _SILENCES = 6, 8  # the numbers of a yield
+_YIELD = 6  # the numbers that open a yield
 _GUIDE_BITS = 14
 _MOST_PICKS = 1 << 22  # 32 MiB
 
 
-def describe(request: dict[str, Any], rules: Listing | None = None) -> dict[str, Any]:
+def describe(options: Options, **more: Any) -> dict[str, Any]:
     """Check a request for an environment, and return its description, as a server's Make would."""
-    description: dict[str, Any] = msgpack.unpackb(_description(msgpack.packb(request), rules))
+    description: dict[str, Any] = msgpack.unpackb(_description(msgpack.packb(options.request | more), options.rules))
     return description
-
-
-def _ask(method: str, request: bytes, rules: Listing | None) -> bytes:
-    with closing(program_with(rules)) as program:
-        return program.exchange(method, request)
 
 
 @lru_cache(maxsize=64)
 def _description(request: bytes, rules: Listing | None) -> bytes:
-    return _ask("Describe", request, rules)
+    return ask("Describe", request, rules)
 
 
 def table_of(game: dict[str, Any], rules: Listing | None) -> Table | None:
@@ -56,7 +52,7 @@ def table_of(game: dict[str, Any], rules: Listing | None) -> Table | None:
 @lru_cache(maxsize=16)
 def _load(request: bytes, rules: Listing | None) -> Table | None:
     try:
-        answer = _ask("SteppingTable", request, rules)
+        answer = ask("SteppingTable", request, rules)
     except LimitError:
         return None
     return Table(request, rules, zlib.crc32(answer), msgpack.unpackb(answer))
@@ -81,8 +77,8 @@ class Table:
     def __init__(
         self, request: bytes, rules: Listing | None, checksum: int, file: dict[str, Any], seat: int = 0
     ) -> None:
-        def integers(name: str, dtype: str) -> Integers:
-            return np.frombuffer(file[name], dtype).astype(np.int64)
+        def integers(name: str) -> Integers:
+            return np.frombuffer(file[name], "<i4").astype(np.int64)
 
         self._request, self._rules, self.checksum, self._seat = request, rules, checksum, seat
         rivals = enumerate(file.pop("rivals", []), start=1)
@@ -90,17 +86,17 @@ class Table:
         self.actions: int = file["actions"]
 
         # By state.
-        observed = integers("observed", "<i4")
+        observed = integers("observed")
         self.states = len(observed)
-        self.seen = integers("observations", "<i4").reshape(-1, file["entries"])[observed]
         self.entries: int = file["entries"]  # the integers that open every observation
+        self.seen = integers("observations").reshape(-1, self.entries)[observed]
         self.frame = self.entries + 1  # a past slot in the history: those, and the action played
         self.masks: NDArray[np.int8] = np.frombuffer(file["masks"], np.int8).reshape(-1, self.actions)[observed]
         self._vectors = np.frombuffer(file["states"], "<i4").reshape(self.states, -1)
 
         # By move. The start of an episode is one more, after the last state's.
         self.start = -1
-        self.first, self.odds = integers("first", "<i4"), integers("odds", "<i4")
+        self.first, self.odds = integers("first"), integers("odds")
         self.width = (len(self.first) - 1) // self.states  # the actions, or the joint ones
         self.illegal = np.append(self.masks == 0, False)
 
@@ -109,17 +105,13 @@ class Table:
         self.starts = len(self.bounds[self.odds[self.start]])
 
         # By landing.
-        self.next, self.yields = integers("next", "<i4"), integers("yield", "<i4")
+        self.next, self.yields = integers("next"), integers("yield")
 
         # By yield. The first is all zeros, and serves a lane that played no slot.
-        yields = np.frombuffer(file["yields"], "<f8").reshape(-1, _YIELD + _SILENCES).T.astype(np.float64, order="C")
+        yields = np.frombuffer(file["yields"], "<f8").reshape(-1, _YIELD + SILENCES).T.astype(np.float64, order="C")
         self.gain, self.rest, own, others, reorg, played = yields[:_YIELD]  # the goal's amounts, and the facts
         self.silence = np.ascontiguousarray(yields[_YIELD:].T, np.int64)  # the next count, by the present one
-        self.told: dict[str, NDArray[Any]] = {
-            "own": own,
-            "others": others,
-            "played": played.astype(np.int64),
-        }  # in info
+        self.told: dict[str, NDArray[Any]] = {"own": own, "others": others, "played": played.astype(np.int64)}  # info
         if file["defined"]:
             self.told.update(reorg=reorg.astype(np.int64))
         else:
@@ -150,7 +142,7 @@ class Table:
         """Return a state's picture. Few programs draw, so the pictures are fetched only now."""
         if full_view not in self._pictures:
             request = msgpack.packb({**msgpack.unpackb(self._request), "full_view": full_view})
-            self._pictures[full_view] = msgpack.unpackb(_ask("Pictures", request, self._rules))
+            self._pictures[full_view] = msgpack.unpackb(ask("Pictures", request, self._rules))
         drawn = self._pictures[full_view][state]
         return Picture.of(f"slot {slot}, {drawn['text']}", {**drawn["picture"], "slot": slot})
 

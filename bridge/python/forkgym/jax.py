@@ -123,9 +123,8 @@ class MiningEnv(environment.Environment):
         info = {key: values[brought] for key, values in table.told.items()}
         played = info["played"]
 
-        past = jnp.concatenate([table.shown[state.number, : table.entries], played[None], state.past])[
-            : len(state.past)
-        ]
+        seen = table.shown[state.number, : table.entries]
+        past = jnp.concatenate([seen, played[None], state.past])[: len(state.past)]
         silence = table.silence[brought, state.silence] if self._silent else state.silence
         state = EnvState(state.time + 1, table.next[landing], silence, past)
         rho = self._filled(params).rho
@@ -197,11 +196,8 @@ class _Arrays:
             return jnp.asarray(values, jnp.float32 if values.dtype.kind == "f" else jnp.int32)
 
         with jax.ensure_compile_time_eval():  # the environment may be made inside a traced function
-            self.first, self.odds, self.bounds = (
-                put(table.first),
-                put(table.odds),
-                (put(below), put(firsts), put(lasts)),
-            )
+            self.first, self.odds = put(table.first), put(table.odds)
+            self.bounds = put(below), put(firsts), put(lasts)
             self.rows = None if rows is None else put(rows)
             self.next, self.yields, self.silence = put(table.next), put(table.yields), put(table.silence)
             self.gain, self.rest, self.told = put(table.gain), put(table.rest), jax.tree.map(put, table.told)

@@ -6,16 +6,16 @@ It needs ``pip install ".[onnx]"``. docs/onnx.md has the contract.
 from __future__ import annotations
 
 import json
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import onnx
 
-from forkgym import _files, _networks
+from forkgym import _files
+from forkgym._commands import scratch
 from forkgym._encoding import Encoding
-from forkgym._evaluate import File
+from forkgym._evaluate import File, score_here
 from forkgym._options import ENCODING, GAME, VIEW, Options, Task
 from forkgym._table import describe
 
@@ -65,14 +65,14 @@ def save_sb3(model: Any, task: Task, path: File, *, vec_normalize: Any = None, *
 
 
 def _encoding(parsed: Options) -> Encoding:
-    return Encoding(describe(parsed.request, parsed.rules), parsed)
+    return Encoding(describe(parsed), parsed)
 
 
 def _save(model: onnx.ModelProto | File, parsed: Options, path: File) -> None:
     _files.check_replaceable(Path(path), _files.ONNX)
     labelled = onnx.ModelProto()
     labelled.CopyFrom(model if isinstance(model, onnx.ModelProto) else onnx.load(model))
-    game = describe(parsed.request, parsed.rules)["game"]
+    game = describe(parsed)["game"]
     version = 2 if "protocol" in game or "rules" in game else 1  # the lowest that will do, for older releases
     label = {"format": _files.ONNX, "version": version, **parsed.request, "one_hot": parsed.one_hot}
     onnx.helper.set_model_props(labelled, {"forkgym": json.dumps(label)})
@@ -81,12 +81,12 @@ def _save(model: onnx.ModelProto | File, parsed: Options, path: File) -> None:
         node.ClearField("doc_string")
     data = labelled.SerializeToString()
 
-    with tempfile.TemporaryDirectory() as folder:
-        trial = Path(folder, Path(path).name)
+    with scratch() as folder:
+        trial = folder / Path(path).name
         trial.write_bytes(data)
         try:
             for lanes in 7, 12:  # a model may be fixed to either number, even deep inside
-                _networks.score(trial, parsed, lanes=lanes, slots=512)
+                score_here(trial, parsed, lanes=lanes, slots=512)
         except ValueError as error:
             raise ValueError(str(error).replace(str(trial), str(path))) from None
     _files.write(Path(path), data)

@@ -63,6 +63,12 @@ def test_a_solved_policy_is_scored_saved_and_explained(tmp_path):
     }
     rows = forkgym.explain(best.policy, lanes=4)
     assert len(rows) > 20
+    assert "the solved policy" in str(rows)
+    assert "the other policy would" in str(forkgym.explain("honest", rules, against=best.policy, lanes=4))
+    with pytest.raises(TypeError, match="or the policy of a solution"):
+        forkgym.evaluate(best)
+    with pytest.raises(TypeError, match="save the solved policy"):
+        forkgym.sweep(agent=best.policy)
     assert all(row["move"] == rules.actions[table[row["a"], row["h"], row["fork"]]] for row in rows)
 
 
@@ -102,6 +108,7 @@ def test_explain_takes_a_function():
     assert {row["action"] for row in rows} <= {0, 1, 2}
     assert sum(row["share"] * row["chance"] for row in rows) == pytest.approx(1)
     assert rows.details["revenue"] == pytest.approx(0.35)
+    assert str(rows).startswith("With 35% of the hash power, Alice earns 35% of the paid blocks when the function")
     assert "<svg" in html.unescape(rows._repr_html_())
 
 
@@ -112,6 +119,8 @@ def test_explain_takes_a_function():
         (lambda: forkgym.solve(protocol="nakamato"), '^unknown protocol "nakamato"'),
         (lambda: forkgym.solve(Tiger(), goal="reward", alice=0.3), "takes no alice"),
         (lambda: forkgym.sweep(alice=0.3), "alice is what varies"),
+        (lambda: forkgym.sweep(agent=[len]), "must be a number, a name or a path"),
+        (lambda: forkgym.explain(len), "a function names no game"),
         (lambda: forkgym.assess(Nakamoto), "give alice"),
         (lambda: forkgym.assess(lambda alice: alice, alice=0.3), "must return an instance"),
     ],

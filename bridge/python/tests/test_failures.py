@@ -241,24 +241,27 @@ def test_a_signal_to_the_whole_job_spares_the_server(make):
     assert env.render().startswith("slot 6,")
 
 
-@pytest.mark.parametrize("private", [True, False])
-def test_a_client_paused_in_mid_call_keeps_its_environment(start, serve, private):
-    server, address = serve()
+def test_a_client_paused_in_mid_call_keeps_its_environment(start, serve):
+    own, address = serve()
     script = CLIENT + "print(flush=True); input(); print(flush=True); env.step(1); env.step(1); print(env.render())"
-    environment = os.environ if private else {**os.environ, "ADDRESS": address}
-    run = start(sys.executable, "-c", script.replace("timeout=1", "timeout=2"), env=environment)
-    run.stdout.readline()
-    if private:
-        [server] = psutil.Process(run.pid).children()
-    freeze(server)  # holds the client inside its step
-    print(file=run.stdin, flush=True)
-    run.stdout.readline()
-    time.sleep(0.1)
-    freeze(run)
-    server.send_signal(signal.SIGCONT)
-    time.sleep(3.5)  # longer than its timeout, and the wait for a ping
-    run.send_signal(signal.SIGCONT)
-    assert run.communicate(timeout=20)[0].startswith("slot 2,")
+    runs = [
+        start(sys.executable, "-c", script.replace("timeout=1", "timeout=2"), env=os.environ | settings)
+        for settings in ({}, {"ADDRESS": address})
+    ]
+    for run in runs:
+        run.stdout.readline()
+    [private] = psutil.Process(runs[0].pid).children()
+    for run, server in zip(runs, (private, own), strict=True):
+        freeze(server)  # holds the client inside its step
+        print(file=run.stdin, flush=True)
+        run.stdout.readline()
+        time.sleep(0.1)
+        freeze(run)
+        server.send_signal(signal.SIGCONT)
+    time.sleep(3.5)  # longer than their timeout, and the wait for a ping
+    for run in runs:
+        run.send_signal(signal.SIGCONT)
+        assert run.communicate(timeout=20)[0].startswith("slot 2,")
 
 
 def test_a_client_that_dies_frees_its_environments(start, serve, make):

@@ -67,7 +67,7 @@ def test_every_game_plays_as_on_a_server(make, serve, task, game):
 
 
 def test_draws_beside_every_bound_land_as_the_table_says():
-    table = _table.table_of(_table.describe({"task": "Tides"})["game"], None)
+    table = _table.table_of(forkgym.MiningEnv("Tides").game, None)
     for odds, move in zip(*np.unique(table.odds, return_index=True), strict=True):
         bounds = table.bounds[odds]
         draws = np.array([0, *(bound - 1 for bound in bounds), *bounds[:-1]])

@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+from manual import ROOT
 
 import forkgym
 
@@ -78,6 +79,11 @@ def test_what_could_not_be_saved_is_refused_before_play(tmp_path, task, options,
     with pytest.raises(ValueError, match=cause):
         forkgym.evaluate(never, task, out=tmp_path / "result.json", **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_result_file_that_is_named_like_a_table_is_pointed_out(tmp_path):
+    with pytest.warns(UserWarning, match=r"table\.csv will hold JSON"):
+        forkgym.evaluate(ROOT / "agents/testdata/table-v1.json", out=tmp_path / "table.csv")
 
 
 @pytest.mark.parametrize("content", ["precious", ""])

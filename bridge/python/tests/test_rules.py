@@ -172,6 +172,14 @@ def test_wrong_rules_are_refused_with_the_cause(rules, cause):
         forkgym.model("Custom-v0", rules=rules)
 
 
+def test_an_action_that_step_misspells_is_pointed_out():
+    def step(_, state, action):
+        return [Outcome(1, state, 1, 1)] if action in ("go", "overide") else None
+
+    with pytest.warns(UserWarning, match="in Mine, 'override' is legal in no state"):
+        forkgym.model(rules_with(actions=["go", "override"], step=step))
+
+
 def test_rules_without_end_are_refused_at_the_limit(monkeypatch):
     monkeypatch.setattr(_rules, "MOST_STATES", 1000)
     with pytest.raises(LimitError, match="goes on past the state 999: bound its numbers"):

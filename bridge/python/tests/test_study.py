@@ -122,6 +122,22 @@ def test_a_points_sample_follows_from_the_seed():
     assert point(1) == point(1) != point(2)
 
 
+def test_a_policy_sees_what_the_last_environment_showed_and_what_is_added(tmp_path):
+    def blind(observations, info):
+        widths.append(observations.shape[1])
+        return np.zeros(len(observations), int)
+
+    run, widths = Run("Duel-v0", 0, 100, (100,), tmp_path), []
+    run.make(silence=True, full_view=False)
+    for options in {}, {"one_hot": True}, {"silence": False}:
+        run.save(blind, **options)
+    assert widths[0] == 6
+    assert widths[1] == widths[2] + 8 > 6  # the silence count has eight values
+    run.make(history=2)
+    with pytest.raises(ValueError, match="has no history: return the function itself"):
+        run.save(blind)
+
+
 def test_runs_that_fail_or_crash_lose_no_other(out, capfd):
     def train(run):
         print("a learner may print")
@@ -182,7 +198,7 @@ def test_rules_of_ones_own_get_a_gap_and_no_revenue(out, here):
     def listen(run):
         return run.save(lambda seen, info: np.zeros(len(seen), int))
 
-    [result] = forkgym.study(listen, {"rules": Tiger(), "goal": "reward"}, seeds=1, out=out, executor=here)
+    [result] = forkgym.study(listen, {"task": Tiger(), "goal": "reward"}, seeds=1, out=out, executor=here)
     [point] = forkgym.report(out)
     assert (result.value, result.revenue, point["value"], point["revenue"]) == pytest.approx((-1, None, -1, None))
     assert result.gap == point["gap"] == pytest.approx(1.083789 + 1, abs=1e-3)
@@ -191,7 +207,7 @@ def test_rules_of_ones_own_get_a_gap_and_no_revenue(out, here):
 @pytest.mark.parametrize(
     ("tasks", "options", "cause"),
     [
-        ("frontier,Fgo", {}, "Fgo"),
+        ("Solo,,Fgo", {}, "Fgo"),
         ([], {}, "no tasks"),
         ({"alice": 2}, {}, "alice"),
         ("Solo", {"steps": 0}, "steps is 0"),

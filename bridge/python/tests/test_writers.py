@@ -18,8 +18,10 @@ RUNS = 5
 
 # It waits for a line, so that all start together.
 WRITER = f"""
-import subprocess, sys, forkgym
+import subprocess, sys
 out, name, language = sys.argv[1:]
+if language == "python":
+    import forkgym
 print(flush=True), input()
 for seed in range({RUNS}):
     if language == "python":
@@ -64,8 +66,10 @@ def test_eight_writers_lose_nothing(tmp_path, start, errors):
     assert list(tmp_path.iterdir()) == [out]
 
 
-@pytest.mark.parametrize("error", [None, "ENOSYS"])
-@pytest.mark.parametrize("language", ["python", "go"])
+@pytest.mark.parametrize(
+    ("language", "error"),  # the last waits until the lock is stale
+    [("python", None), ("python", "ENOSYS"), ("go", None), pytest.param("go", "ENOSYS", marks=SLOW)],
+)
 def test_a_killed_writer_blocks_nobody(tmp_path, start, language, error):
     out = tmp_path / "result.json"
     system = failing_flock(error) if error else []

@@ -73,13 +73,11 @@ def judge(
     DQN checkpoint. The other arguments are the flags of ``forkgym arena``, with the same defaults.
     """
     counts = {"cap": cap, "horizon": horizon, "beliefs": beliefs, "rounds": rounds, "lanes": lanes, "slots": slots}
-    flags = [f"--seat={_seat(seat)}" for seat in seats]
-    flags += [f"--{name}={whole(name, value)}" for name, value in counts.items() if value is not None]
-    flags += [f"--{name}={share(name, value)!r}" for name, value in {"p": p, "gap": gap}.items() if value is not None]
-    flags += [f"--{name}" for name, value in {"revenue-only": revenue_only, "sample": sample}.items() if value]
-    flags += [] if seed is None else [f"--seed={check_seed(seed)}"]
-    flags += [] if out is None else [f"--out={os.fspath(out)}"]
-    return _read(command("arena", *flags))
+    flags: dict[str, Any] = {name: whole(name, value) for name, value in counts.items() if value is not None}
+    flags |= {name: share(name, value) for name, value in {"p": p, "gap": gap}.items() if value is not None}
+    flags |= {"revenue_only": bool(revenue_only), "sample": bool(sample)}
+    flags["seed"] = None if seed is None else check_seed(seed)
+    return _read(command("arena", seat=list(map(_seat, seats)), out=out, **flags))
 
 
 def _seat(seat: Any) -> str:

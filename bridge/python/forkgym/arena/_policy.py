@@ -8,10 +8,11 @@ from typing import Any
 import msgpack
 import numpy as np
 
-from forkgym import _files, _program
+from forkgym import _files
 from forkgym._batch import SHORT, pack_actions
 from forkgym._encoding import Encoding
 from forkgym._evaluate import File, Policy
+from forkgym._listing import ask
 from forkgym._options import ENCODING, Options
 
 
@@ -25,9 +26,9 @@ def save_policy(policy: Policy, path: File, *, notes: str = "", **options: Any) 
     parsed = Options.parse(None, options, ("cap", "horizon", "silence", *ENCODING))
     _files.check_replaceable(Path(path), "forkgym-policy")
     request = {**parsed.request, "game": {**parsed.request.get("game", {}), "opponents": []}}
-    reply = msgpack.unpackb(_program.ask("Situations", msgpack.packb(request)))
+    reply = msgpack.unpackb(ask("Situations", msgpack.packb(request)))
     observations = np.frombuffer(reply["observations"], SHORT).reshape(-1, len(reply["high"]))
     masks = np.frombuffer(reply["masks"], np.int8).reshape(len(observations), -1).copy()
     actions = policy(Encoding(reply, parsed).observe(observations, masks), {"action_mask": masks})
     request |= {"actions": pack_actions(actions, len(observations)), "notes": notes}
-    _files.write(Path(path), msgpack.unpackb(_program.ask("SeatPolicy", msgpack.packb(request)))["file"])
+    _files.write(Path(path), msgpack.unpackb(ask("SeatPolicy", msgpack.packb(request)))["file"])

@@ -48,7 +48,7 @@ class Plan:
         """Return each seat's table and the arena's description, or None if it needs a server."""
         if self.options.address is not None:
             return None
-        description = describe({**self.options.request, "lanes": lanes})
+        description = describe(self.options, lanes=lanes)
         tables = tables_of({**self._game, "seats": self._powers})
         return (tables, description) if tables else None
 
