@@ -182,14 +182,22 @@ func (o *assessOptions) run(cmd *cobra.Command, keys env.Keys, subjects []analys
 	} else if err != nil {
 		return err
 	}
-	if row := rows[0]; subjects[0].Fixed && row.Alice != 0 && row.Honest != nil && math.Abs(*row.Honest-row.Alice) > caps.SettledShare {
-		warn(cmd, "--alice %.6g only labels a saved table, which has its own power: honest play earns %.6g there", row.Alice, *row.Honest)
-	}
+	o.warnMisread(subjects[0], rows[0])
 	report := assess.Report{Subjects: subjects, Rows: rows, BlockTime: o.blockTime}
 	if o.out != "" {
 		err = report.Save(o.out) // first, since a closed pipe ends the program
 	}
 	return errors.Join(err, o.print(rows, report.Print))
+}
+
+// warnMisread warns where a user's rules do not seem to mean what the report takes them to.
+func (o *assessOptions) warnMisread(subject analysis.Subject, row *analysis.Assessment) {
+	if subject.Fixed && row.Alice != 0 && row.Honest != nil && math.Abs(*row.Honest-row.Alice) > caps.SettledShare {
+		warn(o.cmd, "--alice %.6g only labels a saved table, which has its own power: honest play earns %.6g there", row.Alice, *row.Honest)
+	}
+	if row.Orphans == nil {
+		warn(o.cmd, "the rules pay more than 1 in a step. If a block's reward is not 1, scale them or the payment, or the confirmations come out too few")
+	}
 }
 
 // assessAll works on all cores, under a progress bar.

@@ -64,6 +64,21 @@ func TestAssessTakesAFileOfRules(t *testing.T) {
 	expectPhrases(t, string(testkit.Must(os.ReadFile("page.html"))), "Revenue against power", "Reorgs against depth")
 }
 
+func TestAssessWarnsOfABlockRewardAboveOne(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for reward, warns := range map[float64]bool{1: false, 3.125: true} {
+		testkit.Do(testkit.Must(rules.Define(t.Context(), rules.Definition[int]{
+			Name: "coin", Actions: []string{"mine"}, Start: []rules.Outcome[int]{{Prob: 1}}, Observe: func(int) []int32 { return []int32{0} },
+			Step: func(int, int) []rules.Outcome[int] {
+				return []rules.Outcome[int]{{Prob: 0.3, Own: reward}, {Prob: 0.7, Others: reward}}
+			},
+		})).Save("coin.rules"))
+		if code, _, stderr := execute(t, "", "assess", "--game", "coin.rules"); code != 0 || strings.Contains(stderr, "pay more than 1") != warns {
+			t.Errorf("a reward of %v gives exit %d and %q", reward, code, stderr)
+		}
+	}
+}
+
 func TestAssessRefusesBeforeItWorks(t *testing.T) {
 	for line, want := range map[string]string{
 		"":                                "give the attacker's hash power",
