@@ -140,7 +140,7 @@ func TestSweepTakesProtocolsAndGoals(t *testing.T) {
 	}
 	testkit.Near(t, "the rate", rows[3]["value"].(float64), 0.00131, 5e-6)
 	expectPhrases(t, succeed(t, "sweep --out plot.svg "+line), "≥ 0.00131", "!fair share", "!of 2 or more")
-	expectPhrases(t, readSVG(t, "plot.svg"), "reorgs of that depth or more", "mdp (optimal)")
+	expectPhrases(t, readSVG(t, "plot.svg"), "deep reorgs", "mdp (optimal)")
 	free := sweepLine(t, "--protocol nakamoto --alice 33% --gamma1 0 --goal reorgs --cap none --vary depth --from 11 --to 11 --points 1 --agent mdp")
 	testkit.Near(t, "the rate without a cap", free[0]["value"].(float64), 0.00557597, 3e-6)
 }

@@ -198,8 +198,8 @@ func (t *Table) notes() (notes []string) {
 			notes = append(notes, agent.note)
 		}
 	}
-	if !figure.For(t.Game).Share() {
-		notes = append(notes, "the figures are "+t.meaning())
+	if style := figure.For(t.Game); !style.Share() {
+		notes = append(notes, "the figures are "+style.Meaning())
 	}
 	note := func(text string, applies func(Row) bool) {
 		if slices.ContainsFunc(t.Rows, applies) {

@@ -17,21 +17,12 @@ import (
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/setup"
 	"github.com/forkgym/forkgym/internal/chart"
 	"github.com/forkgym/forkgym/internal/files"
-	"github.com/forkgym/forkgym/pomdp/rules"
 )
 
 // Describe names what stays the same, and what varies.
 func (s Sweep) Describe() string {
 	text := setup.DescribeFixed(s.Game, s.Vary, s.NoCap)
 	return fmt.Sprintf("%s; %s goes from %.6g to %.6g", plain.Line(text), s.Vary.Name, s.Values[0], s.Values[len(s.Values)-1])
-}
-
-// meaning says what the figures are. It names no depth if that varies.
-func (s Sweep) meaning() string {
-	if s.Vary.Name == "depth" && s.Game.Goal().Name == rules.Reorgs {
-		return "Alice's rate of reorgs of that depth or more"
-	}
-	return figure.For(s.Game).Meaning()
 }
 
 // showsFair reports whether her fair share is a measure for the figures.
@@ -148,7 +139,7 @@ func (t *Table) chart(ctx context.Context) chart.Chart {
 	style := figure.For(t.Game)
 	c := chart.Chart{
 		X:       chart.Axis{Label: t.Vary.Label, Percent: t.Vary.Unit == setup.Share, Log: t.Log},
-		Y:       chart.Axis{Label: t.meaning(), Percent: style.Share()},
+		Y:       chart.Axis{Label: style.Meaning(), Percent: style.Share()},
 		Caption: t.Describe(),
 	}
 	if slices.ContainsFunc(t.Rows, func(r Row) bool { return !r.Exact }) {
