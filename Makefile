@@ -94,9 +94,6 @@ bench-go:
 
 bench-python: $(LEARNERS_VENV)/.installed server
 	$(LEARNERS_VENV)/bin/python bridge/python/speed.py
-	$(LEARNERS_VENV)/bin/python bridge/python/arena_speed.py
-	$(LEARNERS_VENV)/bin/python bridge/python/rules_speed.py
-	$(LEARNERS_VENV)/bin/python bridge/python/study_speed.py
 
 # The project's leaderboard.
 board: build

@@ -1,15 +1,17 @@
-"""The package's speed beside Gymnasium's own environments, and the aims that it is held to.
+"""The package's speed, and the aims that it is held to. The exit code is 1 if an aim is missed.
 
-The contestants take turns, and each one's median turn is reported, so that a busy machine slows them all alike.
-Actions are random, and drawn beforehand. It needs the extra "jax". The exit code is 1 if an aim is missed.
+Contestants take turns, so that a busy machine slows them all alike. Actions are random, and drawn beforehand.
+It needs the extras "jax" and "dev".
 """
 
 import argparse
+import os
 import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import gymnasium as gym
@@ -34,6 +36,7 @@ print(time.perf_counter() - start)
 """
 
 Stint = Callable[[], int]  # plays for a moment, and returns how many steps that was
+Aim = tuple[str, float, str, float]  # what was measured, its figure, "at least" or "at most", and the limit
 
 
 def single(name: str) -> Stint:
@@ -52,8 +55,7 @@ def single(name: str) -> Stint:
     return stint
 
 
-def vector(name: str, lanes: int, **options: Any) -> Stint:
-    envs = gym.make_vec(name, lanes, **options)
+def vector(envs: Any) -> Stint:
     envs.reset(seed=0)
     envs.action_space.seed(0)
     actions = [envs.action_space.sample() for _ in range(64)]
@@ -61,7 +63,21 @@ def vector(name: str, lanes: int, **options: Any) -> Stint:
     def stint() -> int:
         for action in actions:
             envs.step(action)
-        return len(actions) * lanes
+        return len(actions) * envs.num_envs
+
+    return stint
+
+
+def seated(env: Any, lanes: int | None = None) -> Stint:
+    """An episode in PettingZoo's parallel API. A step is one of all seats."""
+    rng = np.random.default_rng(0)
+    actions = [{a: rng.integers(env.action_space(a).n, size=lanes) for a in env.possible_agents} for _ in range(1000)]
+
+    def stint() -> int:
+        env.reset(seed=0)
+        for action in actions:
+            env.step(action)
+        return len(actions) * (lanes or 1)
 
     return stint
 
@@ -135,57 +151,87 @@ def rate(stint: Stint, seconds: float, clock: Callable[[], float]) -> float:
     return steps / elapsed
 
 
-def seconds_to_make(task: str) -> float:
-    """In a new process, which has no table yet."""
-    return float(subprocess.check_output([sys.executable, "-c", MAKE, task]))
+def race(
+    field: dict[str, Stint], turns: int, seconds: float, pick: Any, clock: Callable[[], float] = time.process_time
+) -> dict[str, float]:
+    """Print and return the steps per second of the turn that is picked for each contestant."""
+    for stint in field.values():
+        stint()  # compiles, and fills the caches
+    played = [{name: rate(stint, seconds, clock) for name, stint in field.items()} for _ in range(turns)]
+    rates = {name: pick(turn[name] for turn in played) for name in field}
+    for name, steps in rates.items():
+        print(f"{name:24}{steps:14,.0f} steps/s")
+    return rates
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--task", default="Rivals-v0")
-    parser.add_argument("--turns", type=int, default=7)
-    parser.add_argument("--seconds", type=float, default=0.2, help="of each turn")
-    parser.add_argument(
-        "--busy",
-        action="store_true",
-        help="count processor time, and leave out the times to make; use it under taskset",
-    )
-    args = parser.parse_args()
-
+def environments(args: argparse.Namespace) -> Iterator[Aim]:
     ours = f"forkgym/{args.task}"
     field = {"one": single(ours), "Taxi": single(TAXI)}
     for lanes in LANES:
-        field[f"{lanes} lanes"] = vector(ours, lanes)
-        field[f"{lanes} lanes, silence"] = vector(ours, lanes, silence=True)
-        field[f"CartPole, {lanes} lanes"] = vector("CartPole-v1", lanes)
+        field[f"{lanes} lanes"] = vector(gym.make_vec(ours, lanes))
+        field[f"{lanes} lanes, silence"] = vector(gym.make_vec(ours, lanes, silence=True))
+        field[f"CartPole, {lanes} lanes"] = vector(gym.make_vec("CartPole-v1", lanes))
     field |= {"JAX": compiled(args.task), "JAX, silence": compiled(args.task, silence=True)}
-    for stint in field.values():
-        stint()  # compiles, and fills the caches
-
     clock = time.process_time if args.busy else time.perf_counter
-    turns = [{name: rate(stint, args.seconds, clock) for name, stint in field.items()} for _ in range(args.turns)]
-    rates = {name: statistics.median(turn[name] for turn in turns) for name in field}
-    for name, median in rates.items():
-        print(f"{name:24}{median:14,.0f} steps/s")
+    rates = race(field, args.turns, args.seconds, statistics.median, clock)
 
-    at_least = [("one, over Taxi", rates["one"] / rates["Taxi"], 2.0)]
+    yield "one, over Taxi", rates["one"] / rates["Taxi"], "at least", 2
     for lanes in LANES:
-        for name, aim in (f"{lanes} lanes", 1.5), (f"{lanes} lanes, silence", 1.0):
-            at_least.append((f"{name}, over CartPole", rates[name] / rates[f"CartPole, {lanes} lanes"], aim))
-    at_least.append(("JAX, millions of steps/s", rates["JAX"] / 1e6, 10.0))
-    aims = [(name, value, f"at least {aim:g}", value >= aim) for name, value, aim in at_least]
+        for name, aim in (f"{lanes} lanes", 1.5), (f"{lanes} lanes, silence", 1):
+            yield f"{name}, over CartPole", rates[name] / rates[f"CartPole, {lanes} lanes"], "at least", aim
+    yield "JAX, millions of steps/s", rates["JAX"] / 1e6, "at least", 10
     counted, stderr, exact = revenue_of_bsm(args.task)
-    print(f"\nbsm in JAX earns {counted:.5f}, with a standard error of {stderr:.5f}; exactly, {exact:.5f}")
-    errors = abs(counted - exact) / stderr
-    aims.append(("JAX's bsm, standard errors from exact", errors, "at most 4", errors <= 4))
+    print(f"bsm in JAX earns {counted:.5f}, with a standard error of {stderr:.5f}; exactly, {exact:.5f}")
+    yield "JAX's bsm, standard errors from exact", abs(counted - exact) / stderr, "at most", 4
     for task in () if args.busy else forkgym.SUITES["all"]:
-        seconds, aim = seconds_to_make(task), 0.3 if task == "Rivals-v0" else 2
-        aims.append((f"seconds to make {task}", seconds, f"at most {aim:g}", seconds <= aim))
+        seconds = float(subprocess.check_output([sys.executable, "-c", MAKE, task]))  # a new process has no table yet
+        yield f"seconds to make {task}", seconds, "at most", 0.3 if task == "Rivals-v0" else 2
 
+
+def arena(args: argparse.Namespace) -> Iterator[Aim]:
+    from pettingzoo.classic.rps import rps
+
+    field = {"rock-paper-scissors": seated(rps.parallel_env(max_cycles=1000))}
+    field["parallel_env"] = seated(forkgym.arena.parallel_env())
+    field |= {f"arena, {n} lanes": seated(forkgym.arena.vector_env(num_envs=n), n) for n in (64, 1024)}
+    rates = race(field, 5, args.seconds, max)
+    yield "arena, over rock-paper-scissors", rates["parallel_env"] / rates["rock-paper-scissors"], "at least", 1
+    yield "arena, millions of steps/s", rates["arena, 1024 lanes"] / 1e6, "at least", 1
+
+
+def study(args: argparse.Namespace) -> Iterator[Aim]:
+    run = forkgym.Run(args.task, 0, 10**9, (10**9,), Path())
+    field = {"64 lanes, counted": vector(run.make_vec(64)), "64 lanes": vector(forkgym.MiningVectorEnv(run.task, 64))}
+    counted, plain = race(field, 500, 0.002, statistics.median).values()  # turns so short see the same machine
+    yield "a study's counting, in % of a step", 100 * (plain / counted - 1), "at most", 5
+
+
+def rules(args: argparse.Namespace) -> Iterator[Aim]:
+    sys.path.append(str(Path(__file__).with_name("tests")))
+    from games import Nakamoto
+
+    start = sum(os.times()[:4])
+    best = forkgym.solve(Nakamoto(0.35, gamma1=0, cap=201))
+    yield f"CPU seconds for {best.details['states']:,} states", sum(os.times()[:4]) - start, "at most", 15
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (environments, arena, study, rules)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts)
+    parser.add_argument("--task", default="Rivals-v0")
+    parser.add_argument("--turns", type=int, default=7, help="of the environments")
+    parser.add_argument("--seconds", type=float, default=0.2, help="of each turn")
+    parser.add_argument("--busy", action="store_true", help="count only processor time; use it under taskset")
+    args = parser.parse_args()
+
+    aims, missed = [aim for name in ([args.only] if args.only else parts) for aim in parts[name](args)], False
     print()
-    for name, value, aim, met in aims:
-        print(f"{name:38}{value:7.2f}   {aim:14}{'met' if met else 'MISSED'}")
-    sys.exit(not all(met for *_, met in aims))
+    for name, figure, side, limit in aims:
+        met = figure >= limit if side == "at least" else figure <= limit
+        print(f"{name:38}{figure:7.2f}   {side:9}{limit:<5g}{'met' if met else 'MISSED'}")
+        missed |= not met
+    sys.exit(missed)
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from forkgym._encoding import Encoding
 from forkgym._model import unpack_model
 from forkgym._options import ENCODING, GAME, SERVER, VIEW, Options, Task, whole
 from forkgym._random import check_seed
-from forkgym._results import Result, ResultFile
+from forkgym._results import Result, ResultFile, results_of
 from forkgym._table import SILENCES
 
 Policy = Callable[[Any, dict[str, Any]], ArrayLike]
@@ -109,13 +109,14 @@ def evaluate(
         else None
         for game in games
     ]
-    results = []
+    runs = []
     for game, run in zip(games, held, strict=True):
         if run is None or not resume or not callable(policy):
             run = measure(policy, game, quick)
             if file:
                 run = file.add(game, run | {"training": run.get("training", {}) | training or None})
-        results.append(Result._read(run))
+        runs.append(run)
+    results = results_of(runs)
     return results if several else results[0]
 
 

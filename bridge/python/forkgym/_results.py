@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import warnings
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -65,7 +66,22 @@ class Result:
         score = "no score" if self.score is None else f"score {self.score:.3f}"
         gap = "" if self.gap is None else f", gap {self.gap:{digits}}"
         game = "" if self.game is None else f" ({_describe(self.game)})"
-        return f"{self.task}{game}: {name} {figure:{digits}} ({error}), {score}{gap}"
+        doubt = ", from a sample that is too short" if self._too_short else ""
+        return f"{self.task}{game}: {name} {figure:{digits}} ({error}), {score}{gap}{doubt}"
+
+    @property
+    def _too_short(self) -> bool:
+        return bool(self.sample and self.sample.get("too_short"))
+
+
+def results_of(runs: Iterable[dict[str, Any]]) -> list[Result]:
+    """Return runs as their user gets them, with a warning for each that may mislead."""
+    results = list(map(Result._read, runs))
+    for result in results:
+        if result._too_short:
+            mend = "Its start may bias the figure by more than the standard error. A policy file is scored exactly"
+            warnings.warn(f"{result}. {mend}", stacklevel=3)
+    return results
 
 
 def _describe(part: Any) -> str:

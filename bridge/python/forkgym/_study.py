@@ -21,7 +21,7 @@ from forkgym import _files
 from forkgym._evaluate import File, Policy
 from forkgym._options import GAME, SUITES, Options, Task, whole
 from forkgym._random import check_seed
-from forkgym._results import Result, ResultFile
+from forkgym._results import Result, ResultFile, results_of
 from forkgym._run import MOST_MARKS, Run
 from forkgym._table import describe
 from forkgym._workers import Workers, cores
@@ -101,7 +101,7 @@ def study(
             f"{len(failures)} of {len(jobs)} runs failed, and the same call tries those again. "
             f"Any others are in {out}. The first was {failures[0]}"
         )
-    return [Result._read(run) for run in runs if run]
+    return results_of(filter(None, runs))
 
 
 @dataclass(frozen=True)

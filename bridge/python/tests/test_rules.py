@@ -172,6 +172,18 @@ def test_wrong_rules_are_refused_with_the_cause(rules, cause):
         forkgym.model("Custom-v0", rules=rules)
 
 
+def test_a_sample_that_is_too_short_says_so():
+    def step(_, broken, action):  # running pays more, until it breaks for good
+        if broken or action == "serve":
+            return [Outcome(1, broken, 0.5 * (not broken))]
+        return [Outcome(1 - 1e-9, False, 1), Outcome(1e-9, True)]
+
+    machine = rules_with(False, actions=["run", "serve"], step=step)
+    with pytest.warns(UserWarning, match="may bias the figure"):
+        result = forkgym.evaluate(lambda seen, _: np.zeros(len(seen), int), machine, goal="reward", quick=True)
+    assert str(result).endswith("from a sample that is too short")
+
+
 def test_an_action_that_step_misspells_is_pointed_out():
     def step(_, state, action):
         return [Outcome(1, state, 1, 1)] if action in ("go", "overide") else None
