@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/spf13/cobra"
+
 	"github.com/forkgym/forkgym/internal/testkit"
 )
 
@@ -22,6 +24,30 @@ func fenced(t *testing.T, page, language string) (blocks []string, folder string
 	}
 	t.Chdir(t.TempDir())
 	return blocks, folder
+}
+
+// Many of these commands take too long to run, so this is all that keeps them from going stale.
+func TestEveryFlagInTheManualAndTheMakefileExists(t *testing.T) {
+	root := &cobra.Command{Use: "forkgym"}
+	root.AddCommand(commands()...)
+	calls, flags := regexp.MustCompile("forkgym ([a-z]+ [^`|&#\n]*)"), regexp.MustCompile(`\s--([a-z0-9-]+)`)
+	checked := 0
+	for _, page := range append(testkit.Must(filepath.Glob("../../docs/*.md")), "../../README.md", "../../Makefile") {
+		text := strings.ReplaceAll(string(testkit.Must(os.ReadFile(page))), "\\\n", " ")
+		for _, call := range calls.FindAllStringSubmatch(text, -1) {
+			line, _, _ := strings.Cut(call[1], ` "`) // a quoted note may name another command's flags
+			cmd, _, _ := root.Find(strings.Fields(line))
+			for _, flag := range flags.FindAllStringSubmatch(line, -1) {
+				checked++
+				if flag[1] != "help" && cmd.Flag(flag[1]) == nil {
+					t.Errorf("%s has `forkgym %s`, and there is no --%s", page, line, flag[1])
+				}
+			}
+		}
+	}
+	if checked < 100 {
+		t.Errorf("only %d flags were found", checked)
+	}
 }
 
 func TestTheIntroductionsPicturesAreCurrent(t *testing.T) {

@@ -53,6 +53,7 @@ With several tasks or seeds, --out is a folder, and the runs share the cores.`,
 	flags.StringVar(&o.job.Plot, "plot", "", "the learning curve's .png or .svg `file`, or \"\" for none (default: the checkpoint's, ending in .curve.png)")
 	flags.StringVar(&o.job.Results, "results", "", "add each run, with its curve, to this result `file`")
 	flags.StringVar(&o.job.Name, "name", "", "the agent's name there (default: that file's, without its ending)")
+	flags.StringVar(&o.job.Notes, "notes", "", "your notes on the agent there")
 	flags.BoolVar(&o.resume, "resume", false, "go on with what is in --out, on its game and with its settings")
 	o.learner, o.out = addLearnerFlags(cmd), addOutput(cmd)
 	cmd.RunE = func(*cobra.Command, []string) error { return o.run() }
@@ -61,7 +62,7 @@ With several tasks or seeds, --out is a folder, and the runs share the cores.`,
 
 func (o *trainOptions) run() (err error) {
 	if o.job.Results == "" {
-		warnUnused(o.cmd, "there is no --results", "name")
+		warnUnused(o.cmd, "there is no --results", "name", "notes")
 	}
 	o.job.Name = cmp.Or(o.job.Name, training.Beside(filepath.Base(o.job.Results), ""))
 	many := o.learner.several() || o.outIsFolder()

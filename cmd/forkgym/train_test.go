@@ -115,12 +115,15 @@ func TestTrainSeveralRunsIntoAResultFile(t *testing.T) {
 	folder := t.TempDir()
 	runs, results := filepath.Join(folder, "runs"), filepath.Join(folder, "mine.json")
 	train := []string{"train", "--task", "Duel", "--steps", "3001", "--width", "8", "--traces", "0", "--plot", "", "--out", runs, "--results", results}
-	first := executeJSON[[]training.Result](t, append(train, "--seed", "5")...)
+	first := executeJSON[[]training.Result](t, append(train, "--seed", "5", "--notes", "Narrow.")...)
 	both := executeJSON[[]training.Result](t, append(train, "--seed", "5,6", "--resume")...)
 	if len(both) != 2 || both[0].Training != first[0].Training {
 		t.Fatalf("--resume should keep %+v and add a run, and gave %+v", first, both)
 	}
 	report := testkit.Must(benchmarks.LoadReport(results))
+	if notes := report.Entries[0].Notes; notes != "Narrow." {
+		t.Errorf("the notes are %q", notes)
+	}
 	for i, name := range []string{"Duel-v0-5.msgpack", "Duel-v0-6.msgpack"} {
 		run := report.Find("mine", "Duel-v0", &both[i].Training)
 		if run.Revenue != both[i].Revenue || run.Digest != files.Digest(testkit.Must(os.ReadFile(filepath.Join(runs, name)))) {

@@ -28,8 +28,8 @@ type Job struct {
 	Log  string // the CSV log; empty for none
 	Plot string // the learning curve, as .png or .svg; empty for none
 
-	Results string // the result file; empty for none
-	Name    string // of the agent there
+	Results     string // the result file; empty for none
+	Name, Notes string // of the agent there
 }
 
 // progress is told the share of the steps that has been played, and the result of a check if there has just been one.
@@ -180,6 +180,6 @@ func (j Job) score(ctx context.Context, c *dqn.Checkpoint) (benchmarks.Result, e
 }
 
 func (j Job) enter(ctx context.Context, run benchmarks.Job, policy func(context.Context, *baselines.Problem) (agents.Policy, error)) ([]benchmarks.Result, error) {
-	run.Problem, run.Agent = j.Problem, baselines.Baseline{Name: j.Name, Class: baselines.Learner, New: policy}
+	run.Problem, run.Notes, run.Agent = j.Problem, j.Notes, baselines.Baseline{Name: j.Name, Class: baselines.Learner, New: policy}
 	return benchmarks.RunToFile(ctx, j.Results, []benchmarks.Job{run}, 0, nil)
 }
