@@ -1,3 +1,4 @@
+import os
 import subprocess
 
 import gymnasium as gym
@@ -5,6 +6,9 @@ import pytest
 
 from forkgym import _base
 from forkgym._program import binary
+
+# PyTorch reads this on import. On a busy machine its threads spin, and make small networks many times slower.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)

@@ -24,8 +24,6 @@ from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv, VecMoni
 import forkgym
 from forkgym.sb3 import LogRevenue, MiningVecEnv
 
-torch.set_num_threads(1)
-
 VIEWS = [{}, {"one_hot": True, "silence": True}, {"history": 2, "dict_observation": True}]
 
 

@@ -13,8 +13,6 @@ from tianshou.utils.net.common import Net
 import forkgym
 from forkgym.tianshou import MaskedVectorEnv
 
-torch.set_num_threads(1)
-
 RANDOM_ON_SOLO = 0.155  # from `forkgym bench`
 
 
