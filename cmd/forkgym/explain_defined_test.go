@@ -64,7 +64,8 @@ func saveTiger(t *testing.T, oldNew ...string) string {
 // It opens a door when it has heard the tiger twice more on one side: 0.85² / (0.85² + 0.15²) is 96.98%.
 func TestOnTigerTheControllerGoesByHowSureItIs(t *testing.T) {
 	e := explainLine(t, "--agent controller --goal reward --lanes 8 --game", saveTiger(t))
-	expectPhrases(t, strings.Join(e.Summary, "\n"), "her mean reward in a slot is 1.084, against -1 by honest play", "when the chance of the likeliest state is 96% to 97%")
+	expectPhrases(t, strings.Join(e.Summary, "\n"), "her mean reward in a slot is 1.084, against -1 by honest play", "when the chance of the likeliest state is 96% to 97%",
+		"listen where heard = 0", "left where heard = 2", "right where heard = 1")
 	var lost float64
 	for _, loss := range e.Losses {
 		lost += loss.Revenue

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"regexp"
 	"testing"
 
 	"github.com/forkgym/forkgym/internal/testkit"
@@ -27,6 +28,15 @@ func TestReportTakesFilesOfEveryVersionAndWritesEveryKind(t *testing.T) {
 			t.Errorf("%s starts with %.20q", name, data)
 		}
 	}
+}
+
+func TestReportNamesRulesByAShortDigest(t *testing.T) {
+	const defined = "../../benchmarks/testdata/result-v3-defined.json"
+	digest := regexp.MustCompile(`[0-9a-f]{64}`)
+	text := testkit.Must(os.ReadFile(defined))
+	other := filepath.Join(t.TempDir(), "other.json")
+	testkit.Do(os.WriteFile(other, digest.ReplaceAll(text, bytes.Repeat([]byte("a"), 64)), 0o600))
+	expectPhrases(t, succeed(t, "report", defined, other), "rules aaaaaaaaaaaa ")
 }
 
 func TestReportRefusesWhatItCannotShow(t *testing.T) {

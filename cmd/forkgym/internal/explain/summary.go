@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
@@ -15,7 +16,7 @@ func (r *Report) summarise(j Job, c *census, habits []Habit) {
 	hides := c.model == nil || c.model.Observations < c.model.States()
 	sentences := []string{j.earnings(hides)}
 	if !r.inRace() {
-		sentences = append(sentences, tellActions(habits))
+		sentences = append(sentences, tellActions(c.glossary, habits)...)
 	}
 	for _, t := range r.topics() {
 		sentences = append(sentences, t.tell(habits))
@@ -75,19 +76,35 @@ func unbeatable(r benchmarks.Result) bool {
 	return r.Exact && gap <= 1e-5*math.Abs(r.Figure())
 }
 
-// tellActions gives the shares of the most common actions of a user's rules.
-func tellActions(habits []Habit) string {
-	var all tally[words.Kind]
+// tellActions gives the shares of the most common actions of a user's rules, and where each is played most.
+// An attack may turn on an action that is the rule nowhere, so that no topic tells it.
+func tellActions(glossary words.Glossary, habits []Habit) []string {
+	type play struct {
+		action    int
+		situation string
+	}
+	var all tally[int]
+	played, usual := map[play]float64{}, map[int]play{}
 	for _, h := range habits {
 		for _, p := range h.Moves {
-			all = all.with(p.Kind, h.Share*p.Share)
+			here := play{p.Action, glossary.Situation(h.Observation)}
+			all = all.with(p.Action, h.Share*p.Share)
+			played[here] += h.Share * p.Share
+			if played[here] > played[usual[p.Action]] {
+				usual[p.Action] = here
+			}
 		}
 	}
-	var shares []string
+	var shares, places []string
 	for _, p := range all.shares()[:min(len(all), 4)] {
-		shares = append(shares, fmt.Sprintf("%s in %s", p.Of, percent(p.Amount)))
+		name := glossary.Terms()[p.Of].Name
+		shares = append(shares, fmt.Sprintf("%s in %s", name, percent(p.Amount)))
+		places = append(places, fmt.Sprintf("%s where %s", name, usual[p.Of].situation))
 	}
-	return fmt.Sprintf("In all, she plays %s of the slots.", words.List(shares, " and "))
+	return []string{
+		fmt.Sprintf("In all, she plays %s of the slots.", words.List(shares, " and ")),
+		fmt.Sprintf("Each has its most common place: %s.", strings.Join(places, "; ")),
+	}
 }
 
 // tellMemory tells the strongest dependence, by the most common of its ranges and the most common one that differs.

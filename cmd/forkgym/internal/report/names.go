@@ -41,6 +41,9 @@ func (r *Report) arrange() {
 			case float64:
 				parts = append(parts, fmt.Sprintf("%s %.6g", key, value))
 			case string:
+				if key == "rules" { // a digest, of which all commands show so much
+					value = fmt.Sprintf("%.12s", value)
+				}
 				parts = append(parts, fmt.Sprintf("%s %.24s", key, value))
 			}
 		}
