@@ -36,7 +36,7 @@ func (s Style) Aim() string {
 	case rules.Reorgs:
 		return fmt.Sprintf("rate of reorgs of %d or more blocks", s.goal.Depth)
 	case rules.DoubleSpend:
-		return "mean gain in a slot with double spends"
+		return "mean gain from blocks and double spends"
 	}
 	return "share of the rewards"
 }
