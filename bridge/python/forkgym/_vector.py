@@ -150,8 +150,10 @@ class MiningVectorEnv(Lanes, VectorEnv[Any, Any, Any]):
     def _named(self, env_id: ArrayLike) -> tuple[NDArray[Any], Flags]:
         """Return lanes' numbers as an array, and as a mask."""
         lanes = np.ravel(env_id)
-        mask = np.isin(np.arange(self.num_envs), lanes)
-        if lanes.dtype.kind not in "iu" or not 0 < mask.sum() == len(lanes):
+        mask = np.zeros(self.num_envs, bool)
+        if lanes.dtype.kind in "iu":
+            mask[lanes[(lanes >= 0) & (lanes < self.num_envs)].astype(np.intp)] = True
+        if not 0 < mask.sum() == len(lanes):
             raise ValueError(f"env_id is {env_id!r}: it must be different lanes from 0 to {self.num_envs - 1}")
         return lanes, mask
 

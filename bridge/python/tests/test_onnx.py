@@ -173,9 +173,11 @@ def test_a_model_of_any_size_is_told_the_limit_of_models(tmp_path):
 
 
 def test_a_model_that_never_answers_ends_with_a_forkgym_that_is_killed(tmp_path, start):
-    loop = """flat = Loop("", "", chosen) <body = forever (int64 i, bool go, float[lanes, 1] x)
+    loop = """flat = Loop(none, none, chosen) <body = forever (int64 i, bool go, float[lanes, 1] x)
         => (bool again, float[lanes, 1] y) { again = Identity(go) y = Neg(x) }>"""
     endless = model("flat = Squeeze(chosen, column)", loop)
+    [node] = (node for node in endless.graph.node if node.op_type == "Loop")
+    node.input[:2] = "", ""  # no count and no condition, which older parsers cannot read
     endless.metadata_props.extend(onnx.load(SAMPLE).metadata_props)
     onnx.save(endless, tmp_path / "model.onnx")
     program = start(binary(), "eval", "--agent", tmp_path / "model.onnx")
