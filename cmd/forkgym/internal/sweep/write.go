@@ -1,9 +1,7 @@
 package sweep
 
 import (
-	"bytes"
 	"context"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -127,9 +125,7 @@ func (t *Table) csv() ([]byte, error) {
 			lines[i] = line[:len(line)-1]
 		}
 	}
-	var text bytes.Buffer
-	err := csv.NewWriter(&text).WriteAll(lines)
-	return text.Bytes(), err
+	return plain.CSV(lines), nil
 }
 
 // formulaPoints is enough for a formula's curve to look smooth.

@@ -2,16 +2,15 @@ package training
 
 import (
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/forkgym/forkgym/agents/dqn"
 	"github.com/forkgym/forkgym/baselines"
 	"github.com/forkgym/forkgym/benchmarks"
 	"github.com/forkgym/forkgym/cmd/forkgym/internal/figure"
+	"github.com/forkgym/forkgym/cmd/forkgym/internal/plain"
 	"github.com/forkgym/forkgym/internal/chart"
 	"github.com/forkgym/forkgym/internal/files"
 	"github.com/forkgym/forkgym/pomdp"
@@ -52,7 +51,7 @@ func (j Job) writeLog(run dqn.Run) error {
 		}
 		rows = append(rows, row)
 	}
-	return files.WriteWith(j.Log, func(w io.Writer) error { return csv.NewWriter(w).WriteAll(rows) })
+	return files.Write(j.Log, plain.CSV(rows))
 }
 
 // writePlot draws the figure at each check, against the baselines.
